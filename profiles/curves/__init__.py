@@ -1,0 +1,1 @@
+"""The periodic spline, and the sources that end as one."""

@@ -1,0 +1,30 @@
+"""What every source of a pitch curve answers."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from profiles.checks import Check
+from profiles.curves.pitch_curve import PitchCurve
+from profiles.curves.spline import PeriodicSpline
+
+
+@dataclass(frozen=True, eq=False)
+class SizedCurve:
+    """A pitch curve of the length asked for.
+
+    `drawn` is the spline that the user described, on the pitch line or the rim, before it was multiplied by `scale`.
+    `given_length` is the pitch length at the user's own size, or None where they gave no size.
+    """
+
+    curve: PitchCurve
+    drawn: PeriodicSpline
+    scale: float = 1.0
+    given_length: float | None = None
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@runtime_checkable
+class CurveSource(Protocol):
+    def sized(self, length: float, rim_inset: float) -> SizedCurve:
+        """The pitch curve, scaled about the axis to `length`, of a part whose rim lies `rim_inset` inside it."""

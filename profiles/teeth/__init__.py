@@ -1,0 +1,1 @@
+"""Teeth on any pitch curve, with their catalogue dimensions."""

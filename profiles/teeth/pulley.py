@@ -1,0 +1,82 @@
+"""From a curve and a belt to a checked pulley."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from profiles.analysis.hollows import DEEPEST_HOLLOW, deepest_hollow
+from profiles.checks import Check, at_least, at_most
+from profiles.curves.pitch_curve import PitchCurve
+from profiles.curves.source import CurveSource, SizedCurve
+from profiles.errors import PitchlineError, require_range
+from profiles.part import Body, Part
+from profiles.plane import place, to_xy
+from profiles.teeth.belts import Belt
+from profiles.teeth.grooves import grooved_outline, too_tight
+
+TEETH = 3, 1000  # least, most
+_NOTABLE_SCALING = 0.5  # per cent
+
+
+@dataclass(frozen=True, eq=False)
+class Pulley:
+    part: Part
+    belt: Belt
+    sized: SizedCurve
+    checks: tuple[Check, ...]
+
+
+def require_teeth(teeth: int) -> None:
+    require_range("teeth", teeth, *TEETH)
+    if teeth % 1:
+        raise PitchlineError(f"teeth is {teeth}. Give a whole number.")
+
+
+def design_pulley(name: str, source: CurveSource, belt: Belt, teeth: int, body: Body) -> Pulley:
+    """Scale the curve to whole teeth and groove it. The first groove stands at the curve's start."""
+    sized = source.sized(teeth * belt.pitch, belt.rim_inset)
+    curve = sized.curve
+    checks = (*sized.checks, *_check_scale(sized, belt, teeth), _check_hollow(curve), _check_bend(curve, belt))
+    if curve.min_radius <= belt.rim_inset + max(form.tip_radius for form in belt.grooves):
+        raise too_tight(curve.tightest[0], curve, belt)
+    positions = np.arange(teeth, dtype=np.float64) * belt.pitch
+    part = Part(name, curve, grooved_outline(curve, belt, positions), positions, body)
+    # Grooves that each fit the rim can still run into each other under it.
+    if not shapely.LinearRing(to_xy(part.contour.polyline(0.001).round(9))).is_simple:
+        raise too_tight(curve.tightest[0], curve, belt)
+    return Pulley(part, belt, sized, checks)
+
+
+def _check_scale(sized: SizedCurve, belt: Belt, teeth: int) -> tuple[Check, ...]:
+    if sized.given_length is None:
+        return ()
+    natural = sized.given_length / belt.pitch
+    advice = (
+        f"The nearest fit at the given size is {round(natural)} teeth."
+        if round(natural) != teeth
+        else f"At the given size it is {natural:.2f} teeth long, so no other count fits better."
+    )
+    problem = f"The curve was scaled by {sized.scale:.5g} to carry {teeth} teeth. {advice}"
+    return (at_most("scaling to whole teeth", abs(sized.scale - 1) * 100, _NOTABLE_SCALING, problem, "%", "warn"),)
+
+
+def _check_hollow(curve: PitchCurve) -> Check:
+    where, depth = deepest_hollow(curve.spline)
+    problem = (
+        f"the pulley is concave near {place(where)}: a taut belt would stand {depth:.3f} mm off it, and "
+        f"{DEEPEST_HOLLOW:g} mm is allowed. Make the curve convex there, or set or raise `smooth` on digitised points."
+    )
+    if depth > DEEPEST_HOLLOW:
+        raise PitchlineError(problem)
+    return at_most("hollow under the belt", depth, DEEPEST_HOLLOW, problem)
+
+
+def _check_bend(curve: PitchCurve, belt: Belt) -> Check:
+    local_teeth = round(2 * np.pi * curve.min_radius / belt.pitch, 2)
+    where = "" if curve.circle else f" near {place(curve.tightest[0])},"
+    problem = (
+        f"The belt bends{where} to a radius of {curve.min_radius:.2f} mm, as on a round pulley of {local_teeth:g} "
+        f"teeth; {belt.name} needs {belt.least_teeth}. Use more teeth, a rounder curve or a finer belt."
+    )
+    return at_least("tooth count at the tightest bend", local_teeth, belt.least_teeth, problem, "teeth")
