@@ -1,0 +1,52 @@
+"""Arcs on a control's grid of numbers. Positions are x + iy.
+
+Rounding an arc's ends and centre one by one parts its two radii, and can turn a short arc into a full circle. So the
+ends are rounded first, the centre is fitted to them, and arcs that are all but straight become lines.
+"""
+
+import cmath
+import math
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from machines.moves import Arc
+
+LARGEST_RADIUS = 1000.0  # mm; controls lose precision on flatter arcs
+_CHORD_ERROR = 0.0001  # mm, for an arc written as lines
+_SHORTEST_ARC = 10  # steps of the grid
+
+
+class Step(NamedTuple):
+    """A move to `end`: along an arc about `centre`, or straight where that is None."""
+
+    end: complex
+    centre: complex | None = None
+
+
+def on_grid(point: complex, decimals: int) -> complex:
+    return complex(round(point.real, decimals), round(point.imag, decimals))
+
+
+@lru_cache(maxsize=8192)  # every depth pass repeats the same arcs
+def arc_steps(start: complex, arc: Arc, decimals: int) -> tuple[Step, ...]:
+    """Steps on the grid that follow `arc` from its exact `start`."""
+    centre, sweep = complex(arc.centre_x, arc.centre_y), arc.sweep(start)
+    radius = abs(start - centre)
+    rise = radius * sweep**2 / 8
+    as_lines = radius > LARGEST_RADIUS or rise <= _CHORD_ERROR or radius * abs(sweep) < _SHORTEST_ARC * 10.0**-decimals
+    count = max(1, math.ceil(math.sqrt(rise / _CHORD_ERROR) if as_lines else abs(sweep) / (math.pi / 2) - 1e-9))
+    between = [centre + (start - centre) * cmath.exp(1j * sweep * k / count) for k in range(1, count)]
+    ends = [on_grid(point, decimals) for point in (start, *between, complex(arc.x, arc.y))]
+    return tuple(
+        Step(last, None if as_lines else _fitted_centre(first, last, sweep / count, decimals))
+        for first, last in pairwise(ends)
+        if last != first
+    )
+
+
+def _fitted_centre(first: complex, last: complex, sweep: float, decimals: int) -> complex:
+    """The grid point near the ideal centre that is most nearly as far from both ends."""
+    ideal = (first + last) / 2 + 0.5j * (last - first) / math.tan(sweep / 2)
+    near = [on_grid(ideal + complex(i, j) * 0.5 * 10.0**-decimals, decimals) for i in (-1, 1) for j in (-1, 1)]
+    return min(near, key=lambda centre: abs(abs(first - centre) - abs(last - centre)) + abs(centre - ideal) / 4)
