@@ -1,0 +1,1 @@
+"""From a part to the shop and back: CAD files, toolpaths, their proof, and inspection."""

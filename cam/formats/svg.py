@@ -1,0 +1,59 @@
+"""SVG, whose y axis points down: every y is negated here."""
+
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from profiles.part import Part
+from profiles.plane import Vectors
+from profiles.segments import Segments
+
+_STRAIGHT = 1e-5  # mm of rise; viewers draw flatter arcs badly
+_MARGIN = 2.0  # mm
+
+
+def path_data(segments: Segments, decimals: int = 4) -> str:
+    """The `d` attribute of a path of true lines and arcs."""
+    commands, pen = [], None
+    for start, end, bulge, curvature in zip(
+        segments.start, segments.end, segments.bulge, segments.curvature, strict=True
+    ):
+        if pen is None or abs(start - pen) > 10.0**-decimals:
+            commands.append(f"M{_position(start, decimals)}")
+        if abs((end - start) * bulge) / 2 < _STRAIGHT:
+            commands.append(f"L{_position(end, decimals)}")
+        else:
+            radius = f"{1 / abs(curvature):.{decimals + 2}f}"
+            commands.append(f"A{radius} {radius} 0 {int(abs(bulge) > 1)} {int(bulge < 0)} {_position(end, decimals)}")
+        pen = end
+    return "".join(commands)
+
+
+def polyline_data(points: Vectors, decimals: int = 3) -> str:
+    return "M" + "L".join(_position(point, decimals) for point in points)
+
+
+def view_box(points: Vectors, margin: float) -> tuple[float, float, float, float]:
+    """Left, top, width and height of a view that holds the points."""
+    box = points.real.min(), -points.imag.max(), np.ptp(points.real), np.ptp(points.imag)
+    left, top, width, height = np.round(np.add(box, [-margin, -margin, 2 * margin, 2 * margin]), 3).tolist()
+    return left, top, width, height
+
+
+def write_svg(part: Part) -> bytes:
+    """The outline and holes at true size, and nothing that a cutter should not follow."""
+    left, top, width, height = view_box(part.contour.polyline(0.01), _MARGIN)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="{left} {top} {width} {height}" fill="none" stroke="black" stroke-width="0.1">',
+        f"<title>{escape(part.name)}</title>",
+        f'<path id="OUTLINE" d="{path_data(part.contour)}Z"/>',
+        *([f'<circle id="HOLES" cx="0" cy="0" r="{part.body.bore / 2:.4f}"/>'] if part.body.bore else []),
+        "</svg>",
+    ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _position(point: complex, decimals: int) -> str:
+    return f"{point.real:z.{decimals}f} {-point.imag:z.{decimals}f}"

@@ -1,0 +1,47 @@
+"""Reading a user's file, however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from profiles.errors import PitchlineError
+
+LARGEST_FILE = 100_000_000  # bytes
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        raise PitchlineError(f"cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
+    if len(data) > LARGEST_FILE:
+        raise PitchlineError(f"it is larger than {LARGEST_FILE // 1_000_000} MB. Check that it is the right file.")
+    return data
+
+
+def read_text(path: Path, guess_encoding: bool = True) -> str:
+    """The text, with \\n line ends. Guess the encoding only where a wrong letter does no harm."""
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if not guess_encoding:
+            line = data[: error.start].count(b"\n") + 1
+            raise PitchlineError(f"line {line} is not in UTF-8. Save the file as UTF-8.") from None
+        from charset_normalizer import from_bytes
+
+        text = str(from_bytes(data).best() or "\0")
+    if "\0" in text:
+        raise PitchlineError("it is not a text file. Export it as plain text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

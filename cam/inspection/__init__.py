@@ -1,0 +1,1 @@
+"""Measured points against the nominal outline."""

@@ -1,0 +1,1 @@
+"""From a contour to neutral moves."""
