@@ -1,0 +1,73 @@
+"""CAD/CAM for timing pulleys, round or not. `__all__` is the public API; everything else is internal.
+
+Lengths are in mm. Names load on first use, so that the command line starts without numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cam.operations import Mill, Program, Wire
+    from pitchline.building import build
+    from pitchline.catalogues import catalogue
+    from pitchline.inspecting import Inspection, inspect, simulate_measurement
+    from pitchline.jobs.loading import design
+    from pitchline.jobs.starting import new_job
+    from pitchline.parts import Part, pulley
+    from profiles.checks import Check
+    from profiles.curves.pitch_curve import PitchCurve
+    from profiles.curves.points import Points
+    from profiles.curves.shapes import Circle, Eccentric, Ellipse, Polar
+    from profiles.curves.spline import PeriodicSpline
+    from profiles.errors import PitchlineError
+
+__all__ = [
+    "Check",
+    "Circle",
+    "Eccentric",
+    "Ellipse",
+    "Inspection",
+    "Mill",
+    "Part",
+    "PeriodicSpline",
+    "PitchCurve",
+    "PitchlineError",
+    "Points",
+    "Polar",
+    "Program",
+    "Wire",
+    "build",
+    "catalogue",
+    "design",
+    "inspect",
+    "new_job",
+    "pulley",
+    "simulate_measurement",
+]
+
+_HOMES = {
+    "cam.operations": ("Mill", "Program", "Wire"),
+    "pitchline.building": ("build",),
+    "pitchline.catalogues": ("catalogue",),
+    "pitchline.inspecting": ("Inspection", "inspect", "simulate_measurement"),
+    "pitchline.jobs.loading": ("design",),
+    "pitchline.jobs.starting": ("new_job",),
+    "pitchline.parts": ("Part", "pulley"),
+    "profiles.checks": ("Check",),
+    "profiles.curves.pitch_curve": ("PitchCurve",),
+    "profiles.curves.points": ("Points",),
+    "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Polar"),
+    "profiles.curves.spline": ("PeriodicSpline",),
+    "profiles.errors": ("PitchlineError",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'pitchline' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

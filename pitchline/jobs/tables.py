@@ -1,0 +1,70 @@
+"""TOML to typed tables, with one plain message for whatever is wrong."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import ValidationError
+
+from cam.formats.text import read_text
+from pitchline.jobs.schema import Table
+from profiles.errors import PitchlineError, suggest
+
+_Kind = TypeVar("_Kind", bound=Table)
+
+_WANTED = {
+    "int_type": "a whole number, without quotes",
+    "float_type": "a number, without quotes",
+    "string_type": "text in quotes",
+    "list_type": "a list",
+    "dict_type": "a table",
+    "model_type": "a table",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, guess_encoding=False)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = str(error).replace("at end of document", f"at line {len(text.splitlines())}, the last")
+        raise PitchlineError(f"broken TOML: {cause}. Check the quotes, brackets and commas there.") from None
+
+
+def validated(kind: type[_Kind], table: Mapping[str, Any], place: str = "") -> _Kind:
+    """`table` as a `kind`. `place` is the path of keys that leads to it."""
+    try:
+        return kind.model_validate(table)
+    except ValidationError as invalid:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    steps = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+    key = (place + steps).lstrip(".")
+    if error["type"] == "extra_forbidden":
+        raise PitchlineError(f"{key}: unknown key. {suggest(str(error['loc'][-1]), _keys(kind, error['loc'][:-1]))}")
+    if error["type"] == "missing":
+        raise PitchlineError(f"{key}: this key is missing. Add it.")
+    wanted = error.get("ctx", {}).get("expected") or _WANTED.get(error["type"], "another value")
+    if key == "operation":
+        wanted = "each one under [[operation]], with double brackets"
+    raise PitchlineError(f"{key}: {str(error['input'])[:60]!r} does not fit here. Give {wanted}.")
+
+
+def selector(table: Mapping[str, Any], key: str, place: str) -> str:
+    """The value of the key that says which kind of table this is."""
+    if not isinstance(value := table.get(key), str):
+        misspelt = difflib.get_close_matches(key, table.keys() - {key}, n=1)
+        if misspelt:
+            raise PitchlineError(f"{place}.{misspelt[0]}: unknown key. Did you mean {key!r}?")
+        raise PitchlineError(f"{place}.{key}: this key is missing or not text. Add it, with its value in quotes.")
+    return value
+
+
+def _keys(kind: Any, path: tuple[int | str, ...]) -> list[str]:
+    for step in path:
+        if isinstance(step, str):
+            annotation = kind.model_fields[step].annotation
+            kind = next(option for option in (annotation, *get_args(annotation)) if hasattr(option, "model_fields"))
+    return list(kind.model_fields)

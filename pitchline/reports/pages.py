@@ -1,0 +1,30 @@
+"""The template engine. Everything put into a page is escaped unless it is marked as ours."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from cam.formats.svg import path_data, polyline_data
+from pitchline.figures import quantity
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("pitchline.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"quantity": quantity, "path": path_data, "polyline": polyline_data, "fixed": _fixed}
+    return environment
+
+
+def _fixed(value: float, decimals: int = 3) -> str:
+    return f"{value:z.{decimals}f}"

@@ -1,0 +1,39 @@
+"""Plots as inline SVG."""
+
+import io
+from collections.abc import Callable
+
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+INK, BLUE, RED, GREEN = "#1d2733", "#1f63a8", "#c2372b", "#2d7d4f"
+
+
+def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:
+    """The plot that `draw` makes on a prepared pair of axes."""
+    style = {
+        "svg.hashsalt": y_label,  # fixed identifiers, distinct between the plots of a page
+        "svg.fonttype": "none",
+        "font.size": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": "#8593a2",
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.xmargin": 0,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#e6eaee",
+        "legend.frameon": False,
+    }
+    with matplotlib.rc_context(matplotlib.rcParamsDefault | style | {"backend": "svg"}):  # type: ignore[arg-type]
+        figure = Figure(figsize=(10, 2.9))
+        axes = figure.add_axes((0.075, 0.16, 0.91, 0.72), xlabel=x_label, ylabel=y_label)
+        draw(axes)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.2)
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    svg = text.getvalue()
+    return Markup(svg[svg.index("<svg") :])

@@ -1,0 +1,66 @@
+"""`summary.json`: what a command found, for programs to read. Lengths in mm, angles in degrees."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from profiles.checks import Check, all_hold
+from profiles.part import Part
+
+FORMAT = 1
+SUMMARY = "summary.json"
+REPORT = "report.html"
+
+Summary = dict[str, Any]
+
+
+def rounded(value: float) -> float:
+    """To the nanometre: later digits are noise, and differ between machines."""
+    return round(float(value), 6) + 0.0
+
+
+def summarise(name: str, checks: Sequence[Check], **sections: Any) -> Summary:
+    entries = [
+        {
+            "name": check.name,
+            "value": rounded(check.value),
+            "limit": rounded(check.limit),
+            "unit": check.unit,
+            "status": check.status,
+            "message": check.message,
+        }
+        for check in checks
+    ]
+    return {"format": FORMAT, "name": name, "passed": all_hold(checks), **sections, "checks": entries}
+
+
+def part_entry(part: Part, files: Iterable[str]) -> Summary:
+    return {
+        "name": part.name,
+        "teeth": part.teeth,
+        "centre": [0, 0],
+        "pitch_length": rounded(part.pitch_curve.length),
+        "min_radius": rounded(part.pitch_curve.min_radius),
+        "files": list(files),
+    }
+
+
+def encode(summary: Summary) -> bytes:
+    return (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
+
+
+def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+
+
+def earlier_outputs(folder: Path, name: str) -> set[str]:
+    """The files that the last build of job `name` wrote into `folder`, and that nobody has changed since."""
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        recorded = summary["sha256"] if summary["name"] == name else {}
+        found = checksums({file.name: file.read_bytes() for file in folder.iterdir() if file.name in recorded})
+        return {file for file in found if found[file] == recorded[file]}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
