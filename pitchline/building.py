@@ -41,7 +41,7 @@ def build(
     progress("report")
     files = {file.name: file.data for entry in made for file in entry.files}
     checks = [check for entry in made for check in entry.checks]
-    outdated = sorted(earlier_outputs(folder, loaded.name) - files.keys())
+    outdated = sorted(earlier_outputs(folder, loaded.name).keys() - files.keys())
     summary = summarise(
         loaded.name,
         checks,

@@ -15,7 +15,7 @@ from cam.inspection.simulation import simulate_points
 from pitchline.jobs.loading import load_job
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
-from pitchline.summary import REPORT, SUMMARY, Summary, encode, rounded, summarise
+from pitchline.summary import REPORT, SUMMARY, Summary, earlier_outputs, encode, rounded, summarise
 from profiles.checks import Check, all_hold
 from profiles.contour import Contour
 from profiles.errors import PitchlineError, require_choice, require_range, within
@@ -71,7 +71,10 @@ class Inspection:
         from pitchline.reports.inspection import inspection_report
 
         report = inspection_report(self.name, self._profile, self._source, self._remarks)
-        write_files(Path(out), {REPORT: report.encode(), SUMMARY: encode(self.summary)}, self._inputs)
+        summary = self.summary
+        if built := earlier_outputs(Path(out), self.name):
+            summary["sha256"] = built  # the next build here must still know its outdated files
+        write_files(Path(out), {REPORT: report.encode(), SUMMARY: encode(summary)}, self._inputs)
 
 
 def inspect(

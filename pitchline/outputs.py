@@ -45,9 +45,10 @@ def write_files(
                 (new / name).write_bytes(data)
             leaving = [(folder / name, old / name) for name in (*files, *outdated) if (folder / name).exists()]
             _move_all([*leaving, *((new / name, folder / name) for name in files)])
-    except OSError as error:
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", "this system's file names cannot hold the part's name")
         raise PitchlineError(
-            f"{folder}: cannot write there: {error.strerror}. No file was changed. Free it, or write elsewhere."
+            f"{folder}: cannot write there: {cause}. No file was changed. Free it, or write elsewhere."
         ) from None
 
 

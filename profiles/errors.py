@@ -1,7 +1,6 @@
 """Refusals. Each names the place, the cause and what to do."""
 
 import difflib
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Real
@@ -23,10 +22,12 @@ def within(place: object) -> Iterator[None]:
 
 
 def require_range(name: str, value: object, least: float, most: float = LONGEST) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise PitchlineError(f"{name} is {value!r}, which is no number. Give one from {least:g} to {most:g}.")
-    if not least <= float(value) <= most:
-        raise PitchlineError(f"{name} is {float(value):g}. Give a value from {least:g} to {most:g}.")
+    if value < least or not value <= most:
+        raise PitchlineError(
+            f"{name} is {str(value).removesuffix('.0')[:20]}. Give a value from {least:g} to {most:g}."
+        )
 
 
 def require_choice(name: str, value: object, choices: Iterable[str]) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from profiles.plane import Floats, Indices, Vectors, to_xy, unit
+from profiles.plane import Floats, Indices, Mask, Vectors, to_xy, unit
 
 _CANDIDATES_AT_ONCE = 1 << 18  # bounds the memory of a nearest-point query
 
@@ -78,6 +78,9 @@ class Segments:
         curvature = self.curvature[segment]
         turn = np.arctan2(curvature * local.real, 1 - curvature * local.imag)
         return np.divide(turn, curvature, out=local.real.copy(), where=curvature != 0)
+
+    def select(self, chosen: Mask) -> "Segments":
+        return Segments(self.start[chosen], self.end[chosen], self.bulge[chosen])
 
     def stretches(self, segment: Indices, first: Floats, last: Floats) -> "Segments":
         """The parts of the given segments between two positions each."""

@@ -40,7 +40,7 @@ def read_points(path: Path, units: str | None = None) -> PointFile:
         header = Row(header.line, [" ".join(pair) for pair in zip(header.fields, rows[0].fields, strict=False)])
         rows = rows[1:]
     if not rows:
-        raise PitchlineError("it holds no points. Write one on each line, as x,y.")
+        raise PitchlineError("no points: no line holds two numbers. Write one point on each line, as x,y.")
     columns = _named_columns(header) if header else _plain_columns(rows)
     values = numbers(rows, columns)
     width = len((header or rows[0]).fields)
@@ -83,9 +83,10 @@ def _sections(table: Table) -> tuple[list[Row], Row | None, list[Row]]:
     titles, data = rows[:first], rows[first:]
     if not data:
         return titles, None, data
-    for title in titles:
+    for title in titles[-1:]:
         is_count = title.fields == [str(len(data))]
-        if is_number(title.fields[0]) and not is_count:
+        is_broken = len(title.fields) == len(data[0].fields) and any(map(is_number, title.fields))
+        if is_broken or (is_number(title.fields[0]) and not is_count):
             raise PitchlineError(f"line {title.line} is no complete point. Correct it, or start it with #.")
     if titles and len(titles[-1].fields) == len(data[0].fields):
         raise PitchlineError(

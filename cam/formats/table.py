@@ -9,6 +9,8 @@ from profiles.errors import PitchlineError
 
 _SEPARATORS = "\t", ";", "|", ",", " "
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE | re.ASCII)
+# A spreadsheet writes a failed cell as #N/A, #REF! or ####: such a row is a broken point, and no comment.
+_COMMENT = re.compile(r"\s*(?://|#(?![A-Z#][A-Z0/#]*[!?]?[\t;,| ][^a-z]*$))")
 _SPACED_FIELD = re.compile(r'"[^"]*"|\S+(?: [(\[]\w+[)\]])?')  # keeps "x (mm)" whole
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " "})
 _ROWS_TRIED = 200
@@ -29,7 +31,7 @@ class Table:
     @classmethod
     def parse(cls, text: str) -> "Table":
         lines = list(enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1))
-        comments = {n: line.strip().lstrip("#/ ") for n, line in lines if line.lstrip().startswith(("#", "//"))}
+        comments = {n: line.strip().lstrip("#/ ") for n, line in lines if _COMMENT.match(line)}
         content = [(n, line) for n, line in lines if n not in comments and line.strip(' \t;,|"')]
         sample = [line for _, line in content[:: len(content) // _ROWS_TRIED + 1]]
         separator = max(_SEPARATORS, key=lambda separator: _fitness([_split(line, separator) for line in sample]))

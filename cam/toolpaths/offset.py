@@ -31,7 +31,7 @@ def offset(contour: Contour, distance: float) -> list[Contour]:
     for nudge in _NUDGES:
         slices = _sliced(_raw_offset(contour, distance + nudge))
         clear = contour.signed_distance(slices.middle)[0] >= distance + nudge - _CLEAR
-        loops = _joined(Segments(slices.start[clear], slices.end[clear], slices.bulge[clear]))
+        loops = _joined(slices.select(clear))
         if loops is not None:
             return sorted(loops, key=lambda loop: -loop.area)
     raise PitchlineError(f"no closed path was found {distance:g} mm from the outline. Change the tool's size slightly.")

@@ -8,6 +8,7 @@ from profiles.contour import Contour
 from profiles.plane import dot
 
 _TOUCHES = 1e-6  # mm
+_STEP_ANGLE = 0.05  # radians between the points tried on an arc
 _MOST_SHRINKS = 50
 
 
@@ -16,7 +17,7 @@ def largest_tool(contour: Contour) -> float:
     inside_bend = -contour.curvature.min()
     if inside_bend <= 0:
         return math.inf
-    position = contour.sample(contour.length / 6)
+    position = contour.sample(contour.length / np.maximum(6, np.abs(contour.sweep) / _STEP_ANGLE))
     points, normals = contour.point(*position), contour.normal(*position)
     radius = 1 / inside_bend
     # A neck can be narrower than the tightest arc: shrink the disc until it touches each wall without cutting another.

@@ -8,8 +8,7 @@ import numpy as np
 from cam.verification.replay import Cut, Replay
 from profiles.checks import Check, at_most
 from profiles.contour import Contour
-from profiles.plane import place
-from profiles.segments import Segments
+from profiles.plane import Vectors, place, to_xy
 
 GOUGE_LIMIT = 0.002  # mm
 LEFT_LIMIT = 0.005  # mm
@@ -51,11 +50,19 @@ def _gouge(cut: Cut, radius: float, outline: Contour) -> tuple[float, str]:
 
 def _material_left(cuts: list[tuple[Cut, float]], outline: Contour, depth: float) -> tuple[float, complex]:
     """The farthest that any point of the wall lies from what was cut through to full depth."""
-    wall = outline.point(*outline.sample(np.minimum(_WALL_STEP, outline.length / 4)))
-    left = np.full(len(wall), math.hypot(np.ptp(wall.real), np.ptp(wall.imag)))
+    finishing = []
     for cut, radius in cuts:
-        through = np.array(cut.depth) >= depth - _DEPTH_ROUNDING
-        if through.any():
-            paths = Segments(cut.paths.start[through], cut.paths.end[through], cut.paths.bulge[through])
+        if (through := np.array(cut.depth) >= depth - _DEPTH_ROUNDING).any():
+            finishing.append((cut.paths.select(through), radius))
+    whole = math.hypot(*np.ptp(to_xy(outline.polyline(0.01)), axis=0))
+
+    def worst_of(wall: Vectors) -> tuple[float, Vectors]:
+        left = np.full(len(wall), whole)
+        for paths, radius in finishing:
             left = np.minimum(left, paths.nearest(wall).distance - radius)
-    return max(float(left.max()), 0.0), complex(wall[left.argmax()])
+        return max(float(left.max()), 0.0), wall[[left.argmax()]]
+
+    _, near = worst_of(outline.point(*outline.sample(np.minimum(_WALL_STEP, outline.length / 4))))
+    # The peak is often a sharp ridge between two samples.
+    left, at = worst_of(outline.at_distance(outline.distance_round(near) + np.linspace(-1, 1, 1001) * _WALL_STEP)[0])
+    return left, complex(at[0])

@@ -50,7 +50,7 @@ def design(job: AnyPath) -> dict[str, Part]:
 def load_job(path: Path) -> Job:
     with within(path):
         document = read_toml(path)
-        if document.get("format", schema.FORMAT) != schema.FORMAT:
+        if isinstance(document.get("format"), int) and document["format"] != schema.FORMAT:
             raise PitchlineError(
                 f"format: this pitchline reads format {schema.FORMAT}, not {document['format']!r}. "
                 "Correct the key, or upgrade pitchline."

@@ -13,7 +13,7 @@ _GAP_RATIO = 3  # times the median step
 _SIGNAL_RATIO = 20  # times the noise: how far the curve must bend away to show its direction
 _FILL_RATIO = 4  # steps on a flat for each step beside it; the spline's ripple dies within a few
 _ROUNDING = 1e-6  # of the perimeter: the noise of points that are called exact
-_IN_LINE = 0.005  # curvature, relative to a circle of the same perimeter
+_IN_LINE = 0.005, 0.1  # of a circle's curvature: always straight, and straight if rounding explains it
 
 
 def find_gaps(points: Vectors, noise: float) -> Indices:
@@ -29,8 +29,10 @@ def find_flats(points: Vectors, noise: float) -> Indices:
     lengths = np.abs(steps)
     flat = np.zeros(len(points), bool)
     if not noise:
-        bend = np.angle(steps / np.roll(steps, 1)) * lengths.sum() / np.pi / (lengths + np.roll(lengths, 1))
-        in_line = np.abs(bend) < _IN_LINE
+        span = lengths + np.roll(lengths, 1)
+        turn, circle_turn = np.abs(np.angle(steps / np.roll(steps, 1))), np.pi * span / lengths.sum()
+        from_rounding = 4 * _ROUNDING * lengths.sum() / span
+        in_line = turn < np.clip(from_rounding / circle_turn, *_IN_LINE) * circle_turn
         flat = in_line | np.roll(in_line, -1)
     noise = max(noise, _ROUNDING * lengths.sum())
     for gap in find_gaps(points, noise):

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from profiles.checks import Check, at_most
 from profiles.curves.flats import fill_flats, find_flats, find_gaps, flat_ends
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.curves.smoothing import largest_miss, smooth
+from profiles.curves.smoothing import misses, smooth
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import Parameter, PeriodicSpline
 from profiles.curves.tracing import parallel
@@ -24,6 +24,7 @@ MOST_POINTS = 20_000
 _EVEN = 1.05  # longest over shortest step, up to which points count as evenly spaced
 _SAME_POINT = 1e-9  # of the perimeter
 _CLOSING_POINT = 1e-3  # of the median step: a repeat of the first point may have been rounded differently
+_EXACT = 5e-6  # of the perimeter: how closely a curve with flats passes its points
 _WIDE_GAP = 0.08  # of the perimeter
 _THINNING = 6  # times the noise: points closer than this may be out of order
 
@@ -75,6 +76,8 @@ class Points:
             steps = np.abs(edges(filled))
             even = steps.max() <= _EVEN * steps.min()
             drawn = PeriodicSpline.through(to_xy(filled), self.parameter or ("uniform" if even else "chord"))
+            if flats.size and self.parameter is None:
+                drawn = _without_ripple(drawn, points, points[ends])
         self._refuse_loop(drawn, points, index)
 
         scale = drawn_length / drawn.length
@@ -138,18 +141,24 @@ class Points:
         return (at_most("gap between points", width, _WIDE_GAP * length, problem, otherwise="warn"),)
 
     def _check_miss(self, spline: PeriodicSpline, points: Vectors, index: Indices, scale: float) -> Check:
-        worst, miss = largest_miss(spline, points)
+        miss = misses(spline, points) * scale
         problem = (
-            f"no smooth curve passes within {self.smooth:g} mm of all the points: {self.name_point(index[worst])} is "
-            f"missed by {miss * scale:.4f} mm. Raise `smooth` to the points' real scatter, or remove stray points."
+            f"no smooth curve passes within {self.smooth:g} mm of all the points: the best misses by {miss.max():.4f} "
+            f"mm near {self.name_point(index[miss.argmax()])}. Raise `smooth`, or remove stray points there."
         )
-        check = at_most("miss of a point", miss * scale, self.smooth, problem)
-        if check.status == "fail":
+        if miss.max() > self.smooth:
             raise PitchlineError(problem)
-        return check
+        return at_most("miss of a point", miss.max(), self.smooth, problem)
 
     def _step(self, index: Indices, step: int) -> str:
         return f"{self.name_point(index[step])} to {self.name_point(index[(step + 1) % len(index)])}"
+
+
+def _without_ripple(through: PeriodicSpline, points: Vectors, ends: Vectors) -> PeriodicSpline:
+    """Where an arc meets a flat, an interpolating spline overshoots enough to make a false hollow."""
+    tolerance = _EXACT * through.length
+    fair = smooth(points, through, ends, tolerance)
+    return fair if misses(fair, points).max() <= tolerance else through
 
 
 def _thinned(points: Vectors, spacing: float) -> Indices:

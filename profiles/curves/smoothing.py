@@ -18,12 +18,13 @@ from profiles.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy, unit
 
 _CONTROL_POINTS = 96, 480  # least, most
 _STEP_LIMITS = 1, 1 / 4, 1 / 16, 1 / 64, 1 / 256  # each round's largest move, in knot spacings
+_RAMP = 0.5  # knot spacings at each end of a flat, over which the spline's curvature must rise
 _BAND = 0.98  # of the tolerance; the rest covers the last round's linearisation
 _FLAT = 0.05  # a stretch bent less than this, relative to a circle of the same length, is drawn to straight
 
 # Weights, for curvature relative to that circle's and for misses relative to the tolerance.
 _MISS_WEIGHT = 20.0
-_KINK_WEIGHT = 1.0  # on the second difference of curvature, which turns its staircases into ramps
+_KINK_WEIGHT = 0.2  # on the second difference of curvature, which turns its staircases into ramps
 _FLAT_WEIGHT = 5.0
 _EXCESS_WEIGHT = 1e5
 
@@ -32,14 +33,15 @@ def smooth(points: Vectors, guess: PeriodicSpline, flat_ends: Vectors, tolerance
     """The smoothed curve, from a counter-clockwise `guess` that roughly follows the points.
 
     `flat_ends`, shape (flats, 2), bounds stretches known to be straight. Where no spline comes within `tolerance`,
-    the closest is returned: measure it with `largest_miss`.
+    the closest is returned: measure it with `misses`.
     """
     count = int(np.clip(np.sqrt(2 * np.pi * guess.length / tolerance) * 1.25, *_CONTROL_POINTS))
     even = guess.derivative(guess.parameter(np.arange(count) * guess.length / count))
     start = gaussian_filter1d(even, 1, mode="wrap")
     known_flat = np.zeros(count, bool)
     for first, last in _spline(start).project(flat_ends.ravel()).reshape(-1, 2):
-        known_flat |= (np.arange(count) - first) % count < (last - first) % count
+        along = (np.arange(count) - first) % count
+        known_flat |= (along > _RAMP) & (along < (last - first) % count - _RAMP)
 
     for convex in (True, False):
         controls = start
@@ -49,15 +51,14 @@ def smooth(points: Vectors, guess: PeriodicSpline, flat_ends: Vectors, tolerance
                 break
             controls = moved
         spline = _spline(controls)
-        if moved is not None and largest_miss(spline, points)[1] <= tolerance:
+        if moved is not None and misses(spline, points).max() <= tolerance:
             break
     return spline
 
 
-def largest_miss(spline: PeriodicSpline, points: Vectors) -> tuple[int, float]:
-    """Which point lies farthest from the spline, and how far."""
-    miss = np.abs(spline.derivative(spline.project(points)) - points)
-    return int(miss.argmax()), float(miss.max())
+def misses(spline: PeriodicSpline, points: Vectors) -> Floats:
+    """Each point's distance from the spline."""
+    return np.abs(spline.derivative(spline.project(points)) - points)
 
 
 def _spline(controls: Vectors) -> PeriodicSpline:
@@ -72,7 +73,7 @@ def _improve(
     normals = -1j * unit(np.roll(controls, -1) - np.roll(controls, 1))
     difference = _next(count) - sparse.eye_array(count)
     bend, bend_rate = _bends(controls, normals * tolerance)
-    miss, miss_rate, arc = _misses(controls, normals, points)
+    miss, miss_rate, arc = _miss_rates(controls, normals, points)
     miss /= tolerance
 
     # Averaging each arc's misses first cancels most of the noise, and keeps the program small.
@@ -126,7 +127,7 @@ def _bends(controls: Vectors, moves: Vectors) -> tuple[Floats, sparse.sparray]:
     return per_radian * np.angle(edge / np.roll(edge, 1)), sparse.diags_array(per_radian) @ turn_rate
 
 
-def _misses(controls: Vectors, normals: Vectors, points: Vectors) -> tuple[Floats, sparse.sparray, Floats]:
+def _miss_rates(controls: Vectors, normals: Vectors, points: Vectors) -> tuple[Floats, sparse.sparray, Floats]:
     """How far the spline passes outside each point, the change of that with each move, and each point's arc."""
     spline, count = _spline(controls), len(controls)
     t = spline.project(points)
