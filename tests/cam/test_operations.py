@@ -1,0 +1,153 @@
+import re
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pitchline
+from pitchline import Mill, PitchlineError, Wire
+from tests.support.geometry import dxf_outline, gouge_and_left, polygon
+from tests.support.rs274 import Motion, interpret
+from tests.support.shapes import Egg
+from tests.support.strategies import convex_formulas
+
+
+def shape_of(part):
+    return polygon(part.contour.start, part.contour.bulge)
+
+
+def paths_of(motions, tool, below=0.0):
+    """The distinct paths of one tool that go under the height `below`."""
+    cutting = {m._replace(start_z=0, end_z=0) for m in motions if m.tool == tool and min(m.start_z, m.end_z) < below}
+    return [motion.points() for motion in cutting]
+
+
+def wire_motions(text):
+    """A second reader, just for plain wire programs."""
+    motions, at = [], None
+    for line in text.splitlines():
+        if line.startswith("G") and "X" in line:
+            words = {letter: float(value) for letter, value in re.findall(r"([A-Z])([-\d.]+)", line)}
+            end, turns = complex(words["X"], words["Y"]), {2: -1, 3: 1}.get(words["G"], 0)
+            if words["G"] != 92:
+                motions.append(
+                    Motion(0, "feed", at, end, -1, -1, at + complex(words.get("I", 0), words.get("J", 0)), turns)
+                )
+            at = end
+    return motions
+
+
+def direction(motion, at):
+    heading = 1j * motion.turns * (at - motion.centre) if motion.turns else motion.end - motion.start
+    return heading / abs(heading)
+
+
+def check_named(program, name):
+    return next(check for check in program.checks if check.name == name)
+
+
+@pytest.fixture(scope="module")
+def milled(sample_build, tmp_path_factory):
+    return interpret((sample_build / "spline-pulley.mill.ngc").read_text(), tmp_path_factory.mktemp("rs274"))
+
+
+def test_the_moves_that_rs274_prints_cut_the_drawn_outline(milled, sample_build):
+    part = polygon(*dxf_outline(sample_build / "spline-pulley.dxf"))
+    assert gouge_and_left(part, paths_of(milled, 1), 3)[0] == pytest.approx(-0.1, abs=0.001)
+    assert gouge_and_left(part, paths_of(milled, 2), 1)[0] <= 0.002
+    assert gouge_and_left(part, paths_of(milled, 2, below=-13.999), 1)[1] <= 0.005
+
+
+def test_passes_step_down_evenly_to_the_width_and_rapids_stay_clear(milled):
+    for tool, deepest in ((1, 0.3 * 6), (2, 0.3 * 2)):
+        levels = sorted({m.end_z for m in milled if m.tool == tool and m.end_z < 0} | {0})
+        assert levels[0] == -14
+        assert 0.9 * deepest < np.diff(levels).min() <= np.diff(levels).max() <= deepest
+    for rapid in (motion for motion in milled if motion.kind == "rapid"):
+        assert rapid.end_z > 0 and (rapid.start == rapid.end or rapid.start_z == 25)
+
+
+def test_the_finishing_pass_climbs_on_arcs_and_is_tangent_from_lead_in_to_lead_out(milled):
+    last = [m for m in milled if m.tool == 2 and m.start_z == m.end_z == -14]
+    turns = [np.angle(direction(b, b.start) / direction(a, a.end)) for a, b in pairwise(last)]
+    assert np.abs(turns).max() < 0.005
+    assert np.unwrap(np.angle([m.end for m in last]))[-1] - np.angle(last[0].end) < -6
+    assert {m.turns for m in last} == {-1, 0, 1} and len(last) < 10 * 24
+
+
+def test_rs274_refuses_a_broken_arc(sample_build, tmp_path):
+    text = (sample_build / "spline-pulley.mill.ngc").read_text()
+    with pytest.raises(ValueError, match="Radius to end of arc differs"):
+        interpret(text.replace(" I", " I1", 1).replace("I1-", "I-1"), tmp_path)
+
+
+def test_the_wire_program_cuts_the_drawn_outline_and_stops_before_the_part_is_free(sample_build):
+    text = (sample_build / "spline-pulley.wire.nc").read_text()
+    part, motions = polygon(*dxf_outline(sample_build / "spline-pulley.dxf")), wire_motions(text)
+    assert max(gouge_and_left(part, paths_of(motions, 0), 0.145)) <= 0.002
+    before_stop = wire_motions(text[: text.rindex("M00")])
+    assert 2 < abs(before_stop[-1].end - motions[1].end) < 8
+    assert abs(np.angle(direction(motions[1], motions[1].end) / direction(motions[2], motions[2].start))) < 0.005
+
+
+def test_a_digitised_outline_builds_to_every_file(tmp_path, job):
+    np.savetxt(tmp_path / "spline-pulley.csv", Egg().digitised(3), "%.4f", ",")
+    text = job.read_text().replace('on = "rim"', "smooth = 0.08").replace('"L"', '"HTD-5M"').replace("= 24", "= 40")
+    job.write_text(text)
+    summary = pitchline.build(job, tmp_path / "out")
+    assert summary["passed"] and summary["parts"][0]["min_radius"] > 10
+    assert {name.rsplit(".")[-1] for name in summary["parts"][0]["files"]} == {"step", "dxf", "ngc", "nc", "csv"}
+    motions = interpret((tmp_path / "out" / "spline-pulley.mill.ngc").read_text(), tmp_path)
+    gouge, left = gouge_and_left(polygon(*dxf_outline(tmp_path / "out" / "spline-pulley.dxf")), paths_of(motions, 2), 1)
+    assert gouge <= 0.002 and left <= 0.005
+
+
+@settings(max_examples=10)
+@given(formula=convex_formulas(), belt=st.sampled_from(["XL", "L", "H", "HTD-5M"]), diameter=st.floats(0.5, 8))
+def test_no_tool_gouges_and_the_material_left_is_as_reported(tmp_path_factory, formula, belt, diameter):
+    part = pitchline.pulley(belt=belt, teeth=22, width=1, curve=pitchline.Polar(r=formula))
+    program = Mill(tools=[diameter]).program(part)
+    motions = interpret(program.text, tmp_path_factory.mktemp("rs274"))
+    gouge, left = gouge_and_left(shape_of(part), paths_of(motions, 1), diameter / 2)
+    assert gouge <= 0.002
+    assert check_named(program, "material left").value == pytest.approx(left, abs=0.002, rel=0.02)
+
+
+def test_too_large_a_tool_fails_with_the_material_left_and_the_tool_that_fits(sample_part):
+    program = Mill(tools=[6, 3]).program(sample_part)
+    left = check_named(program, "material left")
+    # Two circles in a corner of 110° stand (R − r)·(1/sin 55° − 1) apart.
+    assert left.value == pytest.approx((1.5 - 1.19) * (1 / np.sin(np.radians(55)) - 1), abs=0.001)
+    assert not program.passed and check_named(program, "gouge").status == "pass"
+    assert "0.068 mm is left" in left.message and "largest tool that fits is 2.38 mm" in left.message
+    assert Mill(tools=[6, 2.38]).program(sample_part).passed
+
+
+def test_too_thick_a_wire_fails_with_the_wire_that_fits():
+    part = pitchline.pulley(belt="MXL", teeth=20, width=5)
+    assert (
+        "largest wire that fits, with this gap, is 0.40 mm" in Wire(wire=0.6, gap=0.05).program(part).checks[1].message
+    )
+    assert Wire(wire=0.4, gap=0.05).program(part).passed
+
+
+@pytest.mark.parametrize(
+    ("options", "rpm", "feed"),
+    [
+        ({"tools": [6]}, 7957, 7957 * 2 * 0.036),
+        ({"tools": [2]}, 10_000, 10_000 * 2 * 0.010),
+        ({"tools": [6], "max_rpm": 3000}, 3000, 3000 * 2 * 0.036),
+        ({"tools": [5], "material": "Mild Steel"}, 3819, 3819 * 3 * 0.015),
+    ],
+)
+def test_speed_and_feed_follow_the_material_within_the_spindle_limit(sample_part, options, rpm, feed):
+    text = Mill(**options).program(sample_part).text
+    assert f"S{rpm} M3" in text
+    assert {float(value) for value in re.findall(r" F([\d.]+)", text)} == {round(feed, 1), round(feed / 3, 1)}
+
+
+def test_an_endless_program_is_refused():
+    with pytest.raises(PitchlineError, match="needs 66667 passes"):
+        Mill(tools=[0.1]).program(pitchline.pulley(belt="L", teeth=20, width=1000))

@@ -1,0 +1,69 @@
+import errno
+from pathlib import Path
+
+import pytest
+
+import pitchline
+from pitchline import PitchlineError
+from pitchline.outputs import write_files
+from tests.support import contents, edit
+
+OLD = {"a": b"old a", "b": b"old b", "stale": b"old"}
+
+
+@pytest.mark.parametrize(("method", "calls"), [("write_bytes", 3), ("replace", 6)])
+@pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_failure_at_any_step_leaves_the_folder_as_it_was(tmp_path, monkeypatch, method, calls, error):
+    write_files(tmp_path, OLD)
+    real = getattr(Path, method)
+    for failing_call in range(calls):
+        countdown = iter(range(failing_call, -99, -1))
+
+        def faulty(*arguments, countdown=countdown):
+            if next(countdown) == 0:
+                raise error
+            return real(*arguments)
+
+        monkeypatch.setattr(Path, method, faulty)
+        with pytest.raises(PitchlineError if isinstance(error, OSError) else KeyboardInterrupt):
+            write_files(tmp_path, {"a": b"new", "b": b"new", "c": b"new"}, outdated=["stale"])
+        assert contents(tmp_path) == OLD
+
+
+def test_an_input_is_never_overwritten(job):
+    job.with_suffix(".csv").rename(job.parent / "spline-pulley.spline.csv")
+    edit(job, "pulley.csv", "pulley.spline.csv")
+    before = contents(job.parent)
+    with pytest.raises(PitchlineError, match="it is an input"):
+        pitchline.build(job, job.parent, formats=["svg"])
+    assert contents(job.parent) == before
+
+
+def test_a_failed_program_replaces_the_earlier_one_under_a_name_no_machine_loads(run, job):
+    out = job.parent / "out"
+    assert run("build", job, "-o", out, "--formats", "svg").status == 0
+    edit(job, "[6, 2]", "[6, 3]")
+    outcome = run("build", job, "-o", out, "--formats", "svg")
+    assert outcome.status == 1 and "largest tool that fits is 2.38 mm" in outcome.err
+    assert [path.name for path in out.glob("*.mill.*")] == ["spline-pulley.mill.failed.txt"]
+    assert "Do not run it" in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_rebuild_keeps_files_that_the_user_made_or_edited(job):
+    out = job.parent / "out"
+    pitchline.build(job, out, formats=["svg", "dxf"])
+    (out / "spline-pulley.svg").write_text("edited")
+    (out / "spline-pulley.mine.ngc").write_text("mine")
+    pitchline.build(job, out, formats=[])
+    assert (out / "spline-pulley.svg").read_text() == "edited" and (out / "spline-pulley.mine.ngc").exists()
+    assert not (out / "spline-pulley.dxf").exists()
+
+
+def test_an_inspection_into_the_build_folder_does_not_hide_outdated_programs(job):
+    out = job.parent / "out"
+    pitchline.build(job, out, formats=[])
+    (part,) = pitchline.design(job).values()
+    pitchline.inspect(part, pitchline.simulate_measurement(part), tolerance=0.1).save(out)
+    edit(job, 'name = "mill"', 'name = "other"')
+    pitchline.build(job, out, formats=[])
+    assert [path.name for path in out.glob("*.ngc")] == ["spline-pulley.other.ngc"]
