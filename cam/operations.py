@@ -1,10 +1,11 @@
 """From a part to a proven program: plan the moves, post them, read the text back, and judge what was read."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from cam.toolpaths.materials import EndMill, find_material
 from cam.toolpaths.mill import FINISHING_ALLOWANCE, SAFE_HEIGHT, mill_contour, pass_count
@@ -17,7 +18,7 @@ from machines.moves import Comment, Move, SetPosition
 from machines.posts import post
 from machines.reader import ProgramError, read_program
 from profiles.catalogue import look_up
-from profiles.checks import Check, all_hold
+from profiles.checks import Check, all_hold, at_most
 from profiles.errors import PitchlineError, require_range
 from profiles.part import Part
 from profiles.segments import Segments
@@ -25,6 +26,7 @@ from profiles.segments import Segments
 __all__ = ["Machine", "Mill", "Program", "Wire", "find_machine", "machines"]
 
 _MOST_TOOLS = 20
+_LONGEST_REACH = 10  # diameters; a rule of thumb
 
 
 class Trail(NamedTuple):
@@ -77,6 +79,8 @@ class Mill:
     def __post_init__(self) -> None:
         find_machine(self.machine, "mill")
         find_material(self.material)
+        if not hasattr(self.tools, "__len__"):
+            raise PitchlineError(f"tools is {self.tools!r}. Give a list of diameters, such as [6, 2].")
         require_range("the number of tools", len(self.tools), 1, _MOST_TOOLS)
         for diameter in self.tools:
             require_range("a diameter in tools", diameter, 0.1, 100)
@@ -99,7 +103,12 @@ class Mill:
         ]
         cutters = {n: (f"T{n}, Ø{tool.diameter:g}", tool.diameter / 2) for n, tool in enumerate(tools, start=1)}
         advice = f"The largest tool that fits is {_rounded_down(largest_tool(part.reference))} mm: end `tools` with it."
-        return _proven(part, text, replay, machine, cutters, advice, setup)
+        program, reach = _proven(part, text, replay, machine, cutters, advice, setup), depth / tools[-1].diameter
+        problem = (
+            f"The {tools[-1].diameter:g} mm tool must reach {depth:g} mm, and will bend or break. Cut this by wire."
+        )
+        slender = at_most("tool reach", reach, _LONGEST_REACH, problem, "diameters", "warn")
+        return replace(program, checks=(*program.checks, slender))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,4 +180,4 @@ def _describe(number: int, tool: EndMill, depth: float, last: bool) -> str:
 
 
 def _rounded_down(diameter: float) -> str:
-    return f"{max(math.floor(diameter * 100 + 1e-4), 0) / 100:.2f}"
+    return f"{max(np.floor(diameter * 100 + 1e-4), 0) / 100:.2f}"

@@ -15,7 +15,17 @@ from cam.inspection.simulation import simulate_points
 from pitchline.jobs.loading import load_job
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
-from pitchline.summary import REPORT, SUMMARY, Summary, earlier_outputs, encode, rounded, summarise
+from pitchline.summary import (
+    REPORT,
+    SUMMARY,
+    Summary,
+    build_records,
+    checksums,
+    earlier_outputs,
+    encode,
+    rounded,
+    summarise,
+)
 from profiles.checks import Check, all_hold
 from profiles.contour import Contour
 from profiles.errors import PitchlineError, require_choice, require_range, within
@@ -67,14 +77,15 @@ class Inspection:
         return summarise(self.name, self.checks, inspection=section)
 
     def save(self, out: AnyPath) -> None:
-        """Write the report and the summary into the folder `out`."""
+        """Write the report and the summary into the folder `out`. Those of a build there are kept, renamed."""
         from pitchline.reports.inspection import inspection_report
 
         report = inspection_report(self.name, self._profile, self._source, self._remarks)
-        summary = self.summary
-        if built := earlier_outputs(Path(out), self.name):
+        folder, summary = Path(out), self.summary
+        kept = build_records(folder)
+        if built := earlier_outputs(folder, self.name) | checksums(kept):
             summary["sha256"] = built  # the next build here must still know its outdated files
-        write_files(Path(out), {REPORT: report.encode(), SUMMARY: encode(summary)}, self._inputs)
+        write_files(folder, {**kept, REPORT: report.encode(), SUMMARY: encode(summary)}, self._inputs)
 
 
 def inspect(

@@ -64,3 +64,12 @@ def earlier_outputs(folder: Path, name: str) -> dict[str, str]:
         return {file: found[file] for file in sorted(found) if found[file] == recorded[file]}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
+
+
+def build_records(folder: Path) -> dict[str, bytes]:
+    """The report and summary of a build in `folder`, under the names that they take when an inspection moves in."""
+    try:
+        records = {f"build.{name}": (folder / name).read_bytes() for name in (REPORT, SUMMARY)}
+        return records if "parts" in json.loads(records[f"build.{SUMMARY}"]) else {}
+    except (OSError, ValueError, TypeError):
+        return {}

@@ -12,14 +12,17 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from profiles.contour import Contour
-from profiles.plane import Floats, Mask, Vectors, cross, dot, to_xy
+from profiles.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy
 
 Method = Literal["none", "rotation", "best-fit"]
 _Measure = Callable[[Vectors], tuple[Floats, Vectors]]
 
 _SEARCH_POINTS = 150
 _STARTS_PER_TOOTH = 3
-_LEAST_STARTS = 36
+_LEAST_WORK = 6000  # starts × points: few points have more false minima, and are cheap to try
+_PINS = 1500  # places on the wall tried for one point
+_SCORING_POINTS = 20
+_PINNED_STARTS = 60
 _SEARCH_STEPS = 10
 _FINAL_STEPS = 30
 _SETTLED = 1e-9  # mm
@@ -78,8 +81,15 @@ def _search(
     few = np.random.default_rng(0).permutation(points)[:_SEARCH_POINTS]
     concave = nominal.curvature[np.abs(nominal.sweep) > 0.01] < 0
     teeth = int(np.count_nonzero(concave & ~np.roll(concave, 1)))
-    turn = np.exp(1j * np.linspace(0, 2 * np.pi, max(_STARTS_PER_TOOTH * teeth, _LEAST_STARTS), endpoint=False))
+    turn = np.exp(
+        1j * np.linspace(0, 2 * np.pi, max(_STARTS_PER_TOOTH * teeth, _LEAST_WORK // len(few)), endpoint=False)
+    )
     shift = (_hub(wall) - turn * _hub(points)) * free
+    if free:
+        pinned_turn, pinned_shift = _pinned_poses(few, (wall + probe_radius * normals)[:: len(wall) // _PINS + 1])
+        cost = np.abs(rough(few[:_SCORING_POINTS] * pinned_turn[:, None] + pinned_shift[:, None])[0]).sum(axis=1)
+        likely = np.argsort(cost, kind="stable")[:_PINNED_STARTS]
+        turn, shift = np.append(turn, pinned_turn[likely]), np.append(shift, pinned_shift[likely])
     turn, shift, miss = _descend(few, np.append(turn, 1), np.append(shift, 0), free, rough, _SEARCH_STEPS)
 
     spread = np.sqrt(np.mean(miss**2, axis=1))
@@ -88,6 +98,22 @@ def _search(
     spread = np.sqrt(np.mean(miss**2, axis=1))
     best = np.where(spread <= 1.001 * spread.min() + 1e-5, np.abs(np.angle(turn)), np.inf).argmin()
     return turn[[best]], shift[[best]]
+
+
+def _pinned_poses(points: Vectors, wall: Vectors) -> tuple[Vectors, Vectors]:
+    """Every turn and shift that lays two of the points on the wall at once.
+
+    The true pose is among them however few the points are, and however little of the outline they cover.
+    """
+    first, apart = points[0], np.abs(points - points[0])
+    # Not the farthest point: across the whole part, the circle about the first would only graze the wall.
+    second = points[np.abs(apart - 0.6 * apart.max()).argmin()]
+    excess = np.abs(wall - wall[:, None]) - abs(second - first)
+    following = np.roll(excess, -1, axis=1)
+    pin, step = np.nonzero(excess * following < 0)
+    share = excess[pin, step] / (excess - following)[pin, step]
+    turn = np.exp(1j * (np.angle(wall[step] + share * edges(wall)[step] - wall[pin]) - np.angle(second - first)))
+    return turn, wall[pin] - turn * first
 
 
 def _hub(points: Vectors) -> complex:

@@ -54,14 +54,14 @@ def measure_profile(
     deviations, feet = distance - probe_radius, aligned - distance * normals
     distances = nominal.distance_round(feet)
     checks = (
-        _check_zone(deviations, feet, tolerance, name_point),
+        _check_zone(deviations, feet, tolerance, name_point, _size(points) / _size(nominal.middle)),
         _check_coverage(nominal, distances),
         *_check_probe(nominal, probe_radius),
     )
     return Profile(nominal, tolerance, probe_radius, method, alignment, deviations, feet, normals, distances, checks)
 
 
-def _check_zone(deviations: Floats, feet: Vectors, tolerance: float, name_point: PointNamer) -> Check:
+def _check_zone(deviations: Floats, feet: Vectors, tolerance: float, name_point: PointNamer, size: float) -> Check:
     worst, outside = int(np.abs(deviations).argmax()), np.count_nonzero(np.abs(deviations) > tolerance / 2)
     problem = (
         f"{outside} of {len(deviations)} points lie outside ±{tolerance / 2:g} mm. The worst, {name_point(worst)}, has "
@@ -69,9 +69,15 @@ def _check_zone(deviations: Floats, feet: Vectors, tolerance: float, name_point:
         f"near {place(feet[worst])}."
     )
     middle = float(np.median(deviations))
-    if abs(middle) > max(0.1, 2 * deviations.std()):
+    if not 1 / 15 < size < 15:
+        problem += f" The points spread over {size:.3g} times the part's size: check the units."
+    elif abs(middle) > max(0.1, 2 * deviations.std()):
         problem += f" The whole outline is off by {middle:+.3f} mm: check the probe radius and the units."
     return at_most("profile", 2 * abs(deviations[worst]), tolerance, problem)
+
+
+def _size(points: Vectors) -> float:
+    return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
 def _check_coverage(nominal: Contour, distances: Floats) -> Check:

@@ -1,6 +1,6 @@
 """Straight stretches in a list of points, which a spline would otherwise bow or ripple.
 
-A *step* joins a point to the next. A *gap* is a step several times longer than the usual one. A gap is a *flat* when
+A *step* joins a point to the next. A *gap* is a step well longer than the usual one. A gap is a *flat* when
 the curve arrives along it and leaves along it; across any other, the curve was still turning. Among exact points,
 three in a line make a flat too.
 """
@@ -10,17 +10,18 @@ import numpy as np
 from profiles.plane import Indices, Vectors, edges, unit
 
 _GAP_RATIO = 3  # times the median step
+_FLAT_RATIO = 1.5  # likewise: among few points, a flat need be little longer than the other steps
 _SIGNAL_RATIO = 20  # times the noise: how far the curve must bend away to show its direction
 _FILL_RATIO = 4  # steps on a flat for each step beside it; the spline's ripple dies within a few
 _ROUNDING = 1e-6  # of the perimeter: the noise of points that are called exact
 _IN_LINE = 0.005, 0.1  # of a circle's curvature: always straight, and straight if rounding explains it
 
 
-def find_gaps(points: Vectors, noise: float) -> Indices:
+def find_gaps(points: Vectors, noise: float, ratio: float = _GAP_RATIO) -> Indices:
     """The long steps, over which a circle of the same perimeter would rise clear of the noise."""
     steps = np.abs(edges(points))
     rise = np.pi * steps**2 / (4 * steps.sum())
-    return np.flatnonzero((steps > _GAP_RATIO * np.median(steps)) & (rise > 4 * noise))
+    return np.flatnonzero((steps > ratio * np.median(steps)) & (rise > 4 * noise))
 
 
 def find_flats(points: Vectors, noise: float) -> Indices:
@@ -35,7 +36,7 @@ def find_flats(points: Vectors, noise: float) -> Indices:
         in_line = turn < np.clip(from_rounding / circle_turn, *_IN_LINE) * circle_turn
         flat = in_line | np.roll(in_line, -1)
     noise = max(noise, _ROUNDING * lengths.sum())
-    for gap in find_gaps(points, noise):
+    for gap in find_gaps(points, noise, _FLAT_RATIO):
         onward = np.roll(points, -gap - 1)
         flat[gap] |= _leaves_along(onward, noise) and _leaves_along(onward[::-1], noise)
     return np.flatnonzero(flat)

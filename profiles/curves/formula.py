@@ -39,7 +39,9 @@ class Formula:
     _term: _Term = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.text, str) or len(self.text) > LONGEST:
+        if not isinstance(self.text, str):
+            raise PitchlineError(f"a formula is text, such as '2 + cos({self.variable})', not {self.text!r}.")
+        if len(self.text) > LONGEST:
             raise PitchlineError(f"a formula is text of at most {LONGEST} characters. Shorten it, or give points.")
         source = " ".join(self.text.replace("^", "**").replace("−", "-").split())
         if "#" in source:

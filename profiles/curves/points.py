@@ -104,7 +104,8 @@ class Points:
             first, again = min(pairs, key=lambda pair: pair[::-1])
             raise PitchlineError(
                 f"{self.name_point(again)} repeats {self.name_point(first)}, "
-                f"({points[first].real:g}, {points[first].imag:g}). Remove one of them."
+                f"({points[first].real:g}, {points[first].imag:g}). Remove it"
+                + (f", and the {len(pairs) - 1} other repeats." if len(pairs) > 1 else ".")
             )
         if shapely.MultiPoint(to_xy(points)).convex_hull.area < 1e-6 * steps.sum() ** 2 / len(points):
             raise PitchlineError("the points lie on one line and enclose nothing. Give points all round the curve.")
@@ -117,7 +118,7 @@ class Points:
         if crossing:
             raise PitchlineError(
                 f"the outline crosses itself: the step from {self._step(index, crossing[0])} meets the step from "
-                f"{self._step(index, crossing[1])}. List the points in order round the curve"
+                f"{self._step(index, crossing[1])}. List the points in order, and only once round"
                 + ("." if self.smooth else ", or set `smooth` if they are digitised.")
             )
 

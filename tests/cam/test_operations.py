@@ -151,3 +151,8 @@ def test_speed_and_feed_follow_the_material_within_the_spindle_limit(sample_part
 def test_an_endless_program_is_refused():
     with pytest.raises(PitchlineError, match="needs 66667 passes"):
         Mill(tools=[0.1]).program(pitchline.pulley(belt="L", teeth=20, width=1000))
+
+
+def test_a_slender_tool_warns():
+    reach = check_named(Mill(tools=[2]).program(pitchline.pulley(belt="L", teeth=12, width=25)), "tool reach")
+    assert (reach.status, reach.value) == ("warn", 12.5)

@@ -59,11 +59,13 @@ def test_a_rebuild_keeps_files_that_the_user_made_or_edited(job):
     assert not (out / "spline-pulley.dxf").exists()
 
 
-def test_an_inspection_into_the_build_folder_does_not_hide_outdated_programs(job):
+def test_an_inspection_into_the_build_folder_keeps_its_report_until_the_next_build(job):
     out = job.parent / "out"
     pitchline.build(job, out, formats=[])
     (part,) = pitchline.design(job).values()
     pitchline.inspect(part, pitchline.simulate_measurement(part), tolerance=0.1).save(out)
+    assert "Operation: mill" in (out / "build.report.html").read_text(encoding="utf-8")
     edit(job, 'name = "mill"', 'name = "other"')
     pitchline.build(job, out, formats=[])
     assert [path.name for path in out.glob("*.ngc")] == ["spline-pulley.other.ngc"]
+    assert not list(out.glob("build.*"))

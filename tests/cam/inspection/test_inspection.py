@@ -127,3 +127,18 @@ def test_a_simulated_measurement_says_so_and_a_large_ball_warns(sample_part, tmp
     assert inspection.passed and (inspection.checks[2].status, inspection.checks[2].limit) == ("warn", 1.19)
     inspection.save(tmp_path)
     assert "Simulated measurement" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("count", "share"), [(8, 1), (16, 1), (30, 1), (60, 0.12)])
+def test_few_points_or_a_short_scan_never_fail_a_good_part(count, share):
+    part = pitchline.pulley(belt="HTD-5M", teeth=36, width=5, curve=pitchline.Ellipse(aspect=0.8))
+    random, points = np.random.default_rng(count), surface(part)[0]
+    for _ in range(8):
+        scan = np.roll(points, random.integers(len(points)))[: int(share * len(points))]
+        measured = posed(random.choice(scan, count, replace=False), random.uniform(0, 360), 30 - 20j)
+        assert pitchline.inspect(part, measured, tolerance=0.002).passed
+
+
+def test_inches_taken_for_mm_get_a_hint(sample_part):
+    inspection = pitchline.inspect(sample_part, xy(surface(sample_part)[0]) / 25.4, tolerance=0.05)
+    assert "check the units" in inspection.checks[0].message

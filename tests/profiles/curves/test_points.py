@@ -139,3 +139,10 @@ def test_bad_points_are_refused_by_index(points, message):
 def test_a_uniform_spline_that_loops_is_refused():
     with pytest.raises(PitchlineError, match=r"loop near point \d+"):
         Points(EGG.digitised(0), parameter="uniform").sized(200, 0)
+
+
+@pytest.mark.parametrize("count", [5, 7, 9])
+def test_a_sparse_obround_keeps_its_flats(count):
+    end = 15 + 22 * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, count))
+    curve = traced(Points(xy(np.concatenate([end, -end]))).sized(60 + 44 * np.pi, 0).curve)
+    assert curve.imag.max() == pytest.approx(22, abs=0.01)
