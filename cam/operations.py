@@ -145,7 +145,7 @@ class Wire:
 
 def _posted(part: Part, comments: list[str], moves: list[Move], machine: Machine) -> tuple[str, Replay]:
     # The fixed word in front keeps a name from being read as one of a control's active comments.
-    heading = [f"Part {part.name}", "Outline only - this program does not cut the bore", *comments]
+    heading = [f"Part {part.name}", "Outline only - this program cuts no holes", *comments]
     text = post([*map(Comment, heading), *moves], machine)
     try:
         return text, Replay.of(read_program(text, machine), wire=machine.process == "wire")
@@ -166,6 +166,9 @@ def _proven(
     checks = check_program(replay, part.reference, part.body.width, radii, advice)
     if part.body.bore:
         setup = [f"The program cuts the outline only: make the Ø{part.body.bore:g} bore first.", *setup]
+    if part.mark:
+        centre, diameter = part.mark
+        setup = [*setup, f"Drill or punch the timing mark, Ø{diameter:g}, at X{centre.real:z.2f} Y{centre.imag:z.2f}."]
     trails = tuple(Trail(*cutters[number], cut.paths) for number, cut in replay.cuts().items())
     return Program(text, checks, tuple(setup), machine, trails)
 

@@ -10,23 +10,32 @@ if TYPE_CHECKING:
     from cam.operations import Mill, Program, Wire
     from pitchline.building import build
     from pitchline.catalogues import catalogue
+    from pitchline.drives import Drive, drive
     from pitchline.inspecting import Inspection, inspect, simulate_measurement
-    from pitchline.jobs.loading import design
+    from pitchline.jobs.loading import Design, design
     from pitchline.jobs.starting import new_job
     from pitchline.parts import Part, pulley
+    from pitchline.vibrations import VibrationResult, vibration
+    from profiles.analysis.rig_log import RigLog
     from profiles.checks import Check
     from profiles.curves.pitch_curve import PitchCurve
     from profiles.curves.points import Points
     from profiles.curves.shapes import Circle, Eccentric, Ellipse, Polar
     from profiles.curves.spline import PeriodicSpline
     from profiles.errors import PitchlineError
+    from profiles.synthesis.law import Law
+    from profiles.synthesis.shaft import Compensate, Shaft
 
 __all__ = [
     "Check",
     "Circle",
+    "Compensate",
+    "Design",
+    "Drive",
     "Eccentric",
     "Ellipse",
     "Inspection",
+    "Law",
     "Mill",
     "Part",
     "PeriodicSpline",
@@ -35,14 +44,19 @@ __all__ = [
     "Points",
     "Polar",
     "Program",
+    "RigLog",
+    "Shaft",
+    "VibrationResult",
     "Wire",
     "build",
     "catalogue",
     "design",
+    "drive",
     "inspect",
     "new_job",
     "pulley",
     "simulate_measurement",
+    "vibration",
 ]
 
 _HOMES = {
@@ -50,7 +64,12 @@ _HOMES = {
     "pitchline.building": ("build",),
     "pitchline.catalogues": ("catalogue",),
     "pitchline.inspecting": ("Inspection", "inspect", "simulate_measurement"),
-    "pitchline.jobs.loading": ("design",),
+    "pitchline.jobs.loading": ("Design", "design"),
+    "pitchline.drives": ("Drive", "drive"),
+    "pitchline.vibrations": ("VibrationResult", "vibration"),
+    "profiles.analysis.rig_log": ("RigLog",),
+    "profiles.synthesis.law": ("Law",),
+    "profiles.synthesis.shaft": ("Compensate", "Shaft"),
     "pitchline.jobs.starting": ("new_job",),
     "pitchline.parts": ("Part", "pulley"),
     "profiles.checks": ("Check",),

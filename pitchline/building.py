@@ -1,20 +1,29 @@
 """A job from its file to its output folder."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from cam.export import FORMATS, export
-from cam.formats.coefficients import coefficient_table
-from pitchline.jobs.loading import Job, load_job
-from pitchline.outputs import AnyPath, write_files
-from pitchline.parts import Part
-from pitchline.reports.build import MadePart, OutputFile, build_report
-from pitchline.summary import REPORT, SUMMARY, Summary, checksums, earlier_outputs, encode, part_entry, summarise
-from profiles.checks import labelled
-from profiles.errors import require_choice, within
+import numpy as np
 
-FAILED_SUFFIX = ".failed.txt"  # no machine loads it
+from cam.export import FORMATS
+from pitchline.jobs.loading import design
+from pitchline.making import Making
+from pitchline.outputs import AnyPath, write_files
+from pitchline.reports.build import build_report
+from pitchline.summary import (
+    REPORT,
+    SUMMARY,
+    Summary,
+    checksums,
+    earlier_outputs,
+    encode,
+    part_entry,
+    rounded,
+    summarise,
+)
+from profiles.errors import PitchlineError, require_choice, within
 
 
 def build(
@@ -34,45 +43,50 @@ def build(
     for name in format_names:
         require_choice("format", name, FORMATS)
     progress("design")
-    loaded, folder = load_job(Path(job)), Path(out)
+    designed, folder = design(job), Path(out)
     with within(job):
-        made = [_make(part, loaded, format_names, progress) for part in loaded.parts.values()]
+        made = Making(designed, format_names, progress).run()
+        for name, count in Counter(file.name.casefold() for file in made.files).items():
+            if count > 1:
+                raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
 
     progress("report")
-    files = {file.name: file.data for entry in made for file in entry.files}
-    checks = [check for entry in made for check in entry.checks]
-    outdated = sorted(earlier_outputs(folder, loaded.name).keys() - files.keys())
-    summary = summarise(
-        loaded.name,
-        checks,
-        parts=[part_entry(entry.part, (file.name for file in entry.files)) for entry in made],
-        notes=[note for entry in made for note in entry.notes],
-        sha256=checksums(files),
-    )
-    files |= {REPORT: build_report(loaded.name, made, checks).encode(), SUMMARY: encode(summary)}
-    write_files(folder, files, loaded.inputs, outdated)
+    files = {file.name: file.data for file in made.files}
+    outdated = sorted(earlier_outputs(folder, designed.name).keys() - files.keys())
+    summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes, sha256=checksums(files))
+    files |= {REPORT: build_report(made).encode(), SUMMARY: encode(summary)}
+    write_files(folder, files, designed.inputs, outdated)
     for name in outdated:
         logging.getLogger(__name__).warning("note: removed %s, which belonged to the last build", folder / name)
     return summary
 
 
-def _make(part: Part, job: Job, format_names: list[str], progress: Callable[[str], None]) -> MadePart:
-    files, checks, notes, programs = [], list(part.checks), list(part.notes), {}
-    for name in format_names:
-        progress(f"{part.name}.{name}")
-        data, proof = export(part, name)
-        files.append(OutputFile(f"{part.name}.{name}", FORMATS[name].description, data))
-        checks += proof
-    for name, operation in job.operations.items():
-        progress(f"{part.name}.{name}")
-        with within(f"operation {name!r}"):
-            programs[name] = program = operation.program(part)
-        suffix = program.suffix if program.passed else FAILED_SUFFIX
-        description = f"program: {program.machine.title}" if program.passed else "a program that failed: do not run it"
-        files.append(OutputFile(f"{part.name}.{name}{suffix}", description, program.text.encode("ascii")))
-        checks += labelled(name, program.checks)
-    if programs and part.body.bore:
-        notes.append(f"The programs cut the outline of {part.name} only: make its bore first.")
-    table = coefficient_table(part.spline, part.scale)
-    files.append(OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table))
-    return MadePart(part, programs, files, checks, notes)
+def _sections(made: Making) -> Summary:
+    parts, drive, log = made.design.parts, made.design.drive, made.design.log
+    curves = drive.curves if drive else {name: part.pitch_curve for name, part in parts.items()}
+    sections: Summary = {
+        "parts": [
+            part_entry(
+                name,
+                parts[name].teeth if parts else 0,
+                curve,
+                complex(*drive.centres[name]) if drive else 0j,
+                (file.name for file in made.files if file.part == name),
+            )
+            for name, curve in curves.items()
+        ]
+    }
+    if drive:
+        sections["drive"] = drive.summary
+    if log:
+        sections["log"] = {
+            "pulley": log.pulley,
+            "rows": len(log.error),
+            "driver_zero": rounded(log.driver_zero),
+            "max_error": rounded(np.abs(log.error).max()),
+            "rms_error": rounded(log.error.std()),
+            "max_ratio_error": rounded(np.abs(log.measured_ratio - log.designed_ratio).max()),
+        }
+    if made.design.vibration:
+        sections["vibration"] = made.design.vibration.summary
+    return sections

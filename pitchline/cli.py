@@ -16,7 +16,7 @@ from pitchline.terminal import show, show_json, show_summary, show_table, tell
 CHECK_FAILED, REFUSED, OWN_FAULT = 1, 2, 70
 
 app = typer.Typer(
-    help="CAD/CAM for timing pulleys, round or not. Lengths are in mm.",
+    help="CAD/CAM for timing pulleys and belt drives, round or not. Lengths are in mm.",
     epilog="Exit status: 0 all checks hold, 1 a check failed, 2 input refused.",
     add_completion=False,
     no_args_is_help=True,
@@ -31,7 +31,7 @@ OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folde
 
 @app.command()
 def new(
-    kind: Annotated[str, Argument(help="The kind of job: pulley.")],
+    kind: Annotated[str, Argument(help="The kind of job: pulley or drive.")],
     file: Annotated[Path | None, Argument(help="Where to write it; KIND.toml by default.")] = None,
 ) -> None:
     """Write a commented job file that builds as it stands."""

@@ -12,7 +12,7 @@ from cam.formats.text import read_bytes
 from cam.inspection.alignment import Method
 from cam.inspection.profile import LEAST_POINTS, Profile, measure_profile, require_settings
 from cam.inspection.simulation import simulate_points
-from pitchline.jobs.loading import load_job
+from pitchline.jobs.loading import design
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
 from pitchline.summary import (
@@ -112,8 +112,8 @@ def inspect(
         path = Path(points)
         with within(path):
             found = read_points(path, units)
-            measured = checked_points(found.points, LEAST_POINTS, found.name_point)
-        source, remarks, inputs, name_point = path.name, found.remarks, (*inputs, path), found.name_point
+            measured = checked_points(found.values, LEAST_POINTS, found.name_row)
+        source, remarks, inputs, name_point = path.name, found.remarks, (*inputs, path), found.name_row
     else:
         measured = checked_points(points, LEAST_POINTS) * MM_PER_UNIT[units or "mm"]
         source, remarks = "an array", []
@@ -160,8 +160,14 @@ def _nominal(nominal: Part | AnyPath, part: str | None, units: str | None) -> tu
         return nominal.name, nominal.reference, ()
     path = Path(nominal)
     if is_job:
-        job = load_job(path)
+        job = design(path)
         with within(path):
+            if not job.parts:
+                raise PitchlineError("it has no toothed part to inspect. Name its belt.")
+            if part is None and len(job.parts) > 1:
+                raise PitchlineError(
+                    f"it has several parts. Say which was measured with --part: {', '.join(job.parts)}."
+                )
             require_choice("part", name := part or next(iter(job.parts)), job.parts)
         return name, job.parts[name].reference, job.inputs
     with within(path):

@@ -43,7 +43,7 @@ class Part(profiles.part.Part):
             require_choice("file type", format_name, FORMATS)
         data, checks = export(self, format_name)
         write_files(target.parent, {target.name: data})
-        parts = [part_entry(self, [target.name])]
+        parts = [part_entry(self.name, self.teeth, self.pitch_curve, 0j, [target.name])]
         return summarise(self.name, (*self.checks, *checks), parts=parts, notes=list(self.notes))
 
 
@@ -72,4 +72,5 @@ def finished(designed: Pulley) -> Part:
         sized.scale,
         (*designed.checks, *check_body(part)),
         sized.notes,
+        mark=part.mark,
     )

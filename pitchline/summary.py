@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from profiles.checks import Check, all_hold
-from profiles.part import Part
+from profiles.curves.pitch_curve import PitchCurve
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -36,13 +36,13 @@ def summarise(name: str, checks: Sequence[Check], **sections: Any) -> Summary:
     return {"format": FORMAT, "name": name, "passed": all_hold(checks), **sections, "checks": entries}
 
 
-def part_entry(part: Part, files: Iterable[str]) -> Summary:
+def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files: Iterable[str]) -> Summary:
     return {
-        "name": part.name,
-        "teeth": part.teeth,
-        "centre": [0, 0],
-        "pitch_length": rounded(part.pitch_curve.length),
-        "min_radius": rounded(part.pitch_curve.min_radius),
+        "name": name,
+        "teeth": teeth,
+        "centre": [rounded(centre.real), rounded(centre.imag)],
+        "pitch_length": rounded(curve.length),
+        "min_radius": rounded(curve.min_radius),
         "files": list(files),
     }
 

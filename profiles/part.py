@@ -1,7 +1,8 @@
 """A toothed part: what every stage after design works from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,12 +33,17 @@ class Body:
             require_range("bore", self.bore, 0.01)
 
 
+class Hole(NamedTuple):
+    centre: complex
+    diameter: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Part:
     """A part in its own frame, with the axis at the origin. Lengths in mm.
 
     `outline` runs counter-clockwise. `tooth_positions` are the arc lengths on the pitch curve at which the teeth
-    mesh: for a pulley, the centres of its grooves.
+    mesh: for a pulley, the centres of its grooves. `mark` is a timing mark.
     """
 
     name: str
@@ -45,6 +51,7 @@ class Part:
     outline: tuple[Piece, ...]
     tooth_positions: Floats
     body: Body
+    mark: Hole | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Part {self.name!r}: {self.teeth} teeth, {self.body.width:g} mm wide>"
@@ -64,8 +71,12 @@ class Part:
         return fit_contour(self.outline, REFERENCE_ACCURACY)
 
     @property
+    def round_holes(self) -> tuple[Hole, ...]:
+        return tuple(hole for hole in (Hole(0j, self.body.bore), self.mark) if hole and hole.diameter)
+
+    @property
     def holes(self) -> tuple[Contour, ...]:
-        return (Contour.circle(0, self.body.bore / 2).reversed(),) if self.body.bore else ()
+        return tuple(Contour.circle(centre, diameter / 2).reversed() for centre, diameter in self.round_holes)
 
     @property
     def volume(self) -> float:
@@ -85,7 +96,7 @@ def check_body(part: Part) -> tuple[Check, ...]:
     wall = room - part.body.bore / 2
     if wall < 0.001:
         raise PitchlineError(
-            f"a bore of {part.body.bore:g} mm breaks into the grooves near {tightest}. "
+            f"a bore of {part.body.bore:g} mm breaks {'into the grooves' if part.teeth else 'out'} near {tightest}. "
             f"Keep the bore under {np.floor(200 * room) / 100:.2f} mm, or use more teeth."
         )
     problem = f"Only {wall:.2f} mm of wall is left near {tightest}. Use a smaller bore or more teeth."

@@ -9,7 +9,7 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.plane import Floats, Vectors
 from profiles.segments import Segments
 
-Role = Literal["tip", "tip fillet", "flank", "root fillet", "root"]
+Role = Literal["tip", "tip fillet", "flank", "root fillet", "root", "belt"]
 
 
 class Piece(Protocol):
@@ -47,4 +47,4 @@ class ParallelPiece:
 
     def trace(self, fraction: Floats) -> tuple[Vectors, Vectors]:
         point, tangent, _ = self.curve.frame(self.first + fraction * (self.last - self.first))
-        return point + 1j * tangent * self.inset, tangent
+        return point + 1j * tangent * self.inset, tangent if self.last > self.first else -tangent

@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def sample_part():
-    return pitchline.design(SAMPLES / "spline-pulley.toml")["spline-pulley"]
+    return pitchline.design(SAMPLES / "spline-pulley.toml").parts["spline-pulley"]
 
 
 @pytest.fixture(scope="session")

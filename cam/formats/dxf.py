@@ -9,31 +9,40 @@ import numpy as np
 from ezdxf import units
 from ezdxf._options import options
 from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.spline import Spline
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
+from scipy.interpolate import BSpline
 
 from cam.formats.points import MM_PER_UNIT
 from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.errors import PitchlineError
 from profiles.part import Part
-from profiles.plane import checked_points, edges, to_xy
+from profiles.plane import Vectors, checked_points, edges, to_vectors, to_xy
 
 _UNITS = {units.MM: "mm", units.IN: "in"}
+_PITCH_POINTS = 1999
 
 
 def write_dxf(part: Part) -> bytes:
+    return write_drawing(part.pitch_curve, part)
+
+
+def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
+    """The pitch curve, with the part's outline and holes if it has teeth yet."""
     with _without_clock():
         drawing = new("R2010", units=units.MM)
         for layer, colour in (("OUTLINE", 7), ("HOLES", 5), ("PITCH", 1)):
-            drawing.layers.add(layer, color=colour, plot=layer != "PITCH")
-        space, contour = drawing.modelspace(), part.contour
-        vertices = np.column_stack([to_xy(contour.start), contour.bulge]).tolist()
-        space.add_lwpolyline(vertices, format="xyb", close=True, dxfattribs={"layer": "OUTLINE"})
-        if part.body.bore:
-            space.add_circle((0, 0), part.body.bore / 2, dxfattribs={"layer": "HOLES"})
-        _add_pitch_curve(space, part.pitch_curve)
-        low, high = to_xy(contour.start).min(axis=0), to_xy(contour.start).max(axis=0)
+            drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or part is None)
+        space = drawing.modelspace()
+        if part:
+            vertices = np.column_stack([to_xy(part.contour.start), part.contour.bulge]).tolist()
+            space.add_lwpolyline(vertices, format="xyb", close=True, dxfattribs={"layer": "OUTLINE"})
+            for centre, diameter in part.round_holes:
+                space.add_circle((centre.real, centre.imag), diameter / 2, dxfattribs={"layer": "HOLES"})
+        _add_pitch_curve(space, curve)
+        low, high = curve.spline.points.min(axis=0), curve.spline.points.max(axis=0)
         drawing.set_modelspace_vport(1.2 * float(max(high - low)), ((low + high) / 2).tolist())
         # ezdxf registers these while writing, in the order of a set, which differs between runs.
         for name in sorted(drawing.entitydb.dxf_types_in_use()):
@@ -66,6 +75,16 @@ def read_outline(data: bytes, assumed_units: str | None = None) -> Contour:
     if abs(facing) < 1 - 1e-12 or not np.all(np.abs(bulges) < 1e6) or not abs(contour.area) > 1e-6:
         raise PitchlineError("the polyline on the layer OUTLINE encloses no area in the XY plane. Redraw it there.")
     return contour if contour.area > 0 else contour.reversed()
+
+
+def read_pitch_points(data: bytes) -> Vectors:
+    """Points along the layer PITCH of a drawing that we wrote."""
+    (entity,) = ezdxf.recover.read(io.BytesIO(data))[0].modelspace().query('*[layer=="PITCH"]')
+    if isinstance(entity, Spline):
+        spline = BSpline(entity.knots, np.array(entity.control_points)[:, :2], entity.dxf.degree)
+        return to_vectors(spline(np.linspace(entity.knots[0], entity.knots[-1], _PITCH_POINTS)))
+    turn = np.exp(2j * np.pi * np.arange(_PITCH_POINTS) / _PITCH_POINTS)
+    return complex(entity.dxf.center.x, entity.dxf.center.y) + entity.dxf.radius * turn
 
 
 def _add_pitch_curve(space: Modelspace, curve: PitchCurve) -> None:

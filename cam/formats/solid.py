@@ -1,5 +1,6 @@
 """A part as a cadquery solid, from z = 0 up to its width, with one face for each piece of the outline."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,25 @@ from profiles.errors import PitchlineError
 from profiles.part import Part
 from profiles.pieces import ArcPiece, Piece
 from profiles.plane import Floats, Vectors, cross, place, to_vectors, to_xy
+from profiles.teeth.band import Band
 
 _ACCURACY = 0.00005  # mm
 _MOST_SPANS = 1024
 
 
 def make_solid(part: Part) -> Any:
-    outline = cq.Wire.assembleEdges([_edge(piece) for piece in part.outline])
-    bore = [cq.Wire.makeCircle(part.body.bore / 2, (0, 0, 0), (0, 0, 1))] if part.body.bore else []
-    return cq.Solid.extrudeLinear(outline, bore, (0, 0, part.body.width))
+    holes = [
+        cq.Wire.makeCircle(size / 2, (centre.real, centre.imag, 0), (0, 0, 1)) for centre, size in part.round_holes
+    ]
+    return cq.Solid.extrudeLinear(_wire(part.outline), holes, (0, 0, part.body.width))
+
+
+def make_band(band: Band) -> Any:
+    return cq.Solid.extrudeLinear(_wire(band.outside), [_wire(band.inside)], (0, 0, band.width))
+
+
+def _wire(pieces: Sequence[Piece]) -> Any:
+    return cq.Wire.assembleEdges([_edge(piece) for piece in pieces])
 
 
 def _edge(piece: Piece) -> Any:

@@ -4,6 +4,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from profiles.curves.pitch_curve import PitchCurve
 from profiles.part import Part
 from profiles.plane import Vectors
 from profiles.segments import Segments
@@ -42,14 +43,27 @@ def view_box(points: Vectors, margin: float) -> tuple[float, float, float, float
 
 def write_svg(part: Part) -> bytes:
     """The outline and holes at true size, and nothing that a cutter should not follow."""
-    left, top, width, height = view_box(part.contour.polyline(0.01), _MARGIN)
+    holes = [
+        f'<circle cx="{centre.real:z.4f}" cy="{-centre.imag:z.4f}" r="{diameter / 2:.4f}"/>'
+        for centre, diameter in part.round_holes
+    ]
+    outline = f'<path id="OUTLINE" d="{path_data(part.contour)}Z"/>'
+    return _document(part.name, part.contour.polyline(0.01), [outline, '<g id="HOLES">', *holes, "</g>"])
+
+
+def write_pitch_svg(name: str, curve: PitchCurve) -> bytes:
+    points = curve.spline.derivative(curve.spline.subdivided(1024))
+    return _document(name, points, [f'<path id="PITCH" d="{polyline_data(points, 4)}Z"/>'])
+
+
+def _document(name: str, extent: Vectors, elements: list[str]) -> bytes:
+    left, top, width, height = view_box(extent, _MARGIN)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
         f'viewBox="{left} {top} {width} {height}" fill="none" stroke="black" stroke-width="0.1">',
-        f"<title>{escape(part.name)}</title>",
-        f'<path id="OUTLINE" d="{path_data(part.contour)}Z"/>',
-        *([f'<circle id="HOLES" cx="0" cy="0" r="{part.body.bore / 2:.4f}"/>'] if part.body.bore else []),
+        f"<title>{escape(name)}</title>",
+        *elements,
         "</svg>",
     ]
     return "\n".join([*lines, ""]).encode()

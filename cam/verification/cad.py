@@ -6,11 +6,15 @@ import numpy as np
 
 from profiles.checks import Check, at_most
 from profiles.contour import Contour
+from profiles.curves.pitch_curve import PitchCurve
+from profiles.curves.smoothing import misses
 from profiles.part import Part
 from profiles.plane import Floats, Vectors, place
 
 OUTLINE_LIMIT = 0.001  # mm
+PITCH_LIMIT = 0.0001  # mm
 VOLUME_LIMIT = 0.01  # per cent
+_BAND_LIMIT = 0.1  # per cent; the kernel integrates a long thin ring less exactly
 
 _ALONG_EDGE = np.linspace(0, 1, 8).tolist()
 
@@ -34,6 +38,23 @@ def check_solids(solids: list[Any], part: Part) -> tuple[Check, ...]:
     error = 100 * abs(solids[0].Volume() / part.volume - 1)
     volume = at_most("volume error", error, VOLUME_LIMIT, f"Its volume is {error:.3g} % off.", unit="%")
     return validity, _check_outline(points, distance), volume
+
+
+def check_pitch_curve(points: Vectors, curve: PitchCurve) -> tuple[Check, ...]:
+    distance = misses(curve.spline, points)
+    return (at_most("pitch curve error", distance.max(), PITCH_LIMIT, f"It is {distance.max():.5f} mm off the curve."),)
+
+
+def check_assembly(solids: list[Any], members: list[tuple[float, complex | None]]) -> tuple[Check, ...]:
+    """`members` holds each solid's volume, and its centre of mass where that is known."""
+    wrong = abs(len(solids) - len(members))
+    for solid, (volume, centre) in zip(solids, members, strict=False):
+        found = solid.Center()
+        misplaced = centre is not None and abs(complex(found.x, found.y) - centre) > OUTLINE_LIMIT
+        wrong += misplaced or not solid.isValid() or 100 * abs(solid.Volume() / volume - 1) > _BAND_LIMIT
+    return (
+        at_most("wrong solids", wrong, 0, "A solid is missing, invalid, misplaced or of the wrong volume.", unit=""),
+    )
 
 
 def _check_outline(points: Vectors, distance: Floats) -> Check:

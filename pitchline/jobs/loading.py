@@ -1,33 +1,27 @@
-"""From a job file to its parts and operations."""
+"""From a job file to its design and operations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cam.formats.points import read_points
 from cam.operations import Mill, Wire, find_machine
+from pitchline.drives import Drive
 from pitchline.jobs import schema
+from pitchline.jobs.curves import JobFiles, read_curve
+from pitchline.jobs.drives import read_drive, read_rig_log
 from pitchline.jobs.tables import read_toml, selector, validated
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
-from profiles.curves.points import Points
-from profiles.curves.shapes import Circle, Eccentric, Ellipse, Polar
-from profiles.curves.source import CurveSource
-from profiles.errors import PitchlineError, require_choice, within
+from pitchline.vibrations import VibrationResult, vibration
+from profiles.analysis.rig_log import LogComparison
+from profiles.errors import PitchlineError, within
 from profiles.part import Body
 from profiles.teeth.belts import find_belt
 from profiles.teeth.pulley import design_pulley, require_teeth
 
 Operation = Mill | Wire
 
-_SHAPES: dict[str, tuple[type[schema.Table], Callable[..., CurveSource]]] = {
-    "circle": (schema.CircleTable, Circle),
-    "eccentric": (schema.EccentricTable, Eccentric),
-    "ellipse": (schema.EllipseTable, Ellipse),
-    "polar": (schema.PolarTable, Polar),
-    "points": (schema.PointsTable, Points),
-}
 _PROCESSES: dict[str, tuple[type[schema.Table], Callable[..., Operation]]] = {
     "mill": (schema.MillTable, Mill),
     "wire": (schema.WireTable, Wire),
@@ -35,59 +29,73 @@ _PROCESSES: dict[str, tuple[type[schema.Table], Callable[..., Operation]]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Design:
+    """What a job file describes. What it does not is None, or empty."""
+
     name: str
     parts: dict[str, Part]
+    drive: Drive | None
+    vibration: VibrationResult | None
+    log: LogComparison | None
     operations: dict[str, Operation]
     inputs: tuple[Path, ...]
 
 
-def design(job: AnyPath) -> dict[str, Part]:
-    """The parts of a job file, by name. Nothing is written."""
-    return load_job(Path(job)).parts
-
-
-def load_job(path: Path) -> Job:
-    with within(path):
-        document = read_toml(path)
-        if isinstance(document.get("format"), int) and document["format"] != schema.FORMAT:
-            raise PitchlineError(
-                f"format: this pitchline reads format {schema.FORMAT}, not {document['format']!r}. "
-                "Correct the key, or upgrade pitchline."
-            )
-        job = validated(schema.JobTable, document)
-        with within("name"):
-            require_file_name(job.name)
-        operations = _operations(job.operation)
+def design(job: AnyPath) -> Design:
+    """Work out a job file. Nothing is written."""
+    files = JobFiles(Path(job))
+    with within(job):
+        table = _job_table(files.job)
+        operations = _operations(table.operation)
         with within("body"):
-            body = Body(**job.body.model_dump())
-        with within("pulley.belt"):
-            belt = find_belt(job.pulley.belt)
-        with within("pulley"):
-            require_teeth(job.pulley.teeth)
-        source, place, files = _curve(job.pulley.curve, "pulley.curve", path.parent)
-        with within(place):
-            designed = design_pulley(job.name, source, belt, job.pulley.teeth, body)
-        with within("body.bore"):
-            part = finished(designed)
-    return Job(job.name, {part.name: part}, operations, (path, *files))
+            body = Body(**table.body.model_dump()) if table.body else None
+        parts, drive, log, shaken = {}, None, None, None
+        if table.pulley and body:
+            parts = {table.name: _pulley(table.name, table.pulley, body, files)}
+        if table.drive:
+            drive = read_drive(table.drive, body, files)
+            parts, log = drive.parts, read_rig_log(table.drive.log, drive, files) if table.drive.log else None
+        if table.vibration:
+            with within("vibration"):
+                shaken = vibration(drive, **table.vibration.model_dump())
+    return Design(table.name, parts, drive, shaken, log, operations, (files.job, *files.read))
 
 
-def _curve(table: dict[str, Any], place: str, folder: Path) -> tuple[CurveSource, str, list[Path]]:
-    """The source, the place to blame for what is wrong with its shape, and the files that it read."""
-    shape = selector(table, "shape", place)
-    with within(f"{place}.shape"):
-        require_choice("shape", shape, _SHAPES)
-    kind, make = _SHAPES[shape]
-    values = validated(kind, {key: value for key, value in table.items() if key != "shape"}, place).model_dump()
-    if "file" not in values:
-        with within(place):
-            return make(**values), place, []
-    path = folder / values.pop("file").replace("\\", "/")
-    with within(f"{place}: {path}"):
-        found = read_points(path)
-    with within(place):
-        return make(found.points, name_point=found.name_point, **values), f"{place}: {path}", [path]
+def _job_table(path: Path) -> schema.JobTable:
+    document = read_toml(path)
+    if isinstance(document.get("format"), int) and document["format"] != schema.FORMAT:
+        raise PitchlineError(
+            f"format: this pitchline reads format {schema.FORMAT}, not {document['format']!r}. "
+            "Correct the key, or upgrade pitchline."
+        )
+    job = validated(schema.JobTable, document)
+    with within("name"):
+        require_file_name(job.name)
+    if not (job.pulley or job.drive or job.vibration):
+        raise PitchlineError("it describes nothing. Add a [pulley], a [drive] or a [vibration].")
+    if job.pulley and (job.drive or job.vibration):
+        raise PitchlineError("pulley: a single pulley is a job of its own. Move the other tables to another file.")
+    toothed = bool(job.pulley or (job.drive and job.drive.belt))
+    if toothed and not job.body:
+        raise PitchlineError("body: this table is missing. Add it, with a `width`.")
+    if not toothed and (job.body or job.operation):
+        key = "body" if job.body else "operation"
+        raise PitchlineError(
+            f"{key}: without a belt there are no parts to make. Name the drive's `belt`, or remove it."
+        )
+    return job
+
+
+def _pulley(name: str, table: schema.PulleyTable, body: Body, files: JobFiles) -> Part:
+    with within("pulley.belt"):
+        belt = find_belt(table.belt)
+    with within("pulley"):
+        require_teeth(table.teeth)
+    source = read_curve(table.curve, "pulley.curve", files)
+    with within(": ".join(["pulley.curve", *map(str, files.read)])):
+        designed = design_pulley(name, source, belt, table.teeth, body)
+    with within("body.bore"):
+        return finished(designed)
 
 
 def _operations(tables: list[dict[str, Any]]) -> dict[str, Operation]:

@@ -43,6 +43,61 @@ class PulleyTable(Table):
     curve: dict[str, Any] = {"shape": "circle"}  # its `shape` picks the table
 
 
+class LawTable(Table):
+    file: str
+    smooth: float | None = None
+
+
+class CompensateTable(Table):
+    min_radius: float | None = None
+    max_change: float | None = None
+    region: list[list[float]] | None = None
+
+
+class ShaftTable(Table):
+    name: str
+    centre: list[float] | None = None
+    teeth: int | None = None
+    curve: dict[str, Any] | None = None
+    angle: float = 0.0
+    motion: Any = None  # these three: a formula, or a LawTable
+    speed: Any = None
+    ratio: Any = None
+    compensate: CompensateTable | None = None
+    roller: float | None = None
+    slide: list[float] | None = None
+    bore: float | None = None
+
+
+class LogTable(Table):
+    file: str
+    pulley: str | None = None
+    per_turn: float | None = None
+    driver_zero: float | None = None
+    tolerance: float | None = None
+
+
+class DriveTable(Table):
+    pulley: list[ShaftTable]
+    belt: str | None = None
+    belt_teeth: int | None = None
+    max_slack: float | None = None
+    turning: Literal["counter-clockwise", "clockwise"] = "counter-clockwise"
+    log: LogTable | None = None
+
+
+class VibrationTable(Table):
+    tension: float
+    mass_per_length: float
+    bending_stiffness: float
+    speeds: list[float]
+    span: float | None = None
+    excitations: list[float] = []
+    margin: float = 0.15
+    scatter: dict[str, float] = {}
+    modes: int = 3
+
+
 class BodyTable(Table):
     width: float
     bore: float = 0.0
@@ -66,6 +121,8 @@ class WireTable(Table):
 class JobTable(Table):
     format: int
     name: str
-    pulley: PulleyTable
-    body: BodyTable
+    pulley: PulleyTable | None = None
+    drive: DriveTable | None = None
+    vibration: VibrationTable | None = None
+    body: BodyTable | None = None
     operation: list[dict[str, Any]] = []  # each one's `machine` picks the table

@@ -47,8 +47,8 @@ def validated(kind: type[_Kind], table: Mapping[str, Any], place: str = "") -> _
     if error["type"] == "missing":
         raise PitchlineError(f"{key}: this key is missing. Add it.")
     wanted = error.get("ctx", {}).get("expected") or _WANTED.get(error["type"], "another value")
-    if key == "operation":
-        wanted = "each one under [[operation]], with double brackets"
+    if key in ("operation", "drive.pulley"):
+        wanted = f"each one under [[{key}]], with double brackets"
     raise PitchlineError(f"{key}: {str(error['input'])[:60]!r} does not fit here. Give {wanted}.")
 
 

@@ -1,75 +1,22 @@
 """The report of a build."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
-from matplotlib.axes import Axes
-
-from cam.formats.coefficients import COLUMNS, coefficient_rows
-from cam.operations import Program
-from pitchline.parts import Part
+from pitchline.making import Making
+from pitchline.reports.drive import drive_section
 from pitchline.reports.pages import render
-from pitchline.reports.plots import BLUE, RED, plot
-from pitchline.reports.views import View
-from profiles.checks import Check
-
-_MOST_ARCS_SHOWN = 60
+from pitchline.reports.part import part_section
+from pitchline.reports.vibration import vibration_section
 
 
-class OutputFile(NamedTuple):
-    name: str
-    description: str
-    data: bytes
-
-
-class MadePart(NamedTuple):
-    part: Part
-    programs: dict[str, Program]
-    files: list[OutputFile]
-    checks: list[Check]
-    notes: list[str]
-
-
-def build_report(name: str, made: Sequence[MadePart], checks: Sequence[Check]) -> str:
-    notes = [note for entry in made for note in entry.notes]
-    return render("build.html", name=name, checks=checks, notes=notes, sections=[_section(entry) for entry in made])
-
-
-def _section(made: MadePart) -> dict[str, Any]:
-    part, curve = made.part, made.part.pitch_curve
-    outline = part.contour.polyline(0.0005)
-    grooves, tangents, curvature = curve.frame(part.tooth_positions)
-    tightest = int(curvature.round(4).argmax())
-    groove = grooves[tightest] + 1j * tangents[tightest] * part.belt.pitch / 5
-    few_arcs = len(part.spline.points) <= _MOST_ARCS_SHOWN
-    return {
-        "part": part,
-        "files": made.files,
-        "view": View.around(outline, 0.11),
-        "extent": View.around(outline, 0),
-        "close_up": View.close_up(groove, 1.6 * part.belt.pitch),
-        "pitch_line": curve.frame(np.linspace(0, curve.length, 12 * part.teeth + 200))[0],
-        "grooves": grooves,
-        "curvature": plot("distance along the pitch curve, mm", "curvature, 1/mm", lambda axes: _curvature(axes, part)),
-        "programs": [(name, program, _toolpath_view(program)) for name, program in made.programs.items()],
-        "columns": COLUMNS,
-        "coefficients": coefficient_rows(part.spline) if few_arcs else [],
-    }
-
-
-def _toolpath_view(program: Program) -> View:
-    reach = [
-        trail.paths.polyline(0.05) + corner * trail.radius for trail in program.trails for corner in (1 + 1j, -1 - 1j)
-    ]
-    return View.around(np.concatenate(reach), 0.05)
-
-
-def _curvature(axes: Axes, part: Part) -> None:
-    curve, belt = part.pitch_curve, part.belt
-    distance = np.linspace(0, curve.length, 1500)
-    axes.plot(distance, curve.curvature(distance), color=BLUE, label="pitch curve")
-    axes.plot(part.tooth_positions, curve.curvature(part.tooth_positions), "o", color=BLUE, ms=3, label="grooves")
-    limit = 2 * np.pi / (belt.least_teeth * belt.pitch)
-    axes.axhline(limit, color=RED, ls="--", lw=1, label=f"the belt's limit: a {belt.least_teeth}-tooth pulley")
-    axes.axhline(0, color="#8593a2", lw=0.8, zorder=1)
+def build_report(made: Making) -> str:
+    design = made.design
+    return render(
+        "build.html",
+        name=design.name,
+        checks=made.checks,
+        notes=made.notes,
+        files=made.files,
+        drive=design.drive and drive_section(design.drive, design.log),
+        vibration=design.vibration and vibration_section(design.vibration, design.drive),
+        # A drive plots all its curvatures together.
+        sections=[part_section(part, made.programs[name], not design.drive) for name, part in design.parts.items()],
+    )

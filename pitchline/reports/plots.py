@@ -1,20 +1,25 @@
 """Plots as inline SVG."""
 
 import io
+import warnings
 from collections.abc import Callable
 
 import matplotlib
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 INK, BLUE, RED, GREEN = "#1d2733", "#1f63a8", "#c2372b", "#2d7d4f"
+SERIES = [BLUE, "#d9730d", GREEN, "#8347ad", "#0f8f99", "#a8641f", "#c2478f", "#5b6978"]
 
 
 def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:
     """The plot that `draw` makes on a prepared pair of axes."""
     style = {
-        "svg.hashsalt": y_label,  # fixed identifiers, distinct between the plots of a page
+        "svg.hashsalt": y_label,  # fixed identifiers
+        "text.parse_math": False,  # a $ in a name is a $
+        "axes.prop_cycle": cycler(color=SERIES),
         "svg.fonttype": "none",
         "font.size": 9.5,
         "axes.spines.top": False,
@@ -32,8 +37,9 @@ def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:
         axes = figure.add_axes((0.075, 0.16, 0.91, 0.72), xlabel=x_label, ylabel=y_label)
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.2)
+            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=8, borderaxespad=0.2)
         text = io.StringIO()
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        with warnings.catch_warnings(action="ignore"):  # the browser sets the text, so a missing glyph is no matter
+            figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     svg = text.getvalue()
     return Markup(svg[svg.index("<svg") :])

@@ -55,6 +55,8 @@ class Points:
                 raise PitchlineError("`parameter` has no effect on a smoothed curve. Remove it, or remove `smooth`.")
 
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
+        if self.on == "rim" and not rim_inset:
+            raise PitchlineError("points on the rim need a belt, to find the pitch line. Name one, or remove `on`.")
         inset = rim_inset if self.on == "rim" else 0.0
         drawn_length = length - 2 * np.pi * inset  # a parallel curve is exactly 2π × its distance longer
         points = self._distinct()
@@ -89,6 +91,9 @@ class Points:
         )
         curve = PitchCurve(spline.scaled(length / spline.length))
         return SizedCurve(curve, drawn, scale, drawn.length + 2 * np.pi * inset, checks, notes)
+
+    def rough_length(self) -> float:
+        return float(shapely.MultiPoint(to_xy(self._distinct())).convex_hull.length)
 
     def _distinct(self) -> Vectors:
         points = checked_points(self.points, LEAST_POINTS, self.name_point)

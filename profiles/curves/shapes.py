@@ -29,6 +29,9 @@ class Circle:
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
         return Eccentric(radius=self.radius, offset=0).sized(length, rim_inset)
 
+    def rough_length(self) -> float | None:
+        return self.radius and _TURN * self.radius
+
 
 @dataclass(frozen=True, kw_only=True)
 class Eccentric:
@@ -51,6 +54,9 @@ class Eccentric:
             )
         return _sized(lambda angle: self.offset + radius * np.exp(1j * angle), length, self.radius is not None)
 
+    def rough_length(self) -> float | None:
+        return self.radius and _TURN * self.radius
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ellipse:
@@ -69,6 +75,9 @@ class Ellipse:
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
         pivot = np.sqrt(1 - self.aspect**2) if self.pivot == "focus" else 0.0
         return _sized(lambda angle: np.cos(angle) - pivot + 1j * self.aspect * np.sin(angle), length, False)
+
+    def rough_length(self) -> None:
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +109,9 @@ class Polar:
                 f"{np.degrees(lobe):.1f}°. Make them equal, or change `lobes`."
             )
         return _sized(lambda angle: formula(angle % lobe) * np.exp(1j * angle), length, True, int(self.lobes))
+
+    def rough_length(self) -> float:
+        return self.sized(100, 0).drawn.length
 
 
 def _sized(shape: Callable[[Floats], Vectors], length: float, size_given: bool, lobes: int = 1) -> SizedCurve:

@@ -28,3 +28,6 @@ class SizedCurve:
 class CurveSource(Protocol):
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
         """The pitch curve, scaled about the axis to `length`, of a part whose rim lies `rim_inset` inside it."""
+
+    def rough_length(self) -> float | None:
+        """About how long the curve is as given, or None if it has no size of its own."""

@@ -107,6 +107,10 @@ class PeriodicSpline:
         """A copy, scaled about the origin."""
         return PeriodicSpline(self.points * factor, self.knots)
 
+    def turned(self, angle: float, shift: complex = 0j) -> "PeriodicSpline":
+        """A copy, turned about the origin and then shifted."""
+        return PeriodicSpline(to_xy(to_vectors(self.points) * np.exp(1j * angle) + shift), self.knots)
+
     def nurbs(self) -> Any:
         """The same curve as a clamped cubic `geomdl.NURBS.Curve` over the same t: a change of basis, and no fit."""
         from geomdl import NURBS

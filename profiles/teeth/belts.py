@@ -28,9 +28,25 @@ class Belt:
     pitch: float
     rim_inset: float
     least_teeth: int
+    thickness: float
+    tooth_height: float
     standard: str
     confidence: str
     grooves: tuple[GrooveForm, ...]
+
+    @property
+    def least_radius(self) -> float:
+        return self.least_teeth * self.pitch / (2 * math.pi)
+
+    @property
+    def inner_depth(self) -> float:
+        """From the cord line to the tips of the belt's teeth."""
+        return self.rim_inset + self.tooth_height
+
+    @property
+    def back(self) -> float:
+        """From the cord line to the belt's back."""
+        return self.thickness - self.inner_depth
 
     def groove_at(self, curvature: float) -> GrooveForm:
         """The form for the round pulley that bends the belt as much: a flat takes the last."""

@@ -123,6 +123,6 @@ def _refuse_unless(fits: NDArray[np.bool_], places: Vectors, curve: PitchCurve, 
 def too_tight(where: complex, curve: PitchCurve, belt: Belt) -> PitchlineError:
     return PitchlineError(
         f"the curve bends too tightly for {belt.name} grooves near {place(where)}: its least radius is "
-        f"{curve.min_radius:.2f} mm, and this belt needs {belt.least_teeth * belt.pitch / (2 * np.pi):.2f} mm. "
+        f"{curve.min_radius:.2f} mm, and this belt needs {belt.least_radius:.2f} mm. "
         + ("Use more teeth." if curve.circle else "Use more teeth or a rounder curve, or `smooth` digitised points.")
     )

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from profiles.analysis.hollows import DEEPEST_HOLLOW, deepest_hollow
+from profiles.analysis.hollows import check_hollow
 from profiles.checks import Check, at_least, at_most
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
 from profiles.errors import PitchlineError, require_range
 from profiles.part import Body, Part
+from profiles.pieces import ArcPiece
 from profiles.plane import place, to_xy
 from profiles.teeth.belts import Belt
 from profiles.teeth.grooves import grooved_outline, too_tight
@@ -34,18 +35,29 @@ def require_teeth(teeth: int) -> None:
 
 
 def design_pulley(name: str, source: CurveSource, belt: Belt, teeth: int, body: Body) -> Pulley:
-    """Scale the curve to whole teeth and groove it. The first groove stands at the curve's start."""
-    sized = source.sized(teeth * belt.pitch, belt.rim_inset)
-    curve = sized.curve
-    checks = (*sized.checks, *_check_scale(sized, belt, teeth), _check_hollow(curve), _check_bend(curve, belt))
+    """Scale the curve to whole teeth and groove it, from its start."""
+    return groove_pulley(name, source.sized(teeth * belt.pitch, belt.rim_inset), belt, body, 0.0)
+
+
+def groove_pulley(name: str, sized: SizedCurve, belt: Belt, body: Body, first_groove: float) -> Pulley:
+    """Groove a curve that is whole teeth long, from the arc length `first_groove`."""
+    curve, teeth = sized.curve, round(sized.curve.length / belt.pitch)
+    checks = (*sized.checks, *_check_scale(sized, belt, teeth), check_hollow(curve.spline), _check_bend(curve, belt))
     if curve.min_radius <= belt.rim_inset + max(form.tip_radius for form in belt.grooves):
         raise too_tight(curve.tightest[0], curve, belt)
-    positions = np.arange(teeth, dtype=np.float64) * belt.pitch
+    positions = first_groove + np.arange(teeth, dtype=np.float64) * belt.pitch
     part = Part(name, curve, grooved_outline(curve, belt, positions), positions, body)
     # Grooves that each fit the rim can still run into each other under it.
     if not shapely.LinearRing(to_xy(part.contour.polyline(0.001).round(9))).is_simple:
         raise too_tight(curve.tightest[0], curve, belt)
     return Pulley(part, belt, sized, checks)
+
+
+def plain_roller(name: str, sized: SizedCurve, belt: Belt, body: Body) -> Pulley:
+    """A roller whose circle `sized` is the cord line of a belt that runs on its back."""
+    radius = sized.curve.min_radius - belt.back
+    halves = ArcPiece("tip", radius, -radius, 1), ArcPiece("tip", -radius, radius, 1)
+    return Pulley(Part(name, sized.curve, halves, np.zeros(0), body), belt, sized, (_check_bend(sized.curve, belt),))
 
 
 def _check_scale(sized: SizedCurve, belt: Belt, teeth: int) -> tuple[Check, ...]:
@@ -59,17 +71,6 @@ def _check_scale(sized: SizedCurve, belt: Belt, teeth: int) -> tuple[Check, ...]
     )
     problem = f"The curve was scaled by {sized.scale:.5g} to carry {teeth} teeth. {advice}"
     return (at_most("scaling to whole teeth", abs(sized.scale - 1) * 100, _NOTABLE_SCALING, problem, "%", "warn"),)
-
-
-def _check_hollow(curve: PitchCurve) -> Check:
-    where, depth = deepest_hollow(curve.spline)
-    problem = (
-        f"the pulley is concave near {place(where)}: a taut belt would stand {depth:.3f} mm off it, and "
-        f"{DEEPEST_HOLLOW:g} mm is allowed. Make the curve convex there, or set or raise `smooth` on digitised points."
-    )
-    if depth > DEEPEST_HOLLOW:
-        raise PitchlineError(problem)
-    return at_most("hollow under the belt", depth, DEEPEST_HOLLOW, problem)
 
 
 def _check_bend(curve: PitchCurve, belt: Belt) -> Check:

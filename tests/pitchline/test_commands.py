@@ -98,7 +98,7 @@ def test_a_new_job_builds_as_it_stands_and_with_each_curve_that_it_shows(run, tm
     text = job.read_text()
     for curve in re.findall(r"^# (curve = (?!.*file).*)", text, re.MULTILINE):
         job.write_text(re.sub(r"^curve = .*", curve, text, flags=re.MULTILINE))
-        assert {check.status for check in pitchline.design(job)["pulley"].checks} == {"pass"}
+        assert {check.status for check in pitchline.design(job).parts["pulley"].checks} == {"pass"}
 
 
 def test_pulley_writes_one_file_and_fails_below_the_least_teeth(run, tmp_path):

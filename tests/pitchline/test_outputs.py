@@ -62,7 +62,7 @@ def test_a_rebuild_keeps_files_that_the_user_made_or_edited(job):
 def test_an_inspection_into_the_build_folder_keeps_its_report_until_the_next_build(job):
     out = job.parent / "out"
     pitchline.build(job, out, formats=[])
-    (part,) = pitchline.design(job).values()
+    (part,) = pitchline.design(job).parts.values()
     pitchline.inspect(part, pitchline.simulate_measurement(part), tolerance=0.1).save(out)
     assert "Operation: mill" in (out / "build.report.html").read_text(encoding="utf-8")
     edit(job, 'name = "mill"', 'name = "other"')

@@ -39,14 +39,14 @@ def read(folder, content, units=None):
     ],
 )
 def test_the_same_points_however_they_were_saved(content, tmp_path):
-    assert read(tmp_path, content).points.tolist() == POINTS
+    assert read(tmp_path, content).values.tolist() == POINTS
 
 
 @pytest.mark.parametrize(
     ("content", "units"), [(PLAIN, "in"), ("x [in],y [in]\n" + PLAIN, None), ("x,y\ninch,inch\n" + PLAIN, None)]
 )
 def test_inches_become_mm(content, units, tmp_path):
-    np.testing.assert_allclose(read(tmp_path, content, units).points, 25.4 * np.array(POINTS))
+    np.testing.assert_allclose(read(tmp_path, content, units).values, 25.4 * np.array(POINTS))
 
 
 @pytest.mark.parametrize(
@@ -87,4 +87,4 @@ def test_any_text_gives_points_or_a_refusal(tmp_path_factory, text):
     except PitchlineError as error:
         assert str(error).endswith(".")
     else:
-        assert found.points.shape == (len(found.lines), 2)
+        assert found.values.shape == (len(found.lines), 2)

@@ -1,0 +1,1 @@
+"""Which curves give a motion."""
