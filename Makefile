@@ -3,7 +3,7 @@ BIN := .venv/bin
 JOB := samples/spline-pulley.toml
 OUT := out/spline-pulley
 
-.PHONY: demo test install
+.PHONY: demo test bench install
 
 demo: install
 	$(BIN)/pitchline build $(JOB) -o $(OUT) --formats step,dxf,svg
@@ -20,6 +20,9 @@ test: install .venv/test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto
+
+bench: install
+	$(BIN)/python benchmarks/idler.py
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python
