@@ -85,7 +85,9 @@ def _pairs(path: BeltPath, belt: Belt | None) -> list[_Pair]:
         neighbours = j - i in (1, count - 1)
         on_back = path.wheels[i].side < 0 or path.wheels[j].side < 0
         pairs.append(_Pair(wheels[i], wheels[j], max(inner, outer) if on_back and not neighbours else 0.0))
-        if not neighbours:
+        # The two spans of one wheel close in on each other only if the belt wraps over half of it.
+        shared = j if j - i == 1 else i
+        if not neighbours or (count > 2 and path.wraps[shared].max() > np.pi):
             pairs.append(_Pair(spans[i], spans[j], 2 * inner))
     for i, wheel in enumerate(path.wheels):
         thickness = inner if wheel.side > 0 else inner + outer
