@@ -14,6 +14,8 @@ from profiles.plane import Floats
 
 _UNIT_WORDS = {"mm", "in", "inch", "inches", "m", "cm", "um", "µm", "μm", "mil", "thou", "deg", "rad", "s", "ms"}
 
+_TIME_WORDS = {"time", "t", "s", "ms"}
+
 _Names = Mapping[str, Collection[str]]
 
 
@@ -40,7 +42,7 @@ def read_columns(
     """`names` maps each column to the words that a heading may call it by.
 
     Without a header, `unnamed` gives the first of the two columns, or None if the rows leave it open. With
-    `any_header`, a table of just two columns is taken in order whatever they are called.
+    `any_header`, a table of just two columns is taken in order unless their headings speak against it.
     """
     table, wanted = Table.parse(read_text(path)), " and ".join(names)
     titles, header, rows = _sections(table, names, any_header)
@@ -84,6 +86,12 @@ def _is_header(row: Row, names: _Names) -> bool:
     return bool(first and second and first != second)
 
 
+def _may_be_in_order(row: Row, names: _Names) -> bool:
+    """Whether two headings say nothing against being the two columns wanted, as "time, driver" would."""
+    first, second = (_matches(row, words) for words in names.values())
+    return first != [1] and second != [0] and not _matches(row, _TIME_WORDS)
+
+
 def _is_unit_row(row: Row) -> bool:
     words = words_of(" ".join(row.fields))
     return bool(words) and words <= _UNIT_WORDS
@@ -109,7 +117,7 @@ def _sections(table: Table, names: _Names, any_header: bool) -> tuple[list[Row],
         line, fields = titles[-1]
         if is_number(fields[0]) or (len(fields) == width and any(map(is_number, fields))):
             raise PitchlineError(f"line {line} is no complete point. Correct it, or start it with #.")
-        if any_header and len(fields) == width == 2:
+        if any_header and len(fields) == width == 2 and _may_be_in_order(titles[-1], names):
             return titles[:-1], titles[-1], data
         if len(fields) == width:
             raise PitchlineError(
