@@ -11,6 +11,7 @@ from cam.operations import Program
 from pitchline.drives import Drive
 from pitchline.jobs.loading import Design
 from pitchline.parts import Part
+from profiles.analysis.drive_checks import CLEARANCE
 from profiles.checks import Check, labelled
 from profiles.errors import within
 from profiles.teeth.band import belt_band
@@ -82,6 +83,8 @@ class Making:
                     self.files.append(OutputFile(f"{pulley}.{format_name}", "the pitch curve alone", data, pulley))
                     self.checks += labelled(pulley, proof)
             self.notes.append("No belt is named, so the result is pitch curves only.")
+        elif "step" in self.formats and any(c.name == CLEARANCE and c.status == "fail" for c in drive.checks):
+            self.notes.append("There is no assembly.step, as the pulleys or the belt run into each other.")
         elif "step" in self.formats:
             self.progress("assembly.step")
             parts = [(drive.parts[wheel.name], wheel.centre) for wheel in solved.path.wheels]

@@ -14,7 +14,6 @@ from profiles.plane import Floats, Vectors, place
 OUTLINE_LIMIT = 0.001  # mm
 PITCH_LIMIT = 0.0001  # mm
 VOLUME_LIMIT = 0.01  # per cent
-_BAND_LIMIT = 0.1  # per cent; the kernel integrates a long thin ring less exactly
 
 _ALONG_EDGE = np.linspace(0, 1, 8).tolist()
 
@@ -51,7 +50,7 @@ def check_assembly(solids: list[Any], members: list[tuple[float, complex | None]
     for solid, (volume, centre) in zip(solids, members, strict=False):
         found = solid.Center()
         misplaced = centre is not None and abs(complex(found.x, found.y) - centre) > OUTLINE_LIMIT
-        wrong += misplaced or not solid.isValid() or 100 * abs(solid.Volume() / volume - 1) > _BAND_LIMIT
+        wrong += misplaced or not solid.isValid() or 100 * abs(solid.Volume() / volume - 1) > VOLUME_LIMIT
     return (
         at_most("wrong solids", wrong, 0, "A solid is missing, invalid, misplaced or of the wrong volume.", unit=""),
     )

@@ -13,6 +13,7 @@ LAW_LIMIT = 0.001  # degrees
 BELT_FIT = 0.01  # mm
 LEAST_CLEARANCE = 0.05  # mm; covers the polygons and steps on which it is measured
 TEETH_IN_MESH = 6
+CLEARANCE = "clearance"
 
 _LIMIT_NAMES = {
     "min_radius": "the idler's least radius of {:.4g} mm: lower `min_radius` if the belt allows, or enlarge the idler",
@@ -34,7 +35,7 @@ def check_drive(drive: SolvedDrive, max_slack: float | None, tensioner_travel: f
     return (
         _check_slack(drive, max_slack, tensioner_travel),
         *_check_laws(drive),
-        at_least("clearance", gap.distance, LEAST_CLEARANCE, touching),
+        at_least(CLEARANCE, gap.distance, LEAST_CLEARANCE, touching),
         *_check_belt(drive, tensioner_travel is not None),
         *_check_mesh(drive),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -23,9 +24,12 @@ _TURN = 2 * np.pi
 _STEPS_PER_TURN = 120, 720  # least and most, for the final simulation
 _STEP_BUDGET = 60_000
 _MOST_SEARCH_STEPS = 997  # a prime, so that a long cycle is not sampled at the same few angles of each pulley
-_MOST_SLIDES = 20
+_MOST_SLIDES = 30
+_ROUGH_FIT, _FIT = 0.02, 1e-5  # mm of belt
 _SEARCH_CLEARANCE = 1.0  # mm; the final idler is not quite the shape that was tried
 _HUB_WALL = 1.0  # mm
+
+_Effort = Literal["none", "quick", "full"]  # spent on shaping the idler
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ def solve_drive(
 ) -> SolvedDrive:
     """`sense` is +1 where the driver turns counter-clockwise. `bore` is that of shafts that give none."""
     solver = _Solver(size_shafts(shafts, belt), belt, belt_teeth, sense, bore)
-    rough = solver.fitted(solver.placed(), quick=False)
+    rough = solver.fitted(solver.placed(), "full")
 
     curves, wheels = [], []
     for entry, wheel in zip(solver.shafts, rough.wheels, strict=True):
@@ -90,7 +94,7 @@ class _Solver:
             return centres
 
         def trial(centre: complex) -> tuple[float, complex]:
-            path = self.fitted([*centres[:k], centre, *centres[k + 1 :]], quick=True)
+            path = self.fitted([*centres[:k], centre, *centres[k + 1 :]], "quick")
             if (gap := least_clearance(path, self.belt)).distance < _SEARCH_CLEARANCE:
                 raise PitchlineError(f"{gap.between} would touch. Move them apart.")
             return path.slack, path.wheels[k].centre
@@ -100,28 +104,31 @@ class _Solver:
             centres[k] = best_position(trial, corners, None if shaft.centre is None else centres[k])
         return centres
 
-    def fitted(self, centres: list[complex], quick: bool) -> BeltPath:
+    def fitted(self, centres: list[complex], effort: _Effort) -> BeltPath:
         """The drive with the sliding shaft, if there is one, moved until the path at its longest is the belt."""
         if (k := self.slider) is None or self.belt is None:
-            return self._shaped(centres, None, quick)
-        shaft, path = self.shafts[k].shaft, self._shaped(centres, None, quick=True)
+            return self._shaped(centres, None, effort)
+        shaft, path = self.shafts[k].shaft, self._shaped(centres, None, "quick")
         teeth = self.belt_teeth or round(path.length.max() / self.belt.pitch)
         direction = np.exp(1j * np.angle(position("slide", shaft.slide)))
-        travel, rough = 0.0, True
+        travel = 0.0
+        stage: _Effort = "quick"
         with within(f"{blame(shaft)}: sliding it from a path of {path.length.max():.1f} mm to a belt of {teeth} teeth"):
             for _ in range(_MOST_SLIDES):
                 excess = path.length.max() - teeth * self.belt.pitch
-                if abs(excess) < (0.02 if rough else 1e-5 + 1e-3 * min(path.slack, 2)):
-                    if quick or not rough:
+                if abs(excess) < (_ROUGH_FIT if stage == "quick" else _FIT):
+                    if stage != "quick" or effort == "quick":
                         break
-                    rough = False
+                    stage = "full"
+                elif stage == "full" and path.slack > _ROUGH_FIT:
+                    stage = "none"  # the last small moves change such a slack too little to shape the idler again
                 pull = sum(s * 1j * np.exp(1j * path.spans[j].normal_angle) for s, j in ((1, k - 1), (-1, k)))
                 rate = path.hand * dot(np.asarray(pull), direction).mean()
                 if abs(rate) < 0.05:
                     raise PitchlineError("moving along `slide` hardly changes the path. Change it, or `belt_teeth`.")
                 stride = min(span.length.min() for span in path.spans) / 3
-                travel -= np.clip(excess / rate, -stride, max(stride, 0))
-                path = self._shaped([*centres[:k], centres[k] + travel * direction, *centres[k + 1 :]], path, rough)
+                travel -= np.clip(excess / rate, -stride, stride)
+                path = self._shaped([*centres[:k], centres[k] + travel * direction, *centres[k + 1 :]], path, stage)
         return path
 
     def reached(self, path: BeltPath) -> dict[str, float]:
@@ -131,7 +138,7 @@ class _Solver:
         assert isinstance(support, FourierSupport)
         return {name: getattr(self.limits, name) for name in self.limits.reached(support)}
 
-    def _shaped(self, centres: list[complex], near: BeltPath | None, quick: bool) -> BeltPath:
+    def _shaped(self, centres: list[complex], near: BeltPath | None, effort: _Effort) -> BeltPath:
         hand, wheels = self._hand(centres), list[Wheel]()
         for k, (entry, centre) in enumerate(zip(self.shafts, centres, strict=True)):
             if entry.law:
@@ -140,9 +147,9 @@ class _Solver:
                 support = entry.support or (near.wheels[k].support if near else round_idler(entry.length))
             wheels.append(Wheel(entry.shaft.name, centre, support))
         path = run(wheels, hand, self.phi, self.sense).require_wrapped()
-        if self.idler is None or self.limits is None:
+        if self.idler is None or self.limits is None or effort == "none":
             return path
-        return shape_idler(path, self.idler, self.limits, quick)
+        return shape_idler(path, self.idler, self.limits, quick=effort == "quick")
 
     def _follow_law(self, entry: SizedShaft, before: list[Wheel], centre: complex, hand: int) -> Support:
         assert entry.law and entry.shaft.law

@@ -29,6 +29,8 @@ _GRID = 8192
 _COARSE = 64  # steps of the grid between the limits held along a stretch that comes near one
 _LEAST_SQUARES_STEPS = 30
 _MINIMAX_STEPS = 12
+_HOPELESS = 0.9  # where doubling the harmonics leaves this share of the slack, more will not remove it
+_LARGEST_PROGRAM = 20_000  # harmonics × positions; a larger linear program takes seconds to gain a few per cent
 _ROUGH, _FINE = 0.02, 0.002  # the share of the slack that a step must gain for another to follow
 
 _Solver = Callable[[Floats, Floats, Floats, Floats], Floats | None]
@@ -63,9 +65,12 @@ def shape_idler(path: BeltPath, k: int, limits: IdlerLimits, quick: bool = False
         if 2 * count >= len(search.support.terms) and search.path.slack > _TAUT:
             # Against a limit, least squares and least slack part ways, and the first stops being a short cut.
             if count == HARMONICS[0] or not limits.reached(search.support):
+                before = search.path.slack
                 search.widen(count)
                 search.least_squares()
-            elif not quick:
+                if search.path.slack > _HOPELESS * before and count > HARMONICS[0]:
+                    break
+            elif not quick and count * len(path.phi) <= _LARGEST_PROGRAM:
                 search.widen(count)
                 search.minimax(_ROUGH)
     if not quick:
@@ -143,9 +148,8 @@ class _Search:
             left = _room(self.limits, self.support, terms + step)
             if left.min() >= -self.limits.margin / 2:
                 return step
-            self.held |= _troughs(left, 0) | (
-                (np.arange(len(left)) % _COARSE == 0) & (left < 0.3 * self.support.radius)
-            )
+            self.held |= _troughs(left, 0)
+            self.held[::_COARSE] |= left[::_COARSE] < 0.3 * self.support.radius
         return None
 
     def _rates(self) -> Floats:

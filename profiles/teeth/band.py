@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.pieces import ArcPiece, ParallelPiece, Piece
 from profiles.synthesis.belt_path import BeltPath
 from profiles.teeth.belts import Belt
+
+_FACE_ANGLE = np.radians(15)  # CAD kernels integrate a long face of many knots badly
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +30,21 @@ def belt_band(path: BeltPath, curves: Sequence[PitchCurve], belt: Belt, width: f
 
 def _face(path: BeltPath, curves: Sequence[PitchCurve], inset: float) -> tuple[Piece, ...]:
     """The closed chain `inset` inside the belt's cord line, in the listed order."""
-    wraps: list[Piece] = []
-    for k, (wheel, curve) in enumerate(zip(path.wheels, curves, strict=True)):
-        if curve.circle:
-            before = k - 1 if k else len(curves) - 1
-            start, end = (
-                path.ends(j)[which][0] - inset * np.exp(1j * path.spans[j].normal_angle[0])
-                for j, which in ((before, 1), (k, 0))
-            )
-            wraps.append(ArcPiece("belt", start, end, path.hand * wheel.side * np.tan(path.wraps[k, 0] / 4)))
-        else:
-            first = path.spans[k - 1].arrives.distance[0]
-            moved = PitchCurve(curve.spline.turned(0, wheel.centre))
-            wraps.append(ParallelPiece("belt", moved, inset, first, first + path.hand * path.arcs[k, 0]))
-    ends = [piece.trace(np.array([0.0, 1.0]))[0] for piece in wraps]
-    spans = [ArcPiece("belt", ends[k][1], ends[(k + 1) % len(ends)][0]) for k in range(len(ends))]
-    return tuple(piece for pair in zip(wraps, spans, strict=True) for piece in pair)
+    wraps = [_wrap(path, k, curve, inset) for k, curve in enumerate(curves)]
+    chain: list[Piece] = []
+    for wrap, following in zip(wraps, [*wraps[1:], wraps[0]], strict=True):
+        chain += [*wrap, ArcPiece("belt", wrap[-1].trace(np.ones(1))[0][0], following[0].trace(np.zeros(1))[0][0])]
+    return tuple(chain)
+
+
+def _wrap(path: BeltPath, k: int, curve: PitchCurve, inset: float) -> list[Piece]:
+    wheel, arrives, leaves, wrap = path.wheels[k], path.spans[k - 1], path.spans[k], path.wraps[k, 0]
+    if curve.circle:
+        start, end = (
+            wheel.centre + (touch.arm[0] - inset) * np.exp(1j * span.normal_angle[0])
+            for span, touch in ((arrives, arrives.arrives), (leaves, leaves.leaves))
+        )
+        return [ArcPiece("belt", start, end, path.hand * wheel.side * np.tan(wrap / 4))]
+    moved = PitchCurve(curve.spline.turned(0, wheel.centre))
+    run = path.hand * path.arcs[k, 0] * np.linspace(0, 1, int(wrap / _FACE_ANGLE) + 2)
+    return [ParallelPiece("belt", moved, inset, *ends) for ends in pairwise(arrives.arrives.distance[0] + run)]

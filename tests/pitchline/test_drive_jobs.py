@@ -234,3 +234,9 @@ def test_a_bad_drive_is_refused(run, tmp_path, name, old, new, message):
     assert (outcome.status, len(outcome.err.splitlines())) == (2, 1), outcome.err
     assert re.search(r"job\.toml: .*" + message, outcome.err), outcome.err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_drive_that_collides_fails_and_gets_no_assembly(run, tmp_path):
+    outcome = run("build", sample_job(tmp_path, "four-pulley", ("[170, -130]", "[170, -62]")), "-o", tmp_path)
+    assert outcome.status == 1 and "eccentric and round touch" in outcome.err
+    assert (tmp_path / "idler.step").exists() and not (tmp_path / "assembly.step").exists()
