@@ -55,18 +55,20 @@ def export_pitch_curve(name: str, curve: PitchCurve, format_name: str) -> _Writt
     return _proven(name, format_name, data, check_pitch_curve(read_pitch_points(data), curve))
 
 
-def export_assembly(name: str, parts: Sequence[tuple[Part, complex]], belt: Band) -> _Written:
-    """Likewise for parts at their centres, with the belt round them, as STEP."""
+def export_assembly(name: str, parts: Sequence[tuple[Part, complex]], belt: Band | None) -> _Written:
+    """Likewise for parts at their centres, with any belt round them, as STEP."""
     from cam.formats.solid import make_band, make_solid
     from cam.formats.step import Member, read_solids, write_assembly
 
     members = [Member(part.name, make_solid(part), centre) for part, centre in parts]
-    data = write_assembly(name, [*members, Member("belt", make_band(belt), 0j)])
+    data = write_assembly(name, [*members, Member("belt", make_band(belt), 0j)] if belt else members)
     wanted: list[tuple[float, complex | None]] = [
         (part.volume, centre + complex(*member.solid.Center().toTuple()[:2]))
         for (part, centre), member in zip(parts, members, strict=True)
     ]
-    return _proven(name, "step", data, check_assembly(read_solids(data), [*wanted, (belt.volume, None)]))
+    return _proven(
+        name, "step", data, check_assembly(read_solids(data), [*wanted, (belt.volume, None)] if belt else wanted)
+    )
 
 
 def _proven(name: str, format_name: str, data: bytes, checks: tuple[Check, ...]) -> _Written:

@@ -145,7 +145,12 @@ class Wire:
 
 def _posted(part: Part, comments: list[str], moves: list[Move], machine: Machine) -> tuple[str, Replay]:
     # The fixed word in front keeps a name from being read as one of a control's active comments.
-    heading = [f"Part {part.name}", "Outline only - this program cuts no holes", *comments]
+    scope = (
+        "Internal teeth only - this program cuts no rim"
+        if part.body.rim
+        else "Outline only - this program cuts no holes"
+    )
+    heading = [f"Part {part.name}", scope, *comments]
     text = post([*map(Comment, heading), *moves], machine)
     try:
         return text, Replay.of(read_program(text, machine), wire=machine.process == "wire")
@@ -166,6 +171,8 @@ def _proven(
     checks = check_program(replay, part.reference, part.body.width, radii, advice)
     if part.body.bore:
         setup = [f"The program cuts the outline only: make the Ø{part.body.bore:g} bore first.", *setup]
+    if part.body.rim:
+        setup = [f"The program cuts the teeth only: turn the Ø{part.body.rim:g} rim first, and hold the slug.", *setup]
     if part.mark:
         centre, diameter = part.mark
         setup = [*setup, f"Drill or punch the timing mark, Ø{diameter:g}, at X{centre.real:z.2f} Y{centre.imag:z.2f}."]

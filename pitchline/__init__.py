@@ -11,22 +11,27 @@ if TYPE_CHECKING:
     from pitchline.building import build
     from pitchline.catalogues import catalogue
     from pitchline.drives import Drive, drive
+    from pitchline.gears import GearPair, gear, gear_pair
     from pitchline.inspecting import Inspection, inspect, simulate_measurement
     from pitchline.jobs.loading import Design, design
     from pitchline.jobs.starting import new_job
     from pitchline.parts import Part, pulley
     from pitchline.vibrations import VibrationResult, vibration
     from profiles.analysis.rig_log import RigLog
+    from profiles.analysis.yoke import Yoke
     from profiles.checks import Check
     from profiles.curves.pitch_curve import PitchCurve
     from profiles.curves.points import Points
-    from profiles.curves.shapes import Circle, Eccentric, Ellipse, Polar
+    from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar
     from profiles.curves.spline import PeriodicSpline
     from profiles.errors import PitchlineError
+    from profiles.synthesis.blends import Blend
     from profiles.synthesis.law import Law
     from profiles.synthesis.shaft import Compensate, Shaft
+    from profiles.teeth.rack import Rack
 
 __all__ = [
+    "Blend",
     "Check",
     "Circle",
     "Compensate",
@@ -34,8 +39,10 @@ __all__ = [
     "Drive",
     "Eccentric",
     "Ellipse",
+    "GearPair",
     "Inspection",
     "Law",
+    "Limacon",
     "Mill",
     "Part",
     "PeriodicSpline",
@@ -44,14 +51,18 @@ __all__ = [
     "Points",
     "Polar",
     "Program",
+    "Rack",
     "RigLog",
     "Shaft",
     "VibrationResult",
     "Wire",
+    "Yoke",
     "build",
     "catalogue",
     "design",
     "drive",
+    "gear",
+    "gear_pair",
     "inspect",
     "new_job",
     "pulley",
@@ -66,6 +77,10 @@ _HOMES = {
     "pitchline.inspecting": ("Inspection", "inspect", "simulate_measurement"),
     "pitchline.jobs.loading": ("Design", "design"),
     "pitchline.drives": ("Drive", "drive"),
+    "pitchline.gears": ("GearPair", "gear", "gear_pair"),
+    "profiles.analysis.yoke": ("Yoke",),
+    "profiles.synthesis.blends": ("Blend",),
+    "profiles.teeth.rack": ("Rack",),
     "pitchline.vibrations": ("VibrationResult", "vibration"),
     "profiles.analysis.rig_log": ("RigLog",),
     "profiles.synthesis.law": ("Law",),
@@ -75,7 +90,7 @@ _HOMES = {
     "profiles.checks": ("Check",),
     "profiles.curves.pitch_curve": ("PitchCurve",),
     "profiles.curves.points": ("Points",),
-    "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Polar"),
+    "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Limacon", "Polar"),
     "profiles.curves.spline": ("PeriodicSpline",),
     "profiles.errors": ("PitchlineError",),
 }

@@ -62,22 +62,24 @@ def build(
 
 
 def _sections(made: Making) -> Summary:
-    parts, drive, log = made.design.parts, made.design.drive, made.design.log
-    curves = drive.curves if drive else {name: part.pitch_curve for name, part in parts.items()}
+    parts, mechanism, log = made.design.parts, made.design.mechanism, made.design.log
+    curves = mechanism.curves if mechanism else {name: part.pitch_curve for name, part in parts.items()}
     sections: Summary = {
         "parts": [
             part_entry(
                 name,
                 parts[name].teeth if parts else 0,
                 curve,
-                complex(*drive.centres[name]) if drive else 0j,
+                complex(*mechanism.centres[name]) if mechanism else 0j,
                 (file.name for file in made.files if file.part == name),
             )
             for name, curve in curves.items()
         ]
     }
-    if drive:
-        sections["drive"] = drive.summary
+    if made.design.drive:
+        sections["drive"] = made.design.drive.summary
+    if made.design.gears:
+        sections |= made.design.gears.summary
     if log:
         sections["log"] = {
             "pulley": log.pulley,

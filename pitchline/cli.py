@@ -16,7 +16,7 @@ from pitchline.terminal import show, show_json, show_summary, show_table, tell
 CHECK_FAILED, REFUSED, OWN_FAULT = 1, 2, 70
 
 app = typer.Typer(
-    help="CAD/CAM for timing pulleys and belt drives, round or not. Lengths are in mm.",
+    help="CAD/CAM for timing pulleys, belt drives and gears, round or not. Lengths are in mm.",
     epilog="Exit status: 0 all checks hold, 1 a check failed, 2 input refused.",
     add_completion=False,
     no_args_is_help=True,
@@ -27,11 +27,12 @@ app = typer.Typer(
 
 AsJson = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else, on standard output.")]
 OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
+OutFile = Annotated[Path, Option("--out", "-o", metavar="FILE", help="A .step, .dxf or .svg file.")]
 
 
 @app.command()
 def new(
-    kind: Annotated[str, Argument(help="The kind of job: pulley or drive.")],
+    kind: Annotated[str, Argument(help="The kind of job: pulley, drive or gears.")],
     file: Annotated[Path | None, Argument(help="Where to write it; KIND.toml by default.")] = None,
 ) -> None:
     """Write a commented job file that builds as it stands."""
@@ -55,12 +56,42 @@ def pulley(
     belt: Annotated[str, Option(help="See: pitchline list belts.")],
     teeth: Annotated[int, Option(help="The number of grooves.")],
     width: Annotated[float, Option(help="The face width.")],
-    out: Annotated[Path, Option("--out", "-o", metavar="FILE", help="A .step, .dxf or .svg file.")],
+    out: OutFile,
     bore: Annotated[float, Option(help="The bore's diameter; 0 for none.")] = 0.0,
     as_json: AsJson = False,
 ) -> None:
     """Write one round pulley."""
     part = pitchline.pulley(belt=belt, teeth=teeth, width=width, bore=bore, name=out.stem or "pulley")
+    _finish(part.save(out), out, as_json)
+
+
+@app.command()
+def gear(
+    teeth: Annotated[int, Option(help="The number of teeth.")],
+    width: Annotated[float, Option(help="The face width.")],
+    out: OutFile,
+    module: Annotated[float | None, Option(help="The size of the teeth.")] = None,
+    diametral_pitch: Annotated[float | None, Option(help="Teeth per inch of diameter, in place of --module.")] = None,
+    bore: Annotated[float, Option(help="The bore's diameter; 0 for none.")] = 0.0,
+    pressure_angle: Annotated[float, Option(help="In degrees.")] = 20.0,
+    addendum: Annotated[float, Option(help="In modules.")] = 1.0,
+    dedendum: Annotated[float, Option(help="In modules.")] = 1.25,
+    tip_radius: Annotated[float | None, Option(help="The rack's, in modules; 0.38 if that fits.")] = None,
+    backlash: Annotated[float, Option(help="Of a pair, along the pitch circle; this gear takes half.")] = 0.0,
+    profile_shift: Annotated[float, Option(help="In modules.")] = 0.0,
+    as_json: AsJson = False,
+) -> None:
+    """Write one round spur gear."""
+    rack = pitchline.Rack(
+        pressure_angle=pressure_angle,
+        addendum=addendum,
+        dedendum=dedendum,
+        tip_radius=tip_radius,
+        backlash=backlash,
+        profile_shift=profile_shift,
+    )
+    size: dict[str, Any] = {"module": module, "diametral_pitch": diametral_pitch}
+    part = pitchline.gear(teeth=teeth, width=width, bore=bore, rack=rack, name=out.stem or "gear", **size)
     _finish(part.save(out), out, as_json)
 
 

@@ -14,7 +14,7 @@ from profiles.analysis.rig_log import LogComparison, RigLog, compare_log
 from profiles.analysis.tensioner import tensioner_travel
 from profiles.checks import Check, all_hold, labelled
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.errors import PitchlineError, require_choice, require_range, within
+from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
 from profiles.part import Body
 from profiles.plane import Floats
 from profiles.synthesis.drive import SolvedDrive, solve_drive
@@ -129,9 +129,7 @@ def drive(
     if belt is not None and width is None:
         raise PitchlineError("width is missing. With a belt, the pulleys need one.")
     if belt_teeth is not None:
-        require_range("belt_teeth", belt_teeth, 10, 100_000)
-        if belt_teeth % 1:
-            raise PitchlineError(f"belt_teeth is {belt_teeth}. Give a whole number.")
+        require_count("belt_teeth", belt_teeth, 10, 100_000)
     body = None if width is None else Body(width, bore)
 
     solved = solve_drive(shafts, None if belt is None else find_belt(belt), belt_teeth, _SENSES[turning], bore)

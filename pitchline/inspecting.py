@@ -163,7 +163,7 @@ def _nominal(nominal: Part | AnyPath, part: str | None, units: str | None) -> tu
         job = design(path)
         with within(path):
             if not job.parts:
-                raise PitchlineError("it has no toothed part to inspect. Name its belt.")
+                raise PitchlineError("it has no toothed part to inspect. Name its belt, or give its teeth.")
             if part is None and len(job.parts) > 1:
                 raise PitchlineError(
                     f"it has several parts. Say which was measured with --part: {', '.join(job.parts)}."

@@ -9,14 +9,18 @@ from cam.formats.coefficients import coefficient_table
 from cam.formats.motion import write_motion
 from cam.operations import Program
 from pitchline.drives import Drive
+from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
 from pitchline.parts import Part
 from profiles.analysis.drive_checks import CLEARANCE
+from profiles.analysis.gear_checks import OVERLAP
 from profiles.checks import Check, labelled
 from profiles.errors import within
 from profiles.teeth.band import belt_band
 
 FAILED_SUFFIX = ".failed.txt"  # no machine loads it
+
+_COLLISIONS = CLEARANCE, OVERLAP
 
 
 class OutputFile(NamedTuple):
@@ -40,15 +44,15 @@ class Making:
 
     def run(self) -> "Making":
         design = self.design
-        for source in (design.drive,) if design.drive else design.parts.values():
+        for source in (design.mechanism,) if design.mechanism else design.parts.values():
             self.checks += source.checks
             self.notes += source.notes
         for analysis in (design.vibration, design.log):
             self.checks += analysis.checks if analysis else ()
         for part in design.parts.values():
             self._part(part)
-        if design.drive:
-            self._drive(design.drive)
+        if design.mechanism:
+            self._mechanism(design.mechanism)
         if design.operations and any(part.round_holes for part in design.parts.values()):
             self.notes.append("The programs cut outlines only: make the bores first.")
         return self
@@ -71,27 +75,32 @@ class Making:
             checks += labelled(name, program.checks)
         table = coefficient_table(part.spline, part.scale)
         self.files.append(OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name))
-        self.checks += labelled(part.name, checks) if self.design.drive else checks
+        self.checks += labelled(part.name, checks) if self.design.mechanism else checks
 
-    def _drive(self, drive: Drive) -> None:
-        name, solved = self.design.name, drive.solved
-        if solved.belt is None:
-            # There is no solid to write, and a build that asks for one alone must still give the curves.
-            for format_name in [known for known in self.formats if known != "step"] or ["dxf"]:
-                for pulley, curve in drive.curves.items():
-                    data, proof = export_pitch_curve(pulley, curve, format_name)
-                    self.files.append(OutputFile(f"{pulley}.{format_name}", "the pitch curve alone", data, pulley))
-                    self.checks += labelled(pulley, proof)
-            self.notes.append("No belt is named, so the result is pitch curves only.")
-        elif "step" in self.formats and any(c.name == CLEARANCE and c.status == "fail" for c in drive.checks):
-            self.notes.append("There is no assembly.step, as the pulleys or the belt run into each other.")
+    def _mechanism(self, mechanism: Drive | GearPair) -> None:
+        name = self.design.name
+        if not mechanism.parts:
+            self._pitch_curves(mechanism)
+        elif "step" in self.formats and any(c.name in _COLLISIONS and c.status == "fail" for c in mechanism.checks):
+            self.notes.append("There is no assembly.step, as its parts run into each other.")
         elif "step" in self.formats:
             self.progress("assembly.step")
-            parts = [(drive.parts[wheel.name], wheel.centre) for wheel in solved.path.wheels]
-            band = belt_band(solved.path, list(drive.curves.values()), solved.belt, parts[0][0].body.width)
+            parts = [(part, complex(*mechanism.centres[key])) for key, part in mechanism.parts.items()]
+            band, description = None, "all parts at driver angle zero"
+            if isinstance(mechanism, Drive) and (belt := mechanism.solved.belt):
+                band = belt_band(mechanism.solved.path, list(mechanism.curves.values()), belt, parts[0][0].body.width)
+                description += ", with the belt's backing"
             data, proof = export_assembly(name, parts, band)
-            self.files.append(
-                OutputFile("assembly.step", "all parts at driver angle zero, with the belt's backing", data)
-            )
+            self.files.append(OutputFile("assembly.step", description, data))
             self.checks += labelled("assembly", proof)
-        self.files.append(OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(drive.motion)))
+        self.files.append(OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(mechanism.motion)))
+
+    def _pitch_curves(self, mechanism: Drive | GearPair) -> None:
+        # There is no solid to write, and a build that asks for one alone must still give the curves.
+        for format_name in [known for known in self.formats if known != "step"] or ["dxf"]:
+            for name, curve in mechanism.curves.items():
+                data, proof = export_pitch_curve(name, curve, format_name)
+                self.files.append(OutputFile(f"{name}.{format_name}", "the pitch curve alone", data, name))
+                self.checks += labelled(name, proof)
+        cause = "No belt is named" if isinstance(mechanism, Drive) else "There are no teeth"
+        self.notes.append(f"{cause}, so the result is pitch curves only.")

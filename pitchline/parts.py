@@ -15,14 +15,18 @@ from profiles.curves.spline import PeriodicSpline
 from profiles.errors import PitchlineError, require_choice, within
 from profiles.part import Body, check_body
 from profiles.teeth.belts import Belt, find_belt
+from profiles.teeth.gear import Gear
 from profiles.teeth.pulley import Pulley, design_pulley, require_teeth
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Part(profiles.part.Part):
-    """A designed part. `spline` is the curve as it was given, before it was multiplied by `scale`."""
+    """A designed part. `spline` is the curve as it was given, before it was multiplied by `scale`.
 
-    belt: Belt
+    `toothing` is a pulley's belt, or a gear's teeth.
+    """
+
+    toothing: Belt | Gear
     spline: PeriodicSpline
     scale: float
     checks: tuple[Check, ...]
@@ -54,23 +58,28 @@ def pulley(
     require_file_name(name)
     require_teeth(teeth)
     if not isinstance(curve, CurveSource | None):
-        raise PitchlineError("curve is no pitch curve. Give a Circle, Eccentric, Ellipse, Polar or Points.")
+        raise PitchlineError("curve is no pitch curve. Give a Circle, Eccentric, Ellipse, Limacon, Polar or Points.")
     return finished(design_pulley(name, curve or Circle(), find_belt(belt), int(teeth), Body(width, bore)))
 
 
 def finished(designed: Pulley) -> Part:
     """The user's part, once its body is checked."""
-    part, sized = designed.part, designed.sized
-    return Part(
-        part.name,
-        part.pitch_curve,
-        part.outline,
-        part.tooth_positions,
-        part.body,
-        designed.belt,
-        sized.drawn,
-        sized.scale,
-        (*designed.checks, *check_body(part)),
-        sized.notes,
-        mark=part.mark,
-    )
+    sized = designed.sized
+    return _users(designed.part, designed.belt, sized.drawn, sized.scale, designed.checks, sized.notes)
+
+
+def finished_gear(made: Gear, checks: tuple[Check, ...], notes: tuple[str, ...]) -> Part:
+    return _users(made.part, made, made.part.pitch_curve.spline, 1.0, checks, notes)
+
+
+def _users(
+    part: profiles.part.Part,
+    toothing: Belt | Gear,
+    spline: PeriodicSpline,
+    scale: float,
+    checks: tuple[Check, ...],
+    notes: tuple[str, ...],
+) -> Part:
+    shape = part.name, part.pitch_curve, part.outline, part.tooth_positions, part.body
+    checks = (*checks, *check_body(part))
+    return Part(*shape, toothing, spline, scale, checks, notes, mark=part.mark).sharing_fits(part)

@@ -30,6 +30,12 @@ def require_range(name: str, value: object, least: float, most: float = LONGEST)
         )
 
 
+def require_count(name: str, value: float, least: int, most: int) -> None:
+    require_range(name, value, least, most)
+    if value % 1:
+        raise PitchlineError(f"{name} is {value}. Give a whole number.")
+
+
 def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
     known = list(choices)
     if value not in known:

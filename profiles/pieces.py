@@ -6,10 +6,10 @@ from typing import Literal, Protocol
 import numpy as np
 
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.plane import Floats, Vectors
+from profiles.plane import Floats, Indices, Vectors
 from profiles.segments import Segments
 
-Role = Literal["tip", "tip fillet", "flank", "root fillet", "root", "belt"]
+Role = Literal["tip", "tip fillet", "flank", "root fillet", "root", "back", "belt"]
 
 
 class Piece(Protocol):
@@ -33,6 +33,28 @@ class ArcPiece:
         arc = Segments(np.array([self.start]), np.array([self.end]), np.array([self.bulge]))
         position = np.zeros(fraction.shape, np.intp), (fraction - 0.5) * arc.length
         return arc.point(*position), 1j * arc.normal(*position)
+
+
+class Family(Protocol):
+    """Curves of one formula, numbered, so that all the teeth of a part are worked out in one call."""
+
+    def trace(self, member: Indices, at: Floats) -> tuple[Vectors, Vectors]:
+        """Points, and unit tangents in the direction in which `at` grows. The arguments broadcast."""
+
+
+@dataclass(frozen=True, slots=True)
+class FamilyPiece:
+    """One member of a family, between two values of its parameter."""
+
+    role: Role
+    family: Family
+    member: int
+    first: float
+    last: float
+
+    def trace(self, fraction: Floats) -> tuple[Vectors, Vectors]:
+        point, tangent = self.family.trace(np.array(self.member), self.first + fraction * (self.last - self.first))
+        return point, tangent if self.last > self.first else -tangent
 
 
 @dataclass(frozen=True, slots=True)

@@ -79,6 +79,13 @@ class Segments:
         turn = np.arctan2(curvature * local.real, 1 - curvature * local.imag)
         return np.divide(turn, curvature, out=local.real.copy(), where=curvature != 0)
 
+    def beside(self, segment: Indices, points: Vectors) -> Floats:
+        """How far each point lies to the right of its segment's whole line or circle."""
+        local = (points - self.middle[segment]) * self.heading[segment].conj()
+        curvature = self.curvature[segment]
+        power = curvature * (local.real**2 + local.imag**2) - 2 * local.imag
+        return power / (1 + np.sqrt((1 + curvature * power).clip(min=0)))
+
     def select(self, chosen: Mask) -> "Segments":
         return Segments(self.start[chosen], self.end[chosen], self.bulge[chosen])
 

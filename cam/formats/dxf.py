@@ -37,8 +37,9 @@ def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
             drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or part is None)
         space = drawing.modelspace()
         if part:
-            vertices = np.column_stack([to_xy(part.contour.start), part.contour.bulge]).tolist()
-            space.add_lwpolyline(vertices, format="xyb", close=True, dxfattribs={"layer": "OUTLINE"})
+            for layer, contour in [("OUTLINE", part.outer), *[("HOLES", part.contour)] * bool(part.body.rim)]:
+                vertices = np.column_stack([to_xy(contour.start), contour.bulge]).tolist()
+                space.add_lwpolyline(vertices, format="xyb", close=True, dxfattribs={"layer": layer})
             for centre, diameter in part.round_holes:
                 space.add_circle((centre.real, centre.imag), diameter / 2, dxfattribs={"layer": "HOLES"})
         _add_pitch_curve(space, curve)
@@ -53,10 +54,13 @@ def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
 
 
 def read_outline(data: bytes, assumed_units: str | None = None) -> Contour:
-    """The closed polyline on the layer OUTLINE, counter-clockwise and in mm."""
+    """The closed polyline on the layer OUTLINE, counter-clockwise and in mm; or of a ring, its teeth, clockwise."""
     try:
         drawing, _ = ezdxf.recover.read(io.BytesIO(data))
-        entities = [entity for entity in drawing.modelspace() if entity.dxf.get("layer", "").upper() == "OUTLINE"]
+        entities, holes = (
+            [entity for entity in drawing.modelspace() if entity.dxf.get("layer", "").upper() == layer]
+            for layer in ("OUTLINE", "HOLES")
+        )
     except Exception:  # a damaged file raises errors of many kinds
         raise PitchlineError("it is not a readable DXF file. Export it again as ASCII DXF.") from None
     if len(entities) != 1 or not isinstance(polyline := entities[0], LWPolyline) or not polyline.closed:
@@ -66,14 +70,24 @@ def read_outline(data: bytes, assumed_units: str | None = None) -> Contour:
     unit = _UNITS.get(drawing.units, assumed_units)
     if unit is None:
         raise PitchlineError("it is marked as neither mm nor inches. Say which with --units.")
+    outline = _contour(polyline, MM_PER_UNIT[unit])
+    teeth = [hole for hole in holes if isinstance(hole, LWPolyline) and hole.closed]
+    if len(teeth) == 1 and np.array_equal(outline.bulge, [1, 1]):
+        return _contour(teeth[0], MM_PER_UNIT[unit]).reversed()
+    return outline
+
+
+def _contour(polyline: LWPolyline, scale: float) -> Contour:
     facing = polyline.dxf.extrusion.normalize().z
     rows = np.array(polyline.get_points("xyb")).reshape(-1, 3)
     # Seen from below, a polyline's own x axis and sense of turning are reversed.
-    vertices, bulges = checked_points(rows[:, :2] * [facing, 1], 2) * MM_PER_UNIT[unit], rows[:, 2] * facing
+    vertices, bulges = checked_points(rows[:, :2] * [facing, 1], 2) * scale, rows[:, 2] * facing
     distinct = np.abs(edges(vertices)) > 1e-9
     contour = Contour.through(vertices[distinct], bulges[distinct])
     if abs(facing) < 1 - 1e-12 or not np.all(np.abs(bulges) < 1e6) or not abs(contour.area) > 1e-6:
-        raise PitchlineError("the polyline on the layer OUTLINE encloses no area in the XY plane. Redraw it there.")
+        raise PitchlineError(
+            f"the polyline on the layer {polyline.dxf.layer} encloses no area in the XY plane. Redraw it there."
+        )
     return contour if contour.area > 0 else contour.reversed()
 
 

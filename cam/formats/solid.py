@@ -18,14 +18,17 @@ _MOST_SPANS = 1024
 
 
 def make_solid(part: Part) -> Any:
-    holes = [
-        cq.Wire.makeCircle(size / 2, (centre.real, centre.imag, 0), (0, 0, 1)) for centre, size in part.round_holes
-    ]
-    return cq.Solid.extrudeLinear(_wire(part.outline), holes, (0, 0, part.body.width))
+    wires = [_wire(part.outline), *(_circle(*hole) for hole in part.round_holes)]
+    outer, *inner = [_circle(0j, part.body.rim), *wires] if part.body.rim else wires
+    return cq.Solid.extrudeLinear(outer, inner, (0, 0, part.body.width))
 
 
 def make_band(band: Band) -> Any:
     return cq.Solid.extrudeLinear(_wire(band.outside), [_wire(band.inside)], (0, 0, band.width))
+
+
+def _circle(centre: complex, diameter: float) -> Any:
+    return cq.Wire.makeCircle(diameter / 2, (centre.real, centre.imag, 0), (0, 0, 1))
 
 
 def _wire(pieces: Sequence[Piece]) -> Any:

@@ -47,8 +47,10 @@ def write_svg(part: Part) -> bytes:
         f'<circle cx="{centre.real:z.4f}" cy="{-centre.imag:z.4f}" r="{diameter / 2:.4f}"/>'
         for centre, diameter in part.round_holes
     ]
-    outline = f'<path id="OUTLINE" d="{path_data(part.contour)}Z"/>'
-    return _document(part.name, part.contour.polyline(0.01), [outline, '<g id="HOLES">', *holes, "</g>"])
+    outline = f'<path id="OUTLINE" d="{path_data(part.outer)}Z"/>'
+    if part.body.rim:
+        holes.append(f'<path d="{path_data(part.contour)}Z"/>')
+    return _document(part.name, part.outer.polyline(0.01), [outline, '<g id="HOLES">', *holes, "</g>"])
 
 
 def write_pitch_svg(name: str, curve: PitchCurve) -> bytes:

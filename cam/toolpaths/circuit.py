@@ -1,4 +1,4 @@
-"""One trip round the outside of a contour, from which both milling and wire cutting are built."""
+"""One trip along a contour, from which both milling and wire cutting are built."""
 
 import numpy as np
 import shapely
@@ -6,6 +6,7 @@ import shapely
 from cam.toolpaths.offset import offset
 from machines.moves import Arc, Line
 from profiles.contour import Contour
+from profiles.errors import PitchlineError
 from profiles.plane import to_xy
 from profiles.segments import Segments
 
@@ -15,13 +16,20 @@ _QUARTER_TURN = np.tan(np.pi / 8)
 
 
 def circuit(contour: Contour, distance: float) -> Contour:
-    """The clockwise path `distance` outside a contour: climb milling, with a right-hand tool.
+    """The path `distance` off a contour, with the material on its right: climb milling, with a right-hand tool.
 
-    It starts in the middle of the longest segment on its convex hull, so that all the space beyond is free for leads.
+    It starts in the middle of the longest segment on its convex hull, so that all the space beyond is free for leads;
+    or in a hole, of the segment nearest to the axis.
     """
-    loop = offset(contour, distance)[0].reversed()
-    hull = shapely.MultiPoint(to_xy(loop.polyline(_ON_HULL / 4))).convex_hull.exterior
-    depth = shapely.distance(hull, shapely.points(to_xy(loop.middle)))
+    loops = offset(contour, distance)
+    if not loops:
+        raise PitchlineError(f"a tool of {2 * distance:g} mm does not fit inside the part. Use a smaller one.")
+    loop = max(loops, key=lambda loop: abs(loop.area)).reversed()
+    if contour.area > 0:
+        hull = shapely.MultiPoint(to_xy(loop.polyline(_ON_HULL / 4))).convex_hull.exterior
+        depth = shapely.distance(hull, shapely.points(to_xy(loop.middle)))
+    else:
+        depth = np.abs(loop.middle)
     # Rounded, so that noise in the last digits never picks another of several equal teeth.
     first = int(np.where(depth <= depth.min() + _ON_HULL, loop.length.round(6), 0).argmax())
     vertices, bulges = np.roll(loop.start, -first), np.roll(loop.bulge, -first)

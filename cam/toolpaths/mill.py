@@ -1,4 +1,4 @@
-"""An end-mill contour round the outside of a part. Z0 is the top of the stock."""
+"""An end-mill contour along the teeth of a part. Z0 is the top of the stock."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""One wire-EDM cut round the outside of a part."""
+"""One wire-EDM cut along the teeth of a part."""
 
 import numpy as np
 

@@ -33,7 +33,7 @@ def check_solids(solids: list[Any], part: Part) -> tuple[Check, ...]:
     wires = solids[0].faces("<Z").Wires()
     positions = [position for wire in wires for edge in wire.Edges() for position in edge.positions(_ALONG_EDGE)]
     points = np.array([complex(position.x, position.y) for position in positions])
-    distance = np.min([contour.nearest(points).distance for contour in (part.reference, *part.holes)], axis=0)
+    distance = np.min([contour.nearest(points).distance for contour in (part.reference, *part.circles)], axis=0)
     error = 100 * abs(solids[0].Volume() / part.volume - 1)
     volume = at_most("volume error", error, VOLUME_LIMIT, f"Its volume is {error:.3g} % off.", unit="%")
     return validity, _check_outline(points, distance), volume

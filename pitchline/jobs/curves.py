@@ -10,7 +10,7 @@ from cam.formats.points import read_points
 from pitchline.jobs import schema
 from pitchline.jobs.tables import selector, validated
 from profiles.curves.points import Points
-from profiles.curves.shapes import Circle, Eccentric, Ellipse, Polar
+from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar
 from profiles.curves.source import CurveSource
 from profiles.errors import require_choice, within
 from profiles.plane import PointNamer
@@ -19,6 +19,7 @@ _SHAPES: dict[str, tuple[type[schema.Table], Callable[..., CurveSource]]] = {
     "circle": (schema.CircleTable, Circle),
     "eccentric": (schema.EccentricTable, Eccentric),
     "ellipse": (schema.EllipseTable, Ellipse),
+    "limacon": (schema.LimaconTable, Limacon),
     "polar": (schema.PolarTable, Polar),
     "points": (schema.PointsTable, Points),
 }

@@ -3,18 +3,15 @@
 from functools import partial
 from typing import Any
 
-from cam.formats.motion import read_law, read_log
+from cam.formats.motion import read_log
 from pitchline.drives import Drive, drive
 from pitchline.jobs import schema
-from pitchline.jobs.curves import JobFiles, lines_of, read_curve
-from pitchline.jobs.tables import validated
+from pitchline.jobs.curves import JobFiles, read_curve
+from pitchline.jobs.laws import LAW_KEYS, stated_law
 from profiles.analysis.rig_log import LogComparison, RigLog
-from profiles.errors import PitchlineError, require_range, within
+from profiles.errors import require_range, within
 from profiles.part import Body
-from profiles.synthesis.law import Law, Quantity
 from profiles.synthesis.shaft import Compensate, Shaft
-
-_LAW_KEYS: dict[str, Quantity] = {"motion": "angle", "speed": "speed", "ratio": "ratio"}
 
 
 def read_drive(table: schema.DriveTable, body: Body | None, files: JobFiles) -> Drive:
@@ -43,24 +40,9 @@ def read_rig_log(table: schema.LogTable, designed: Drive, files: JobFiles) -> Lo
 
 
 def _shaft(table: schema.ShaftTable, place: str, files: JobFiles) -> Shaft:
-    laws = {key: value for key in _LAW_KEYS if (value := getattr(table, key)) is not None}
-    if len(laws) > 1:
-        raise PitchlineError(f"{place}: it has both {' and '.join(laws)}, and each is a whole law. Keep one.")
-    law = next((_law(value, _LAW_KEYS[key], f"{place}.{key}", files) for key, value in laws.items()), None)
+    law = stated_law(table, place, files)
     curve = None if table.curve is None else read_curve(table.curve, f"{place}.curve", files, name_file=True)
     with within(place):
         compensate = Compensate(**table.compensate.model_dump()) if table.compensate else None
-        plain = table.model_dump(exclude={"curve", "compensate", *_LAW_KEYS})
+        plain = table.model_dump(exclude={"curve", "compensate", *LAW_KEYS})
         return Shaft(curve=curve, law=law, compensate=compensate, **plain)
-
-
-def _law(value: Any, gives: Quantity, place: str, files: JobFiles) -> Law:
-    if isinstance(value, dict):
-        table = validated(schema.LawTable, value, place)
-        with within(place):
-            found = files.columns(table.file, partial(read_law, gives=gives))
-            return Law(found.values, gives=gives, smooth=table.smooth, name_row=lines_of(table.file, found))
-    with within(place):
-        if not isinstance(value, str):
-            raise PitchlineError('give a formula in quotes, or a table as { file = "law.csv" }.')
-        return Law(value, gives=gives)

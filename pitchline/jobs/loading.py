@@ -7,9 +7,11 @@ from typing import Any
 
 from cam.operations import Mill, Wire, find_machine
 from pitchline.drives import Drive
+from pitchline.gears import GearPair
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.drives import read_drive, read_rig_log
+from pitchline.jobs.gears import read_gears
 from pitchline.jobs.tables import read_toml, selector, validated
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
@@ -35,10 +37,15 @@ class Design:
     name: str
     parts: dict[str, Part]
     drive: Drive | None
+    gears: GearPair | None
     vibration: VibrationResult | None
     log: LogComparison | None
     operations: dict[str, Operation]
     inputs: tuple[Path, ...]
+
+    @property
+    def mechanism(self) -> Drive | GearPair | None:
+        return self.drive or self.gears
 
 
 def design(job: AnyPath) -> Design:
@@ -49,16 +56,19 @@ def design(job: AnyPath) -> Design:
         operations = _operations(table.operation)
         with within("body"):
             body = Body(**table.body.model_dump()) if table.body else None
-        parts, drive, log, shaken = {}, None, None, None
+        parts, drive, gears, log, shaken = {}, None, None, None, None
         if table.pulley and body:
             parts = {table.name: _pulley(table.name, table.pulley, body, files)}
         if table.drive:
             drive = read_drive(table.drive, body, files)
             parts, log = drive.parts, read_rig_log(table.drive.log, drive, files) if table.drive.log else None
+        if table.gears:
+            gears = read_gears(table.gears, table.yoke, body, files)
+            parts = gears.parts
         if table.vibration:
             with within("vibration"):
                 shaken = vibration(drive, **table.vibration.model_dump())
-    return Design(table.name, parts, drive, shaken, log, operations, (files.job, *files.read))
+    return Design(table.name, parts, drive, gears, shaken, log, operations, (files.job, *files.read))
 
 
 def _job_table(path: Path) -> schema.JobTable:
@@ -71,18 +81,21 @@ def _job_table(path: Path) -> schema.JobTable:
     job = validated(schema.JobTable, document)
     with within("name"):
         require_file_name(job.name)
-    if not (job.pulley or job.drive or job.vibration):
-        raise PitchlineError("it describes nothing. Add a [pulley], a [drive] or a [vibration].")
-    if job.pulley and (job.drive or job.vibration):
+    if job.yoke and not job.gears:
+        raise PitchlineError("yoke: nothing drives it. Add the [gears].")
+    if not (job.pulley or job.gears or job.drive or job.vibration):
+        raise PitchlineError("it describes nothing. Add a [pulley], [gears], a [drive] or a [vibration].")
+    if job.pulley and (job.gears or job.drive or job.vibration):
         raise PitchlineError("pulley: a single pulley is a job of its own. Move the other tables to another file.")
-    toothed = bool(job.pulley or (job.drive and job.drive.belt))
+    if job.gears and (job.drive or job.vibration):
+        raise PitchlineError("gears: a pair is a job of its own. Move the other tables to another file.")
+    toothed = bool(job.pulley or (job.drive and job.drive.belt) or (job.gears and job.gears.teeth is not None))
     if toothed and not job.body:
         raise PitchlineError("body: this table is missing. Add it, with a `width`.")
     if not toothed and (job.body or job.operation):
         key = "body" if job.body else "operation"
-        raise PitchlineError(
-            f"{key}: without a belt there are no parts to make. Name the drive's `belt`, or remove it."
-        )
+        lack, remedy = ("teeth", "Give the gears' `teeth`") if job.gears else ("a belt", "Name the drive's `belt`")
+        raise PitchlineError(f"{key}: without {lack} there are no parts to make. {remedy}, or remove it.")
     return job
 
 

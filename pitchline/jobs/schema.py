@@ -23,6 +23,14 @@ class EccentricTable(Table):
 class EllipseTable(Table):
     aspect: float
     pivot: Literal["centre", "focus"] = "centre"
+    order: int | None = None
+
+
+class LimaconTable(Table):
+    b: float
+    l: float  # noqa: E741
+    order: int = 1
+    modification: float = 1.0
 
 
 class PolarTable(Table):
@@ -86,6 +94,44 @@ class DriveTable(Table):
     log: LogTable | None = None
 
 
+class BlendTable(Table):
+    time: float | None = None
+    speed: float | None = None
+    min_radius: float | None = None
+
+
+class GearsTable(Table):
+    curve: dict[str, Any] | None = None
+    motion: Any = None  # these three: a formula, or a LawTable
+    speed: Any = None
+    ratio: Any = None
+    teeth: int | None = None
+    module: float | None = None
+    diametral_pitch: float | None = None
+    centre_distance: float | None = None
+    driven_lobes: int | None = None
+    driven_teeth: int | None = None
+    internal: bool = False
+    sweep: float | None = None
+    blend: BlendTable | None = None
+    pressure_angle: float | None = None
+    addendum: float | None = None
+    dedendum: float | None = None
+    tip_radius: float | None = None
+    backlash: float | None = None
+    profile_shift: float | None = None
+    driven_bore: float | None = None
+    rim: float | None = None
+    hub: float | None = None
+
+
+class YokeTable(Table):
+    crank: float
+    window: float = 0.7
+    optimise: Literal["none", "limacon", "free"] = "none"
+    harmonics: int | None = None
+
+
 class VibrationTable(Table):
     tension: float
     mass_per_length: float
@@ -123,6 +169,8 @@ class JobTable(Table):
     name: str
     pulley: PulleyTable | None = None
     drive: DriveTable | None = None
+    gears: GearsTable | None = None
+    yoke: YokeTable | None = None
     vibration: VibrationTable | None = None
     body: BodyTable | None = None
     operation: list[dict[str, Any]] = []  # each one's `machine` picks the table

@@ -18,6 +18,7 @@ _WANTED = {
     "int_type": "a whole number, without quotes",
     "float_type": "a number, without quotes",
     "string_type": "text in quotes",
+    "bool_type": "true or false, without quotes",
     "list_type": "a list",
     "dict_type": "a table",
     "model_type": "a table",

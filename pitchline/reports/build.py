@@ -2,6 +2,7 @@
 
 from pitchline.making import Making
 from pitchline.reports.drive import drive_section
+from pitchline.reports.gears import gears_section
 from pitchline.reports.pages import render
 from pitchline.reports.part import part_section
 from pitchline.reports.vibration import vibration_section
@@ -16,7 +17,8 @@ def build_report(made: Making) -> str:
         notes=made.notes,
         files=made.files,
         drive=design.drive and drive_section(design.drive, design.log),
+        gears=design.gears and gears_section(design.gears),
         vibration=design.vibration and vibration_section(design.vibration, design.drive),
-        # A drive plots all its curvatures together.
-        sections=[part_section(part, made.programs[name], not design.drive) for name, part in design.parts.items()],
+        # A drive or a pair plots all its curvatures together.
+        sections=[part_section(part, made.programs[name], not design.mechanism) for name, part in design.parts.items()],
     )

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 
 from pitchline.drives import Drive
 from pitchline.reports.animation import animation
-from pitchline.reports.plots import BLUE, INK, RED, SERIES, plot
+from pitchline.reports.plots import BLUE, DRIVER_ANGLE, INK, RED, SERIES, plot
 from profiles.analysis.rig_log import LogComparison
 
-_ANGLE = "driver angle, degrees"
 _MOST_POINTS = 3000
 _LEAST_RANGE = 0.002  # mm; a plot that zoomed in further would show rounding as if it were motion
 
@@ -19,11 +18,11 @@ _LEAST_RANGE = 0.002  # mm; a plot that zoomed in further would show rounding as
 def drive_section(drive: Drive, log: LogComparison | None) -> dict[str, Any]:
     motion = drive.motion
     plots = {
-        "Speed ratio": plot(_ANGLE, "driver speed over pulley speed", partial(_each_pulley, drive, "ratio to")),
+        "Speed ratio": plot(DRIVER_ANGLE, "driver speed over pulley speed", partial(_each_pulley, drive, "ratio to")),
         "Acceleration": plot(
-            _ANGLE, "rad/s² at a driver speed of 1 rad/s", partial(_each_pulley, drive, "acceleration of")
+            DRIVER_ANGLE, "rad/s² at a driver speed of 1 rad/s", partial(_each_pulley, drive, "acceleration of")
         ),
-        "Belt length": plot(_ANGLE, "path length, mm", partial(_length, drive)),
+        "Belt length": plot(DRIVER_ANGLE, "path length, mm", partial(_length, drive)),
         "Curvature": plot("share of the way round the pitch curve", "curvature, 1/mm", partial(_curvature, drive)),
     }
     rows = [
@@ -43,7 +42,7 @@ def drive_section(drive: Drive, log: LogComparison | None) -> dict[str, Any]:
         "rows": rows,
         "plots": plots,
         "log": log,
-        "log_plots": log and [plot(_ANGLE, label, partial(draw, log)) for label, draw in _LOG_PLOTS.items()],
+        "log_plots": log and [plot(DRIVER_ANGLE, label, partial(draw, log)) for label, draw in _LOG_PLOTS.items()],
     }
 
 

@@ -12,6 +12,7 @@ from matplotlib.rcsetup import cycler
 
 INK, BLUE, RED, GREEN = "#1d2733", "#1f63a8", "#c2372b", "#2d7d4f"
 SERIES = [BLUE, "#d9730d", GREEN, "#8347ad", "#0f8f99", "#a8641f", "#c2478f", "#5b6978"]
+DRIVER_ANGLE = "driver angle, degrees"
 
 
 def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from profiles.checks import Check, at_most
 from profiles.curves.flats import fill_flats, find_flats, find_gaps, flat_ends
+from profiles.curves.lobed import Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.smoothing import misses, smooth
 from profiles.curves.source import SizedCurve
@@ -91,6 +92,9 @@ class Points:
         )
         curve = PitchCurve(spline.scaled(length / spline.length))
         return SizedCurve(curve, drawn, scale, drawn.length + 2 * np.pi * inset, checks, notes)
+
+    def polar(self, length: float) -> Lobed:
+        return about_axis(self.sized(length, 0).drawn)
 
     def rough_length(self) -> float:
         return float(shapely.MultiPoint(to_xy(self._distinct())).convex_hull.length)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from profiles.checks import Check
+from profiles.curves.lobed import Lobed
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.spline import PeriodicSpline
 
@@ -28,6 +29,9 @@ class SizedCurve:
 class CurveSource(Protocol):
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
         """The pitch curve, scaled about the axis to `length`, of a part whose rim lies `rim_inset` inside it."""
+
+    def polar(self, length: float) -> Lobed:
+        """Its radius against the polar angle, at its own size; or if it has none, about `length` round."""
 
     def rough_length(self) -> float | None:
         """About how long the curve is as given, or None if it has no size of its own."""

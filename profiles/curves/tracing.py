@@ -6,12 +6,13 @@ import numpy as np
 
 from profiles.curves.spline import PeriodicSpline
 from profiles.errors import PitchlineError
-from profiles.plane import Floats, Vectors, place, to_xy, unit
+from profiles.plane import Floats, Vectors, dot, place, to_xy, unit
 
 ACCURACY = 0.00005  # mm: half of the 0.1 µm that a pitch curve may differ from its source
 
 _LEAST_KNOTS = 256
 _MOST_KNOTS = 40_000
+_MOST_HALVINGS = 24
 _PROBES = np.array([0.2, 0.5, 0.8])
 
 
@@ -33,6 +34,27 @@ def trace(source: Callable[[Floats], Vectors], breaks: Floats, accuracy: float =
                 f"the curve has a corner or a jump near {place(probes[error.argmax()])}. Round it off there."
             )
         steps *= 2
+
+
+def trace_closely(source: Callable[[Floats], Vectors], breaks: Floats, accuracy: float) -> PeriodicSpline:
+    """Like `trace`, but it adds knots only where they are needed, and so can follow a corner at one of the breaks."""
+    steps = np.ceil(np.diff(breaks) / np.ptp(breaks) * _LEAST_KNOTS - 1e-9).astype(int).clip(min=2)
+    marks = np.interp(np.arange(steps.sum() + 1), np.append(0, np.cumsum(steps)), breaks)
+    for _ in range(_MOST_HALVINGS):
+        spline = PeriodicSpline.through(to_xy(source(marks[:-1])), "chord")
+        probes = source(marks[:-1, None] + np.diff(marks)[:, None] * _PROBES)
+        t = spline.knots[:-1, None] + np.diff(spline.knots)[:, None] * _PROBES
+        for _ in range(3):
+            velocity = spline.derivative(t, 1)
+            t = t + dot(probes - spline.derivative(t), velocity) / np.abs(velocity) ** 2
+        error = np.abs(spline.derivative(t) - probes).max(axis=1)
+        if error.max() <= accuracy:
+            return spline
+        if len(marks) > _MOST_KNOTS:
+            break
+        # Steps near the bound are halved too, so that the spacing changes seldom.
+        marks = np.union1d(marks, (marks[:-1] + marks[1:])[error > accuracy / 4] / 2)
+    raise PitchlineError(f"the curve jumps or is too rough near {place(probes[error.argmax(), 1])}. Smooth it there.")
 
 
 def parallel(spline: PeriodicSpline, distance: float) -> PeriodicSpline:

@@ -20,6 +20,7 @@ Quantity = Literal["angle", "speed", "ratio"]
 
 _TURN = 2 * np.pi
 _SAMPLES = 720
+_STEP = 2e-4  # rad, for differences
 _LEAST_ROWS = 6
 _MOST_ROWS = 20_000
 _MOST_HARMONICS = 48
@@ -79,7 +80,7 @@ class Law:
         """The simple fraction nearest to the driver's turns for one driven turn."""
         if self.is_table:
             # A table ends on its whole turn, or a step short of it.
-            phi = self._rows()[0] / _TURN
+            phi = self.rows()[0] / _TURN
             least, most = np.ptp(phi) - 1e-5, np.ptp(phi) + 2 * np.diff(phi).max()
             fitting = (Fraction(math.ceil(least * d), d) for d in range(1, _LARGEST_DENOMINATOR + 1))
             turns = float(next((fraction for fraction in fitting if fraction < most), least))
@@ -113,11 +114,15 @@ class Law:
             )
         if self.gives == "angle":
             return ClosedLaw(period, _periodic(phi, function(phi) - turned / period * phi))
-        speed = _periodic(phi, (self._speed(function, phi) * period / turned - 1) * _TURN / period)
+        speed = _periodic(phi, (self.speed(function, phi) * period / turned - 1) * _TURN / period)
         lead = speed.antiderivative()
         return ClosedLaw(period, _periodic(phi, lead(phi) - (lead(period) - lead(0)) * phi / period))
 
-    def _speed(self, function: Callable[[Floats], Floats], phi: Floats) -> Floats:
+    def speed(self, function: Callable[[Floats], Floats], phi: Floats) -> Floats:
+        """The driven speed over the driver's, from a `function` for what this law gives, with angles in radians."""
+        if self.gives == "angle":
+            near, far = (function(phi + k * _STEP) - function(phi - k * _STEP) for k in (1, 2))
+            return (8 * near - far) / (12 * _STEP)
         values = function(phi)
         if self.gives == "ratio" and values.min() <= 0:
             raise PitchlineError(
@@ -129,16 +134,17 @@ class Law:
     def _mean_speed(self, function: Callable[[Floats], Floats], period: float) -> float:
         if self.gives == "angle":
             return float(np.diff(function(np.array([0, period])))[0] / period)
-        return float(self._speed(function, (np.arange(20_011) + 0.5) * period / 20_011).mean())
+        return float(self.speed(function, (np.arange(20_011) + 0.5) * period / 20_011).mean())
 
     def _end_speeds(self, function: Callable[[Floats], Floats], period: float) -> Floats:
         ends = np.array([0, period])
         if self.gives != "angle":
-            return self._speed(function, ends)
+            return self.speed(function, ends)
         inward = np.array([1e-5, -1e-5])
         return (4 * function(ends + inward) - function(ends + 2 * inward) - 3 * function(ends)) / (2 * inward)
 
-    def _rows(self) -> tuple[Floats, Floats]:
+    def rows(self) -> tuple[Floats, Floats]:
+        """A table's driver angles in radians, and its values as given."""
         rows = checked_points(self.values, _LEAST_ROWS, self.name_row)
         if len(rows) > _MOST_ROWS:
             raise PitchlineError(f"too many rows: {len(rows)}. Thin them out to {_MOST_ROWS} or fewer.")
@@ -148,11 +154,17 @@ class Law:
             )
         return np.radians(rows.real), rows.imag
 
+    def tolerance(self) -> float:
+        """By how much a table's values may be missed."""
+        if self.smooth is not None:
+            return self.smooth
+        values = self.rows()[1]
+        digits = next((d for d in range(9) if np.allclose(values, values.round(d), rtol=0, atol=1e-11)), 9)
+        return float(np.clip(0.75 * 10.0**-digits, *_ROUNDING[self.gives]))
+
     def _from_table(self, period: float) -> tuple[Callable[[Floats], Floats], float]:
         """A smooth function through the rows, and the share by which their rounding may keep it from closing."""
-        phi, values = self._rows()
-        digits = next((d for d in range(9) if np.allclose(values, values.round(d), rtol=0, atol=1e-11)), 9)
-        tolerance = np.clip(0.75 * 10.0**-digits, *_ROUNDING[self.gives]) if self.smooth is None else self.smooth
+        (phi, values), tolerance = self.rows(), self.tolerance()
         unit, slope = (np.pi / 180, 360 / period) if self.gives == "angle" else (1.0, 0.0)
         wave, short = values - slope * phi, period - (phi[-1] - phi[0])
         if not -1e-4 < short < 2 * np.diff(phi).max():
@@ -169,11 +181,11 @@ class Law:
                     f"{values[0] + slope * period:g}. No fraction of it would work: correct the last rows."
                 )
             phi, wave = phi[:-1], wave[:-1]
-        fitted = _fewest_harmonics(phi, wave, period, tolerance)
+        fitted = fewest_harmonics(phi, wave, period, tolerance)
         return lambda at: unit * (fitted(at) + slope * at), 0.0 if slope else tolerance / np.abs(values).mean()
 
 
-def _fewest_harmonics(phi: Floats, values: Floats, period: float, tolerance: float) -> Callable[[Floats], Floats]:
+def fewest_harmonics(phi: Floats, values: Floats, period: float, tolerance: float) -> Callable[[Floats], Floats]:
     """A pulley's curvature follows the law's third derivative, which a spline through rounded rows would make noise."""
 
     def waves(at: Floats, count: int) -> Floats:

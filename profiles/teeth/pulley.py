@@ -9,7 +9,7 @@ from profiles.analysis.hollows import check_hollow
 from profiles.checks import Check, at_least, at_most
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.errors import PitchlineError, require_range
+from profiles.errors import require_count
 from profiles.part import Body, Part
 from profiles.pieces import ArcPiece
 from profiles.plane import place, to_xy
@@ -29,9 +29,7 @@ class Pulley:
 
 
 def require_teeth(teeth: int) -> None:
-    require_range("teeth", teeth, *TEETH)
-    if teeth % 1:
-        raise PitchlineError(f"teeth is {teeth}. Give a whole number.")
+    require_count("teeth", teeth, *TEETH)
 
 
 def design_pulley(name: str, source: CurveSource, belt: Belt, teeth: int, body: Body) -> Pulley:

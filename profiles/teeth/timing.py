@@ -1,15 +1,12 @@
 """Phasing a drive's grooves, so that one belt drops into all of them at driver angle zero."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from profiles.part import Hole, Part
+from profiles.part import Part, with_mark
 from profiles.synthesis.belt_path import BeltPath
 from profiles.teeth.belts import Belt
-
-_MARK_DIAMETERS = 2.0, 1.5, 1.0, 0.5  # mm; the largest that fits is taken
 
 
 class Timing(NamedTuple):
@@ -33,11 +30,6 @@ def timings(path: BeltPath, pitch: float) -> list[Timing]:
 
 def marked(part: Part, belt: Belt) -> Part:
     """The pulley with a small hole under its first groove, or as it was if none fits above the bore."""
-    point, tangent, curvature = part.pitch_curve.frame(part.tooth_positions[:1])
-    floor = belt.rim_inset + belt.groove_at(curvature[0]).depth
-    for diameter in (size for size in _MARK_DIAMETERS if size <= belt.pitch / 2):
-        centre = point + 1j * tangent * (floor + 1.25 * diameter)
-        room = min(-part.reference.signed_distance(centre)[0][0], abs(centre[0]) - part.body.bore / 2)
-        if room >= diameter:
-            return replace(part, mark=Hole(complex(centre[0]), diameter))
-    return part
+    point, tangent, curvature = part.pitch_curve.frame(part.tooth_positions[0])
+    floor = point + 1j * tangent * (belt.rim_inset + belt.groove_at(float(curvature)).depth)
+    return with_mark(part, complex(floor), complex(1j * tangent), belt.pitch / 2)

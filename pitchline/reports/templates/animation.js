@@ -1,9 +1,6 @@
 (() => {
   const film = JSON.parse(document.getElementById("frames").textContent);
-  const controls = document.querySelector(".controls");
-  const [button, slider] = controls.children;
   const teeth = document.getElementById("belt-teeth");
-  const FRAMES_PER_MS = 0.04;
 
   // The belt on one wheel, as points of the drawing, whose y axis points down.
   function wrap(wheel, frame) {
@@ -17,8 +14,7 @@
     });
   }
 
-  function show() {
-    const frame = slider.valueAsNumber;
+  function show(frame) {
     document.querySelectorAll(".wheel").forEach((shape, k) =>
       shape.setAttribute("transform", `rotate(${(-film.wheels[k].angle[frame] * 180) / Math.PI})`));
     const path = `M${film.wheels.flatMap((wheel) => wrap(wheel, frame)).join("L")}Z`;
@@ -29,24 +25,5 @@
       `ratios ${film.wheels.slice(1).map((wheel) => wheel.ratio[frame].toFixed(3)).join(", ")}`;
   }
 
-  let request = null;
-  function pause() {
-    cancelAnimationFrame(request);
-    request = null;
-    button.textContent = "Play";
-  }
-  function play() {
-    const began = performance.now(), from = slider.valueAsNumber;
-    button.textContent = "Pause";
-    (function step() {
-      slider.value = Math.round(from + (performance.now() - began) * FRAMES_PER_MS) % slider.max;
-      show();
-      request = requestAnimationFrame(step);
-    })();
-  }
-
-  button.addEventListener("click", () => (request === null ? play() : pause()));
-  slider.addEventListener("input", () => { pause(); show(); });
-  controls.hidden = false;
-  show();
+  player(show, 0.04);
 })();

@@ -1,0 +1,32 @@
+"""A job's `[gears]` and `[yoke]` tables."""
+
+from dataclasses import fields
+from typing import Any
+
+from pitchline.gears import GearPair, gear_pair
+from pitchline.jobs import schema
+from pitchline.jobs.curves import JobFiles, read_curve
+from pitchline.jobs.laws import LAW_KEYS, stated_law
+from profiles.analysis.yoke import Yoke
+from profiles.errors import within
+from profiles.part import Body
+from profiles.synthesis.blends import Blend
+from profiles.teeth.rack import Rack
+
+
+def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Body | None, files: JobFiles) -> GearPair:
+    values: dict[str, Any] = table.model_dump(exclude={"curve", "blend", *LAW_KEYS}, exclude_none=True)
+    form = {key.name: values.pop(key.name) for key in fields(Rack) if key.name in values}
+    values["law"] = stated_law(table, "gears", files)
+    if table.curve is not None:
+        values["curve"] = read_curve(table.curve, "gears.curve", files, name_file=True)
+    if table.blend:
+        with within("gears.blend"):
+            values["blend"] = Blend(**table.blend.model_dump())
+    if yoke:
+        with within("yoke"):
+            values["yoke"] = Yoke(**yoke.model_dump())
+    if body:
+        values |= {"width": body.width, "bore": body.bore}
+    with within("gears"):
+        return gear_pair(rack=Rack(**form) if form else None, **values)

@@ -1,0 +1,32 @@
+"""A job's motion laws."""
+
+from functools import partial
+from typing import Any
+
+from cam.formats.motion import read_law
+from pitchline.jobs import schema
+from pitchline.jobs.curves import JobFiles, lines_of
+from pitchline.jobs.tables import validated
+from profiles.errors import PitchlineError, within
+from profiles.synthesis.law import Law, Quantity
+
+LAW_KEYS: dict[str, Quantity] = {"motion": "angle", "speed": "speed", "ratio": "ratio"}
+
+
+def stated_law(table: schema.ShaftTable | schema.GearsTable, place: str, files: JobFiles) -> Law | None:
+    laws = {key: value for key in LAW_KEYS if (value := getattr(table, key)) is not None}
+    if len(laws) > 1:
+        raise PitchlineError(f"{place}: it has both {' and '.join(laws)}, and each is a whole law. Keep one.")
+    return next((_law(value, LAW_KEYS[key], f"{place}.{key}", files) for key, value in laws.items()), None)
+
+
+def _law(value: Any, gives: Quantity, place: str, files: JobFiles) -> Law:
+    if isinstance(value, dict):
+        table = validated(schema.LawTable, value, place)
+        with within(place):
+            found = files.columns(table.file, partial(read_law, gives=gives))
+            return Law(found.values, gives=gives, smooth=table.smooth, name_row=lines_of(table.file, found))
+    with within(place):
+        if not isinstance(value, str):
+            raise PitchlineError('give a formula in quotes, or a table as { file = "law.csv" }.')
+        return Law(value, gives=gives)
