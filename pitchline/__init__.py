@@ -1,4 +1,4 @@
-"""CAD/CAM for timing pulleys, round or not. `__all__` is the public API; everything else is internal.
+"""CAD/CAM for timing pulleys and gears, round or not. `__all__` is the public API; everything else is internal.
 
 Lengths are in mm. Names load on first use, so that the command line starts without numpy.
 """

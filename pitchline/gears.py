@@ -8,7 +8,8 @@ from pitchline.outputs import require_file_name
 from pitchline.parts import Part, finished_gear
 from pitchline.summary import Summary, rounded
 from profiles.analysis.gear_checks import check_mesh, check_pair_teeth, check_teeth, unformed
-from profiles.analysis.mesh import Mesh, measure_mesh
+from profiles.analysis.mesh import Mesh
+from profiles.analysis.relief import meshed_pair
 from profiles.analysis.yoke import Yoke, crank_phase, ripple, slider
 from profiles.checks import Check, all_hold, labelled
 from profiles.curves.pitch_curve import PitchCurve
@@ -22,7 +23,7 @@ from profiles.synthesis.conjugate import FullRolling
 from profiles.synthesis.law import Law
 from profiles.synthesis.pair import SolvedPair, solve_pair
 from profiles.synthesis.pair_spec import TEETH, PairSpec
-from profiles.teeth.gear import NAMES, Gear, round_gear, toothed_pair
+from profiles.teeth.gear import NAMES, Gear, round_gear
 from profiles.teeth.rack import Rack, module_of
 from profiles.teeth.tooth_roots import Unformable
 
@@ -191,13 +192,13 @@ def gear_pair(
     if corners:
         raise PitchlineError(
             f"the pitch curves have a corner at driver angle {corners}, where no tooth can stand. Round it off with "
-            f"`blend`, as in blend = {{ min_radius = {np.ceil(6 * solved.module):g} }}."
+            f"`blend`, as in blend = {{ min_radius = {7 * solved.module:.2g} }}."
         )
     try:
-        gears = toothed_pair(solved, rack, bodies, hub)
+        gears, mesh = meshed_pair(solved, rack, bodies, hub)
     except Unformable:
         return GearPair(solved, rack, {}, None, (unformed(solved, rack),), ())
-    return _proven(solved, rack, gears)
+    return _proven(solved, rack, gears, mesh)
 
 
 def _rack(rack: Rack | None) -> Rack:
@@ -223,12 +224,11 @@ def _bodies(
         return driver, Body(width, bore if driven_bore is None else driven_bore, rim or 0.0)
 
 
-def _proven(solved: SolvedPair, rack: Rack, gears: tuple[Gear, Gear]) -> GearPair:
+def _proven(solved: SolvedPair, rack: Rack, gears: tuple[Gear, Gear], mesh: Mesh) -> GearPair:
     parts = {}
     for name, made in zip(NAMES, gears, strict=True):
         with within(name):
             parts[name] = finished_gear(made, check_pair_teeth(solved, made), _remarks(made))
-    mesh = measure_mesh(solved.rolling, gears)
     checks = [*check_mesh(solved, rack, mesh), *(c for name in NAMES for c in labelled(name, parts[name].checks))]
     notes = [f"{name}: {note}" for name in NAMES for note in parts[name].notes]
     if not rack.backlash:

@@ -38,8 +38,9 @@ def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
         space = drawing.modelspace()
         if part:
             for layer, contour in [("OUTLINE", part.outer), *[("HOLES", part.contour)] * bool(part.body.rim)]:
-                vertices = np.column_stack([to_xy(contour.start), contour.bulge]).tolist()
-                space.add_lwpolyline(vertices, format="xyb", close=True, dxfattribs={"layer": layer})
+                # ezdxf would append the vertices one at a time, copying all the rest for each.
+                vertices = np.column_stack([to_xy(contour.start), np.zeros((len(contour), 2)), contour.bulge])
+                space.add_lwpolyline([], close=True, dxfattribs={"layer": layer}).lwpoints.values = vertices
             for centre, diameter in part.round_holes:
                 space.add_circle((centre.real, centre.imag), diameter / 2, dxfattribs={"layer": "HOLES"})
         _add_pitch_curve(space, curve)

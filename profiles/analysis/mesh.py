@@ -7,6 +7,7 @@ near the other gear.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -41,6 +42,7 @@ class Mesh:
     force_angle: Floats  # the larger of both hands'
     handovers: Floats
     contact_ratio: Floats
+    intrusions: tuple[Floats, Floats]  # of each gear's tip corners into the gap that they should keep, side by side
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +67,14 @@ def measure_mesh(rolling: Rolling, gears: tuple[Gear, Gear]) -> Mesh:
     pitches = max(gear.part.teeth for gear in gears) if closed else gears[0].part.teeth - 1
     poses, near = _poses(rolling, gears, pitches), rack.flank_gap + _NEAR * module
     gap, least = np.full((2, len(poses.phi)), near), np.zeros(len(poses.phi))
-    probes = (
-        *_on_lines_of_action(poses, gears, closed),
-        *_at_tips(poses, gears, 0, near),
-        *_at_tips(poses, gears, 1, near),
-    )
+    probes = list(_on_lines_of_action(poses, gears, closed))
+    intrusions = np.zeros(2 * gears[0].part.teeth), np.zeros(2 * gears[1].part.teeth)
+    for own, intrusion in enumerate(intrusions):
+        for probe, side in _at_tips(poses, gears, own, near):
+            probes.append(probe)
+            corner = (side >= 0) & (side < len(intrusion))
+            kept = np.where(np.abs(probe.facing) > 0.5, rack.flank_gap, 0)
+            np.maximum.at(intrusion, side[corner], (kept - probe.distance)[corner])
     for position, facing, distance in probes:
         np.minimum.at(least, position, distance)
         for row, hand in enumerate(HANDS):
@@ -89,6 +94,7 @@ def measure_mesh(rolling: Rolling, gears: tuple[Gear, Gear]) -> Mesh:
         rack.angle + np.abs(slant),
         np.interp(middle % poses.rolled[-1] if closed else middle, poses.rolled, poses.phi),
         ratio,
+        intrusions,
     )
 
 
@@ -126,11 +132,13 @@ def _handovers(gears: tuple[Gear, Gear], pitches: int) -> tuple[Floats, Floats]:
     return np.array(middles), np.array(ratios)
 
 
-# Each probe's position, the cosine between the surface's normal and the pitch tangent, and the distance found.
-_Probes = Iterator[tuple[Indices, Floats, Floats]]
+class _Probes(NamedTuple):
+    position: Indices
+    facing: Floats  # the cosine between the surface's normal and the pitch tangent
+    distance: Floats
 
 
-def _on_lines_of_action(poses: _Poses, gears: tuple[Gear, Gear], closed: bool) -> _Probes:
+def _on_lines_of_action(poses: _Poses, gears: tuple[Gear, Gear], closed: bool) -> Iterator[_Probes]:
     pitch, angle = np.pi * gears[0].teeth.module, gears[0].rack.angle
     number = np.rint(poses.rolled / pitch).astype(np.intp)[:, None] + _IN_REACH
     for hand in HANDS:
@@ -142,10 +150,11 @@ def _on_lines_of_action(poses: _Poses, gears: tuple[Gear, Gear], closed: bool) -
         points = poses.point[0, position] + reach[touching] * normal
         own = gears[0].part.contour.signed_distance(points)[0]
         mate = gears[1].part.contour.signed_distance(poses.seen_by_mate(0, position, points))[0]
-        yield position, np.full(len(position), float(hand)), own + mate
+        yield _Probes(position, np.full(len(position), float(hand)), own + mate)
 
 
-def _at_tips(poses: _Poses, gears: tuple[Gear, Gear], own: int, near: float) -> _Probes:
+def _at_tips(poses: _Poses, gears: tuple[Gear, Gear], own: int, near: float) -> Iterator[tuple[_Probes, Indices]]:
+    """With the side whose corner each probe is, or −1."""
     groups, mate = _tip_groups(gears[own]), gears[1 - own].part.contour
     envelope = _Envelope(mate, near + np.abs(groups - groups[:, 1:2]).max())
     close = _Envelope(mate, near)
@@ -156,7 +165,8 @@ def _at_tips(poses: _Poses, gears: tuple[Gear, Gear], own: int, near: float) -> 
         points = poses.seen_by_mate(own, position, groups[group].ravel())
         kept = close.holds(points)
         distance, normal = mate.signed_distance(points[kept])
-        yield position[kept], dot(normal, poses.tangent[1 - own, position[kept]]), distance
+        side = np.column_stack([2 * group, np.full(len(group), -1), 2 * group + 1]).ravel()
+        yield _Probes(position[kept], dot(normal, poses.tangent[1 - own, position[kept]]), distance), side[kept]
 
 
 def _tip_groups(gear: Gear) -> Vectors:

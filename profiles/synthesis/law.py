@@ -124,7 +124,7 @@ class Law:
             near, far = (function(phi + k * _STEP) - function(phi - k * _STEP) for k in (1, 2))
             return (8 * near - far) / (12 * _STEP)
         values = function(phi)
-        if self.gives == "ratio" and values.min() <= 0:
+        if self.gives == "ratio" and (values <= 0).any():
             raise PitchlineError(
                 f"the ratio is {values.min():.4g} at driver angle {np.degrees(phi[values.argmin()]):.1f}°, so the law "
                 "runs backwards after an infinite speed. No fraction of it would work: keep the ratio above zero."

@@ -12,6 +12,7 @@ from profiles.errors import PitchlineError
 from profiles.plane import Floats, Vectors
 from profiles.synthesis.conjugate import ACCURACY, Rolling
 
+_SAMPLES = 2001
 _FADE = 0.5  # rad, over which a curve that is carried on settles into a circle
 _LEAST_FREE = np.radians(15)
 _INWARD = 0.002 * np.arange(5)  # rad
@@ -33,7 +34,7 @@ class SegmentRolling(Rolling):
         return self.end
 
     def pitch_curves(self) -> tuple[PitchCurve, PitchCurve]:
-        phi = self.samples
+        phi = np.linspace(self.breaks[0], self.breaks[-1], _SAMPLES)
         turned = self.driven_angle(phi)
         for gear, angles in (("driver", self.breaks), ("driven gear", turned)):
             if (excess := np.ptp(angles) + _LEAST_FREE - TURN) > 0:

@@ -61,24 +61,31 @@ def round_gear(name: str, count: int, module: float, rack: Rack, body: Body) -> 
         ) from None
 
 
-def toothed_pair(solved: SolvedPair, rack: Rack, bodies: tuple[Body, Body], hub: float | None) -> tuple[Gear, Gear]:
-    """At driver angle zero, a tooth of the driver stands in a gap of its mate, and each has a mark there."""
-    module, closed, internal = solved.module, not solved.spec.sweep, solved.spec.internal
+def pair_teeth(solved: SolvedPair, rack: Rack) -> list[Teeth]:
+    """At driver angle zero, a tooth of the driver stands in a gap of its mate."""
+    module, closed = solved.module, not solved.spec.sweep
     _require_backlash(rack, module)
     first, second = (np.arange(float(count)) for count in solved.teeth)
     pitches = first if closed else first - first[-1], second + (0.5 if closed else -0.5)
-    tracks = Track(solved.curves[0]), Track(solved.curves[1], clockwise=internal)
-    full = [
+    tracks = Track(solved.curves[0]), Track(solved.curves[1], clockwise=solved.spec.internal)
+    driver, driven = (
         cut_teeth(track, np.pi * module * at, module, rack, shift * rack.profile_shift)
         for track, at, shift in zip(tracks, pitches, (1, -1), strict=True)
-    ]
-    gears = []
-    for name, curve, teeth, body in zip(NAMES, solved.curves, _cleared(full[0], full[1], closed), bodies, strict=True):
-        outline = teeth.outline(closed)
-        if not closed:
+    )
+    return _cleared(driver, driven, closed)
+
+
+def pair_gears(
+    solved: SolvedPair, rack: Rack, both: list[Teeth], bodies: tuple[Body, Body], hub: float | None
+) -> tuple[Gear, Gear]:
+    """Each has a mark where they touch at driver angle zero."""
+    module, gears = solved.module, []
+    for name, curve, teeth, body in zip(NAMES, solved.curves, both, bodies, strict=True):
+        outline = teeth.outline(closed=not solved.spec.sweep)
+        if solved.spec.sweep:
             outline += _back(teeth, outline, body, hub)
         part = _part(name, curve, teeth, outline, body)
-        if internal and name == NAMES[1]:
+        if solved.spec.internal and name == NAMES[1]:
             reach = np.abs(part.contour.start).max() + _RIM_WALL * module
             ring = replace(body, bore=0, rim=body.rim or float(np.ceil(2 * reach)))
             part = part.changed(body=ring, tooth_positions=curve.length - teeth.centres[::-1])

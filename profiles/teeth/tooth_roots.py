@@ -93,10 +93,11 @@ def tooth_roots(flanks: Flanks, module: float, depth: float, radius: float, top:
 
 
 def _arcs(
-    flanks: Flanks, sides: Indices, depth: float, largest: float, limit: Floats, top: Floats
+    flanks: Flanks, sides: Indices, depth: float, wanted: float, limit: Floats, top: Floats
 ) -> tuple[Floats, Floats, Vectors, Vectors, Floats]:
-    """Each as large as fits, with its floor short of the arc length `limit`."""
-    radius, hand = np.full(len(flanks.hand), largest), flanks.hand[sides]
+    """Each of the radius `wanted`; smaller where its floor would pass the arc length `limit`, and larger where the
+    flank turns back before it comes that deep."""
+    radius, hand = np.full(len(flanks.hand), wanted), flanks.hand[sides]
 
     def circle(side: Indices, reach: Floats) -> tuple[Vectors, Vectors, Floats, Floats]:
         point, normal, _ = flanks.at(side, reach)
@@ -105,13 +106,16 @@ def _arcs(
         return centre, normal, floor, height + depth - radius[side]
 
     lowest = np.full(len(sides), -1.5 * depth / np.sin(flanks.angle))
-    for _ in range(16):
+    lowest = first_crossing(lambda side, reach: flanks.at(side, reach)[2] - 0.02, sides, 0 * lowest, lowest, 48, 1)
+    for _ in range(24):
         join = first_crossing(lambda side, reach: circle(side, reach)[3], sides, top / 2, lowest)
         centre, normal, floor, miss = circle(sides, join)
-        misfit = (hand * (floor - limit) > 0) | (np.abs(miss) > _JOINED / 10)
+        shallow = np.abs(miss) > _JOINED / 10
+        misfit = shallow | (hand * (floor - limit) > 0)
         if not misfit.any():
             return join, floor, centre, -radius[sides] * normal, np.angle(-1j * flanks.track.frame(floor)[1] / normal)
-        radius[sides[misfit]] *= 0.85
+        radius[sides] = np.where(shallow, 1.01 * radius[sides] + 1.2 * miss.clip(0, depth), radius[sides])
+        radius[sides[misfit & ~shallow]] *= 0.87
     raise Unformable(centre[misfit][0])
 
 

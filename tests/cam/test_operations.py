@@ -1,14 +1,17 @@
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
 from pitchline import Mill, PitchlineError, Wire
-from tests.support.geometry import dxf_outline, gouge_and_left, polygon
+from tests.support import SAMPLES
+from tests.support.geometry import distances, dxf_outline, gouge_and_left, polygon, ring, sides, xy
 from tests.support.rs274 import Motion, interpret
 from tests.support.shapes import Egg
 from tests.support.strategies import convex_formulas
@@ -156,3 +159,14 @@ def test_an_endless_program_is_refused():
 def test_a_slender_tool_warns():
     reach = check_named(Mill(tools=[2]).program(pitchline.pulley(belt="L", teeth=12, width=25)), "tool reach")
     assert (reach.status, reach.value) == ("warn", 12.5)
+
+
+@pytest.mark.parametrize("name", ["internal-gears", "segment-gears"])
+def test_rs274_cuts_the_teeth_of_a_gear(name, tmp_path):
+    part = pitchline.design(SAMPLES / f"{name}.toml").parts["driven"]
+    program = Mill(tools=[1.2]).program(part.changed(body=replace(part.body, width=0.1)))
+    paths, wall = paths_of(interpret(program.text, tmp_path), 1), ring(shape_of(part))
+    moves = np.concatenate([sides(path) for path in paths])
+    assert program.passed
+    assert shapely.contains_xy(shape_of(part), xy([paths[0][0]])).all() == bool(part.body.rim)
+    assert distances(moves, sides(wall)).min() > 0.6 - 0.002 and distances(wall, moves).max() < 0.6 + 0.005

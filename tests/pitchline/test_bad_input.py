@@ -27,7 +27,7 @@ def assert_refused(outcome, message):
         (".csv", FIFTH, "-28.6;\n", r"pulley\.csv: line 8: x is"),
         (".csv", FIFTH, "-26,22\n", r"pulley\.csv: the pulley is concave near \(-2\d\.\d\d, 2\d\.\d\d\)"),
         (".toml", "pulley.csv", "nothing.csv", r"pulley\.curve: .*nothing\.csv: cannot be read"),
-        (".toml", "bore = 12", "bore = 52", r"body\.bore: a bore of 52 mm breaks into the grooves near"),
+        (".toml", "bore = 12", "bore = 52", r"body\.bore: a bore of 52 mm breaks into the teeth near"),
         (".toml", "bore = 12", "bore = -1", "body: bore is -1"),
         (".toml", "width = 14", "width = nan", "body: width is nan"),
         (".toml", "width = 14", "", r"body\.width: this key is missing"),

@@ -51,7 +51,7 @@ def test_jagged_outlines_are_circled_at_the_distance_from_any_start(outline, dis
 @given(convex_formulas(), st.sampled_from(["MXL", "XL", "L", "HTD-5M"]), st.floats(0.01, 0.7))
 def test_pulleys_are_circled_at_the_distance_for_tools_that_fit_or_do_not(formula, belt, share):
     part = pitchline.pulley(belt=belt, teeth=24, width=5, curve=pitchline.Polar(r=formula))
-    assert_keeps_its_distance(part.contour, share * part.belt.pitch)
+    assert_keeps_its_distance(part.contour, share * part.toothing.pitch)
 
 
 @pytest.mark.parametrize("excess", [-1e-4, -1e-6, -1e-8, 0, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3])

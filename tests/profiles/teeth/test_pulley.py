@@ -173,7 +173,7 @@ def test_curves_too_tight_for_the_belt_never_pass(belt, teeth, aspect):
 def test_the_bore_must_stay_inside_the_roots():
     root_diameter = 20 * 9.525 / np.pi - 2 * (0.381 + 2.67)
     assert pulley("L", 20, bore=root_diameter - 0.1).checks[-1].status == "warn"
-    with pytest.raises(PitchlineError, match=r"breaks into the grooves.*under 54\.53 mm"):
+    with pytest.raises(PitchlineError, match=r"breaks into the teeth.*under 54\.53 mm"):
         pulley("L", 20, bore=root_diameter + 0.001)
 
 
@@ -183,4 +183,4 @@ def test_points_that_do_not_surround_the_axis_are_refused():
 
 
 def test_belt_names_ignore_case_spaces_and_hyphens():
-    assert {pulley(name, 20).belt.name for name in ("htd5m", "Htd 5M", "HTD-5M")} == {"HTD-5M"}
+    assert {pulley(name, 20).toothing.name for name in ("htd5m", "Htd 5M", "HTD-5M")} == {"HTD-5M"}
