@@ -144,6 +144,14 @@ class Wire:
 
 
 def _posted(part: Part, comments: list[str], moves: list[Move], machine: Machine) -> tuple[str, Replay]:
+    if part.fused_flanges:
+        raise PitchlineError('a cut along the teeth would go through fused flanges. Use flanges = "separate".')
+    if (
+        part.hub
+        and part.hub.diameter > -2 * part.contour.signed_distance(np.zeros(1, complex))[0][0] - 2
+        and machine.process != "mill"
+    ):
+        raise PitchlineError("the wire would cut the hub as well as the teeth. Use a smaller hub, or mill the part.")
     # The fixed word in front keeps a name from being read as one of a control's active comments.
     scope = (
         "Internal teeth only - this program cuts no rim"
@@ -171,10 +179,12 @@ def _proven(
     checks = check_program(replay, part.reference, part.body.width, radii, advice)
     if part.body.bore:
         setup = [f"The program cuts the outline only: make the Ø{part.body.bore:g} bore first.", *setup]
+    if part.hub:
+        setup = [*setup, f"The hub, Ø{part.hub.diameter:g} × {part.hub.length:g}, points down: turn it first."]
     if part.body.rim:
         setup = [f"The program cuts the teeth only: turn the Ø{part.body.rim:g} rim first, and hold the slug.", *setup]
     if part.mark:
-        centre, diameter = part.mark
+        centre, diameter, _ = part.mark
         setup = [*setup, f"Drill or punch the timing mark, Ø{diameter:g}, at X{centre.real:z.2f} Y{centre.imag:z.2f}."]
     trails = tuple(Trail(*cutters[number], cut.paths) for number, cut in replay.cuts().items())
     return Program(text, checks, tuple(setup), machine, trails)

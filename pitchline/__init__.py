@@ -10,19 +10,23 @@ if TYPE_CHECKING:
     from cam.operations import Mill, Program, Wire
     from pitchline.building import build
     from pitchline.catalogues import catalogue
+    from pitchline.drawn_curves import dxf_curve
     from pitchline.drives import Drive, drive
     from pitchline.gears import GearPair, gear, gear_pair
     from pitchline.inspecting import Inspection, inspect, simulate_measurement
     from pitchline.jobs.loading import Design, design
     from pitchline.jobs.starting import new_job
-    from pitchline.parts import Part, pulley
+    from pitchline.parts import Part
+    from pitchline.pulleys import pulley, sprocket
+    from pitchline.round_drives import belt_lengths
     from pitchline.vibrations import VibrationResult, vibration
     from profiles.analysis.rig_log import RigLog
     from profiles.analysis.yoke import Yoke
+    from profiles.body.features import Features
     from profiles.checks import Check
     from profiles.curves.pitch_curve import PitchCurve
     from profiles.curves.points import Points
-    from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar
+    from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
     from profiles.curves.spline import PeriodicSpline
     from profiles.errors import PitchlineError
     from profiles.synthesis.blends import Blend
@@ -39,6 +43,7 @@ __all__ = [
     "Drive",
     "Eccentric",
     "Ellipse",
+    "Features",
     "GearPair",
     "Inspection",
     "Law",
@@ -53,20 +58,24 @@ __all__ = [
     "Program",
     "Rack",
     "RigLog",
+    "RoundedPolygon",
     "Shaft",
     "VibrationResult",
     "Wire",
     "Yoke",
+    "belt_lengths",
     "build",
     "catalogue",
     "design",
     "drive",
+    "dxf_curve",
     "gear",
     "gear_pair",
     "inspect",
     "new_job",
     "pulley",
     "simulate_measurement",
+    "sprocket",
     "vibration",
 ]
 
@@ -86,11 +95,15 @@ _HOMES = {
     "profiles.synthesis.law": ("Law",),
     "profiles.synthesis.shaft": ("Compensate", "Shaft"),
     "pitchline.jobs.starting": ("new_job",),
-    "pitchline.parts": ("Part", "pulley"),
+    "pitchline.parts": ("Part",),
+    "pitchline.pulleys": ("pulley", "sprocket"),
+    "pitchline.round_drives": ("belt_lengths",),
+    "pitchline.drawn_curves": ("dxf_curve",),
+    "profiles.body.features": ("Features",),
     "profiles.checks": ("Check",),
     "profiles.curves.pitch_curve": ("PitchCurve",),
     "profiles.curves.points": ("Points",),
-    "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Limacon", "Polar"),
+    "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Limacon", "Polar", "RoundedPolygon"),
     "profiles.curves.spline": ("PeriodicSpline",),
     "profiles.errors": ("PitchlineError",),
 }

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.export import FORMATS
+from cam.export import Style
 from pitchline.jobs.loading import design
 from pitchline.making import Making
 from pitchline.outputs import AnyPath, write_files
+from pitchline.parts import FILE_TYPES, require_dxf
 from pitchline.reports.build import build_report
 from pitchline.summary import (
     REPORT,
@@ -31,6 +32,7 @@ def build(
     out: AnyPath,
     *,
     formats: Iterable[str] = ("step", "dxf"),
+    r12: bool = False,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Summary:
     """Design a job, write its CAD files, programs and report into the folder `out`, and return the summary.
@@ -41,11 +43,12 @@ def build(
     named = formats.split(",") if isinstance(formats, str) else formats
     format_names = list(dict.fromkeys(name.strip().lower() for name in named))
     for name in format_names:
-        require_choice("format", name, FORMATS)
+        require_choice("format", name, FILE_TYPES)
+    require_dxf(Style(r12=r12), format_names)
     progress("design")
     designed, folder = design(job), Path(out)
     with within(job):
-        made = Making(designed, format_names, progress).run()
+        made = Making(designed, format_names, Style(designed.units, r12), progress).run()
         for name, count in Counter(file.name.casefold() for file in made.files).items():
             if count > 1:
                 raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
@@ -62,20 +65,16 @@ def build(
 
 
 def _sections(made: Making) -> Summary:
-    parts, mechanism, log = made.design.parts, made.design.mechanism, made.design.log
-    curves = mechanism.curves if mechanism else {name: part.pitch_curve for name, part in parts.items()}
-    sections: Summary = {
-        "parts": [
-            part_entry(
-                name,
-                parts[name].teeth if parts else 0,
-                curve,
-                complex(*mechanism.centres[name]) if mechanism else 0j,
-                (file.name for file in made.files if file.part == name),
-            )
-            for name, curve in curves.items()
+    def files(name: str) -> list[str]:
+        return [file.name for file in made.files if file.part == name]
+
+    mechanism, log = made.design.mechanism, made.design.log
+    sections: Summary = {"parts": [part.entry(centre, files(part.name)) for part, centre in made.parts]}
+    if mechanism and not made.parts:
+        curves = mechanism.curves.items()
+        sections["parts"] = [
+            part_entry(name, 0, c, complex(*mechanism.centres[name]), files(name)) for name, c in curves
         ]
-    }
     if made.design.drive:
         sections["drive"] = made.design.drive.summary
     if made.design.gears:

@@ -1,4 +1,4 @@
-"""The belts, machines and materials that pitchline knows."""
+"""The belts, chains, machines and materials that pitchline knows."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,16 +7,18 @@ from cam.operations import machines
 from cam.toolpaths.materials import materials
 from profiles.errors import require_choice
 from profiles.teeth.belts import belts
+from profiles.teeth.sprocket import chains
 
 _CATALOGUES: dict[str, tuple[Callable[[], Sequence[Any]], tuple[str, ...]]] = {
-    "belts": (belts, ("name", "pitch", "least_teeth", "standard", "confidence")),
+    "belts": (belts, ("name", "pitch", "least_teeth", "groove", "confidence")),
+    "chains": (chains, ("name", "pitch", "roller", "tooth_width", "confidence")),
     "machines": (machines, ("name", "process", "title", "suffix", "confidence")),
-    "materials": (materials, ("name", "speed", "depth", "flutes")),
+    "materials": (materials, ("name", "density", "speed", "depth", "flutes")),
 }
 
 
 def catalogue(kind: str) -> list[dict[str, Any]]:
-    """The entries of "belts", "machines" or "materials"."""
+    """The entries of "belts", "chains", "machines" or "materials"."""
     require_choice("catalogue", kind, _CATALOGUES)
     entries, columns = _CATALOGUES[kind]
     return [{column: getattr(entry, column) for column in columns} for entry in entries()]

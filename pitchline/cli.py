@@ -11,12 +11,13 @@ import typer
 from typer import Argument, Option
 
 import pitchline
+from pitchline.body_flags import BodyFlags, flag_length, length, with_flags
 from pitchline.terminal import show, show_json, show_summary, show_table, tell
 
 CHECK_FAILED, REFUSED, OWN_FAULT = 1, 2, 70
 
 app = typer.Typer(
-    help="CAD/CAM for timing pulleys, belt drives and gears, round or not. Lengths are in mm.",
+    help="CAD/CAM for timing pulleys, belt drives and gears, round or not. Lengths are in mm, or as in 1/4in.",
     epilog="Exit status: 0 all checks hold, 1 a check failed, 2 input refused.",
     add_completion=False,
     no_args_is_help=True,
@@ -27,12 +28,12 @@ app = typer.Typer(
 
 AsJson = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else, on standard output.")]
 OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
-OutFile = Annotated[Path, Option("--out", "-o", metavar="FILE", help="A .step, .dxf or .svg file.")]
+Curve = Annotated[str | None, Option(metavar="KEYS", help="A job's curve, as in 'shape=ellipse, aspect=0.8'.")]
 
 
 @app.command()
 def new(
-    kind: Annotated[str, Argument(help="The kind of job: pulley, drive or gears.")],
+    kind: Annotated[str, Argument(help="The kind of job: pulley, sprocket, drive or gears.")],
     file: Annotated[Path | None, Argument(help="Where to write it; KIND.toml by default.")] = None,
 ) -> None:
     """Write a commented job file that builds as it stands."""
@@ -44,42 +45,61 @@ def new(
 def build(
     job: Annotated[Path, Argument(help="The job file.")],
     out: OutFolder,
-    formats: Annotated[str, Option(help="CAD files to write, from step, dxf and svg.")] = "step,dxf",
+    formats: Annotated[str, Option(help="CAD files to write, from step, dxf, svg, stl, 3mf and pdf.")] = "step,dxf",
+    r12: Annotated[bool, Option("--r12", help="Write DXF in the old release R12.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Turn a job into CAD files, programs and a report."""
-    _finish(pitchline.build(job, out, formats=formats, progress=_progress), out / "report.html", as_json)
+    _finish(pitchline.build(job, out, formats=formats, r12=r12, progress=_progress), out / "report.html", as_json)
 
 
 @app.command()
+@with_flags(BodyFlags)
 def pulley(
-    belt: Annotated[str, Option(help="See: pitchline list belts.")],
+    body: BodyFlags,
+    belt: Annotated[str, Option(help="See: pitchline list belts. Or a TOML file of dimensions.")],
     teeth: Annotated[int, Option(help="The number of grooves.")],
-    width: Annotated[float, Option(help="The face width.")],
-    out: OutFile,
-    bore: Annotated[float, Option(help="The bore's diameter; 0 for none.")] = 0.0,
-    as_json: AsJson = False,
+    width: Annotated[str, length("The face width, between any flanges.")],
+    curve: Curve = None,
+    clearance: Annotated[str, length("Moves each groove's floor and flanks into the metal.")] = "0",
+    allowance: Annotated[str, length("Added to the outside diameter.")] = "0",
 ) -> None:
-    """Write one round pulley."""
-    part = pitchline.pulley(belt=belt, teeth=teeth, width=width, bore=bore, name=out.stem or "pulley")
-    _finish(part.save(out), out, as_json)
+    """Write one timing pulley."""
+    texts = {"width": width, "clearance": clearance, "allowance": allowance}
+    sizes = {name: body.mm(name, text) for name, text in texts.items()}
+    _save(
+        pitchline.pulley(belt=belt, teeth=teeth, curve=_curve(curve, body), **sizes, **body.arguments("pulley")), body
+    )
 
 
 @app.command()
-def gear(
+@with_flags(BodyFlags)
+def sprocket(
+    body: BodyFlags,
+    chain: Annotated[str, Option(help="See: pitchline list chains.")],
     teeth: Annotated[int, Option(help="The number of teeth.")],
-    width: Annotated[float, Option(help="The face width.")],
-    out: OutFile,
-    module: Annotated[float | None, Option(help="The size of the teeth.")] = None,
+    width: Annotated[str | None, length("The teeth's width; the chain's standard by default.")] = None,
+    curve: Curve = None,
+) -> None:
+    """Write one roller-chain sprocket."""
+    arguments = body.arguments("sprocket") | {"width": body.mm("width", width), "curve": _curve(curve, body)}
+    _save(pitchline.sprocket(chain=chain, teeth=teeth, **arguments), body)
+
+
+@app.command()
+@with_flags(BodyFlags)
+def gear(
+    body: BodyFlags,
+    teeth: Annotated[int, Option(help="The number of teeth.")],
+    width: Annotated[str, length("The face width.")],
+    module: Annotated[float | None, Option(help="The size of the teeth, in mm.")] = None,
     diametral_pitch: Annotated[float | None, Option(help="Teeth per inch of diameter, in place of --module.")] = None,
-    bore: Annotated[float, Option(help="The bore's diameter; 0 for none.")] = 0.0,
     pressure_angle: Annotated[float, Option(help="In degrees.")] = 20.0,
     addendum: Annotated[float, Option(help="In modules.")] = 1.0,
     dedendum: Annotated[float, Option(help="In modules.")] = 1.25,
     tip_radius: Annotated[float | None, Option(help="The rack's, in modules; 0.38 if that fits.")] = None,
-    backlash: Annotated[float, Option(help="Of a pair, along the pitch circle; this gear takes half.")] = 0.0,
+    backlash: Annotated[str, length("Of a pair, along the pitch circle; this gear takes half.")] = "0",
     profile_shift: Annotated[float, Option(help="In modules.")] = 0.0,
-    as_json: AsJson = False,
 ) -> None:
     """Write one round spur gear."""
     rack = pitchline.Rack(
@@ -87,12 +107,43 @@ def gear(
         addendum=addendum,
         dedendum=dedendum,
         tip_radius=tip_radius,
-        backlash=backlash,
+        backlash=body.mm("backlash", backlash),
         profile_shift=profile_shift,
     )
-    size: dict[str, Any] = {"module": module, "diametral_pitch": diametral_pitch}
-    part = pitchline.gear(teeth=teeth, width=width, bore=bore, rack=rack, name=out.stem or "gear", **size)
-    _finish(part.save(out), out, as_json)
+    arguments: dict[str, Any] = body.arguments("gear") | {
+        "width": body.mm("width", width),
+        "diametral_pitch": diametral_pitch,
+    }
+    _save(pitchline.gear(teeth=teeth, module=module, rack=rack, **arguments), body)
+
+
+@app.command("belt")
+def belt_lengths(
+    belt: Annotated[str, Option(help="See: pitchline list belts. Or a TOML file of dimensions.")],
+    teeth: Annotated[str, Option(metavar="N,N", help="The two pulleys' tooth counts.")],
+    centres: Annotated[str, length("About how far apart their axes are.")],
+    units: Annotated[Literal["mm", "in"], Option(help="Of the table, and of a length that names no unit.")] = "mm",
+    as_json: AsJson = False,
+) -> None:
+    """List the whole-tooth belts that fit two round pulleys."""
+    counts = [count.strip() for count in teeth.replace(":", ",").split(",")]
+    if not all(count.isdecimal() and len(count) < 9 for count in counts):
+        raise pitchline.PitchlineError(f"--teeth is {teeth!r}. Give both pulleys' counts, as in 20,60.")
+    summary = pitchline.belt_lengths(
+        belt=belt, teeth=[*map(int, counts)], centres=flag_length("centres", centres, units)
+    )
+    if not as_json:
+        unit, digits = (25.4, 4) if units == "in" else (1, 3)
+        rows = (
+            [
+                str(b["teeth"]),
+                *(f"{b[key] / unit:.{digits}f}" for key in ("length", "centres")),
+                f"{b['teeth_in_mesh']:.1f}",
+            ]
+            for b in summary["belts"]
+        )
+        show_table(["belt teeth", f"length, {units}", f"centres, {units}", "teeth in mesh"], rows)
+    _finish(summary, None, as_json)
 
 
 @app.command()
@@ -119,9 +170,9 @@ def inspect(
 
 @app.command("list")
 def list_catalogue(
-    kind: Annotated[str, Argument(help="belts, machines or materials.")], as_json: AsJson = False
+    kind: Annotated[str, Argument(help="belts, chains, machines or materials.")], as_json: AsJson = False
 ) -> None:
-    """Show the belts, machines or materials."""
+    """Show the belts, chains, machines or materials."""
     entries = pitchline.catalogue(kind)
     if as_json:
         show_json({"format": 1, kind: entries})
@@ -129,12 +180,22 @@ def list_catalogue(
         show_table([key.replace("_", " ") for key in entries[0]], ([*map(str, entry.values())] for entry in entries))
 
 
+def _curve(text: str | None, body: BodyFlags) -> Any:
+    from pitchline.jobs.curves import curve_from_text
+
+    return None if text is None else curve_from_text(text, body.units)
+
+
+def _save(part: "pitchline.Part", body: BodyFlags) -> NoReturn:
+    _finish(part.save(body.out, units=body.units, r12=body.r12), body.out, body.as_json)
+
+
 def _progress(stage: str) -> None:
     if sys.stderr.isatty():
         tell(f"... {stage}")
 
 
-def _finish(summary: dict[str, Any], written: Path, as_json: bool) -> NoReturn:
+def _finish(summary: dict[str, Any], written: Path | None, as_json: bool) -> NoReturn:
     show_summary(summary, written, as_json)
     raise typer.Exit(0 if summary["passed"] else CHECK_FAILED)
 

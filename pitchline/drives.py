@@ -6,21 +6,22 @@ from typing import Literal
 
 import numpy as np
 
-from pitchline.outputs import require_file_name
+from pitchline.jobs.belts import any_belt
+from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
 from pitchline.summary import Summary, rounded
 from profiles.analysis.drive_checks import USUAL_SLACK, check_drive, nearest_belts
 from profiles.analysis.rig_log import LogComparison, RigLog, compare_log
 from profiles.analysis.tensioner import tensioner_travel
+from profiles.body.features import Body, Features
+from profiles.body.fitting import overhang
 from profiles.checks import Check, all_hold, labelled
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
-from profiles.part import Body
 from profiles.plane import Floats
 from profiles.synthesis.drive import SolvedDrive, solve_drive
 from profiles.synthesis.shaft import Shaft
 from profiles.synthesis.sizing import blame
-from profiles.teeth.belts import find_belt
 from profiles.teeth.pulley import groove_pulley, plain_roller
 from profiles.teeth.timing import marked, timings
 
@@ -106,12 +107,15 @@ class Drive:
 def drive(
     shafts: Sequence[Shaft],
     *,
-    belt: str | None = None,
+    belt: AnyPath | None = None,
     belt_teeth: int | None = None,
     max_slack: float | None = None,
     turning: Literal["counter-clockwise", "clockwise"] = "counter-clockwise",
     width: float | None = None,
     bore: float = 0.0,
+    features: Features | None = None,
+    clearance: float = 0.0,
+    allowance: float = 0.0,
 ) -> Drive:
     """The drive through `shafts`, listed in order round the belt with the driver first.
 
@@ -124,22 +128,23 @@ def drive(
         require_file_name(shaft.name)
     if max_slack is not None:
         require_range("max_slack", max_slack, 1e-6)
-    if belt is None and (belt_teeth is not None or width is not None or bore):
-        raise PitchlineError("`belt_teeth`, `width` and `bore` need a belt. Name the `belt`, or remove them.")
+    if belt is None and (belt_teeth is not None or width is not None or bore or features or clearance or allowance):
+        raise PitchlineError("`belt_teeth`, a body and a fit need a belt. Name the `belt`, or remove them.")
     if belt is not None and width is None:
         raise PitchlineError("width is missing. With a belt, the pulleys need one.")
     if belt_teeth is not None:
         require_count("belt_teeth", belt_teeth, 10, 100_000)
-    body = None if width is None else Body(width, bore)
+    body = None if width is None else Body(width, bore, features=features or Features())
+    found = None if belt is None else any_belt(belt, clearance, allowance)
 
-    solved = solve_drive(shafts, None if belt is None else find_belt(belt), belt_teeth, _SENSES[turning], bore)
+    solved = solve_drive(shafts, found, belt_teeth, _SENSES[turning], bore)
     parts = _parts(solved, body) if body else {}
-    travel = _travel(solved)
-    checks, notes = list(check_drive(solved, max_slack, travel)), []
+    travel, overhangs = _travel(solved), {name: overhang(part) for name, part in parts.items()}
+    checks, notes = list(check_drive(solved, max_slack, travel, overhangs)), []
     for shaft, sized in zip(shafts, solved.curves, strict=True):
         part = parts.get(shaft.name)
         checks += labelled(shaft.name, part.checks if part else sized.checks)
-        notes += [f"{shaft.name}: {note}" for note in sized.notes]
+        notes += [f"{shaft.name}: {note}" for note in (part or sized).notes]
         if part and part.teeth and not part.mark:
             notes.append(f"{shaft.name} has no room for a timing mark: set it on its shaft as it is drawn.")
     if solved.path.hand == solved.sense and solved.path.slack > USUAL_SLACK:
@@ -156,12 +161,14 @@ def _parts(solved: SolvedDrive, body: Body) -> dict[str, Part]:
     for entry, sized, timing in zip(solved.shafts, solved.curves, timings(solved.path, belt.pitch), strict=True):
         shaft = entry.shaft
         with within(blame(shaft)):
-            own = body if shaft.bore is None else replace(body, bore=shaft.bore)
+            plain = Features(material=body.features.material, density=body.features.density)
+            features = shaft.features or (plain if shaft.roller else body.features)
+            own = replace(body, bore=body.bore if shaft.bore is None else shaft.bore, features=features)
             if shaft.roller:
                 pulley = plain_roller(shaft.name, sized, belt, own)
             else:
                 pulley = groove_pulley(shaft.name, sized, belt, own, timing.groove)
-                pulley = replace(pulley, part=marked(pulley.part, belt))
+                pulley = replace(pulley, part=marked(pulley.part, pulley.belt))
             parts[shaft.name] = finished(pulley)
     return parts
 

@@ -11,12 +11,12 @@ from profiles.analysis.gear_checks import check_mesh, check_pair_teeth, check_te
 from profiles.analysis.mesh import Mesh
 from profiles.analysis.relief import meshed_pair
 from profiles.analysis.yoke import Yoke, crank_phase, ripple, slider
+from profiles.body.features import Body, Features
 from profiles.checks import Check, all_hold, labelled
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Limacon
 from profiles.curves.source import CurveSource
 from profiles.errors import PitchlineError, require_count, within
-from profiles.part import Body
 from profiles.plane import Floats
 from profiles.synthesis.blends import Blend
 from profiles.synthesis.conjugate import FullRolling
@@ -135,6 +135,7 @@ def gear(
     diametral_pitch: float | None = None,
     bore: float = 0.0,
     rack: Rack | None = None,
+    features: Features | None = None,
     name: str = "gear",
 ) -> Part:
     """A round spur gear. It is thinned by half of the rack's backlash."""
@@ -142,8 +143,8 @@ def gear(
     require_count("teeth", teeth, *TEETH)
     if (size := module_of(module, diametral_pitch)) is None:
         raise PitchlineError("the teeth have no size. Give a module or a diametral pitch.")
-    made = round_gear(name, int(teeth), size, _rack(rack), Body(width, bore))
-    return finished_gear(made, check_teeth(made, "Use more teeth"), ())
+    made = round_gear(name, int(teeth), size, _rack(rack), Body(width, bore, features=features or Features()))
+    return finished_gear(made, check_teeth(made, "Use more teeth"), (), alone=True)
 
 
 def gear_pair(
@@ -163,7 +164,9 @@ def gear_pair(
     rack: Rack | None = None,
     width: float | None = None,
     bore: float = 0.0,
+    features: Features | None = None,
     driven_bore: float | None = None,
+    driven_features: Features | None = None,
     rim: float | None = None,
     hub: float | None = None,
 ) -> GearPair:
@@ -181,9 +184,21 @@ def gear_pair(
         blend=blend,
         yoke=yoke,
     )
-    if teeth is None and (rack or width or bore or any(size is not None for size in (driven_bore, rim, hub))):
+    if teeth is None and (
+        rack
+        or width
+        or bore
+        or features
+        or driven_features
+        or any(size is not None for size in (driven_bore, rim, hub))
+    ):
         raise PitchlineError("a tooth form and a body need teeth. Add `teeth`, or remove them.")
-    rack, bodies = _rack(rack), _bodies(spec, width, bore, driven_bore, rim, hub) if teeth else None
+    rack, bodies = _rack(rack), None
+    if teeth:
+        if width is None:
+            raise PitchlineError("width is missing. With teeth, the gears need one.")
+        driver = Body(width, bore, features=features or Features())
+        bodies = driver, _driven_body(spec, driver, driven_bore, driven_features, rim, hub)
     solved = solve_pair(spec)
     corners = ", ".join(f"{np.degrees(corner):.1f}°" for corner in solved.corners)
     if bodies is None:
@@ -207,11 +222,15 @@ def _rack(rack: Rack | None) -> Rack:
     return rack or Rack()
 
 
-def _bodies(
-    spec: PairSpec, width: float | None, bore: float, driven_bore: float | None, rim: float | None, hub: float | None
-) -> tuple[Body, Body]:
-    if width is None:
-        raise PitchlineError("width is missing. With teeth, the gears need one.")
+def _driven_body(
+    spec: PairSpec,
+    driver: Body,
+    driven_bore: float | None,
+    features: Features | None,
+    rim: float | None,
+    hub: float | None,
+) -> Body:
+    """Like the driver's unless it is given; a ring takes only its material."""
     for key, value, applies, gear in (
         ("rim", rim, spec.internal, "an internal gear"),
         ("hub", hub, spec.sweep, "a pair with a `sweep`"),
@@ -219,9 +238,10 @@ def _bodies(
     ):
         if value is not None and not applies:
             raise PitchlineError(f"`{key}` is only for {gear}. Remove it.")
-    driver = Body(width, bore)
+    ring = Features(material=driver.features.material, density=driver.features.density)
+    bore = 0.0 if spec.internal else driver.bore if driven_bore is None else driven_bore
     with within("driven"):
-        return driver, Body(width, bore if driven_bore is None else driven_bore, rim or 0.0)
+        return Body(driver.width, bore, rim or 0.0, features or (ring if spec.internal else driver.features))
 
 
 def _proven(solved: SolvedPair, rack: Rack, gears: tuple[Gear, Gear], mesh: Mesh) -> GearPair:
@@ -231,6 +251,7 @@ def _proven(solved: SolvedPair, rack: Rack, gears: tuple[Gear, Gear], mesh: Mesh
             parts[name] = finished_gear(made, check_pair_teeth(solved, made), _remarks(made))
     checks = [*check_mesh(solved, rack, mesh), *(c for name in NAMES for c in labelled(name, parts[name].checks))]
     notes = [f"{name}: {note}" for name in NAMES for note in parts[name].notes]
+    notes += [f"{name} has no room for a timing mark: set it as it is drawn." for name in NAMES if not parts[name].mark]
     if not rack.backlash:
         notes.append("The pair has no backlash, so real gears would bind. Give it some, such as 0.03 × module.")
     return GearPair(solved, rack, parts, mesh, tuple(checks), tuple(notes))
@@ -241,6 +262,4 @@ def _remarks(made: Gear) -> tuple[str, ...]:
     remarks = []
     if count := int((shortened > _NOTABLE_SHORTENING * made.teeth.module).sum()):
         remarks.append(f"{count} teeth are up to {shortened.max():.2f} mm short of the addendum, to clear the mate.")
-    if not made.part.mark:
-        remarks.append("There is no room for a timing mark: set it on its shaft as it is drawn.")
     return tuple(remarks)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cam.formats.points import MM_PER_UNIT, read_points, write_points
+from cam.formats.points import read_points, write_points
 from cam.formats.text import read_bytes
+from cam.formats.units import MM_PER_UNIT
 from cam.inspection.alignment import Method
 from cam.inspection.profile import LEAST_POINTS, Profile, measure_profile, require_settings
 from cam.inspection.simulation import simulate_points

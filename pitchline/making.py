@@ -4,19 +4,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cam.export import FORMATS, export, export_assembly, export_pitch_curve
+from cam.export import Placed, Style, export_assembly, export_pitch_curve
 from cam.formats.coefficients import coefficient_table
 from cam.formats.motion import write_motion
 from cam.operations import Program
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
-from pitchline.parts import Part
+from pitchline.parts import FILE_TYPES, Part, style_notes
 from profiles.analysis.drive_checks import CLEARANCE
 from profiles.analysis.gear_checks import OVERLAP
+from profiles.body.flanges import loose_flanges
 from profiles.checks import Check, labelled
 from profiles.errors import within
-from profiles.teeth.band import belt_band
+from profiles.teeth.band import Band, belt_band
 
 FAILED_SUFFIX = ".failed.txt"  # no machine loads it
 
@@ -36,11 +37,22 @@ class Making:
 
     design: Design
     formats: Sequence[str]
+    style: Style
     progress: Callable[[str], None]
     files: list[OutputFile] = field(default_factory=list)
     programs: dict[str, dict[str, Program]] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[tuple[Part, complex]]:
+        """With their separate flanges, each at its axis."""
+        mechanism = self.design.mechanism
+        return [
+            (piece, complex(*mechanism.centres[name]) if mechanism else 0j)
+            for name, part in self.design.parts.items()
+            for piece in (part, *part.loose_flanges.values())
+        ]
 
     def run(self) -> "Making":
         design = self.design
@@ -49,10 +61,13 @@ class Making:
             self.notes += source.notes
         for analysis in (design.vibration, design.log):
             self.checks += analysis.checks if analysis else ()
-        for part in design.parts.values():
+        for part, _ in self.parts:
             self._part(part)
         if design.mechanism:
             self._mechanism(design.mechanism)
+        elif len(self.parts) > 1 and "step" in self.formats:
+            self._assembly(None)
+        self.notes += style_notes(self.style, list(self.formats))
         if design.operations and any(part.round_holes for part in design.parts.values()):
             self.notes.append("The programs cut outlines only: make the bores first.")
         return self
@@ -61,8 +76,8 @@ class Making:
         checks: list[Check] = []
         for name in self.formats:
             self.progress(f"{part.name}.{name}")
-            data, proof = export(part, name)
-            self.files.append(OutputFile(f"{part.name}.{name}", FORMATS[name].description, data, part.name))
+            data, proof = part.file(name, self.style)
+            self.files.append(OutputFile(f"{part.name}.{name}", FILE_TYPES[name], data, part.name))
             checks += proof
         programs = self.programs[part.name] = {}
         for name, operation in self.design.operations.items():
@@ -73,9 +88,10 @@ class Making:
             description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
             self.files.append(OutputFile(f"{part.name}.{name}{suffix}", description, program.text.encode(), part.name))
             checks += labelled(name, program.checks)
-        table = coefficient_table(part.spline, part.scale)
-        self.files.append(OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name))
-        self.checks += labelled(part.name, checks) if self.design.mechanism else checks
+        if part.toothing:
+            table = coefficient_table(part.spline, part.scale)
+            self.files.append(OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name))
+        self.checks += labelled(part.name, checks) if self.design.mechanism or not part.toothing else checks
 
     def _mechanism(self, mechanism: Drive | GearPair) -> None:
         name = self.design.name
@@ -84,22 +100,26 @@ class Making:
         elif "step" in self.formats and any(c.name in _COLLISIONS and c.status == "fail" for c in mechanism.checks):
             self.notes.append("There is no assembly.step, as its parts run into each other.")
         elif "step" in self.formats:
-            self.progress("assembly.step")
-            parts = [(part, complex(*mechanism.centres[key])) for key, part in mechanism.parts.items()]
-            band, description = None, "all parts at driver angle zero"
+            band, width = None, self.parts[0][0].body.width
             if isinstance(mechanism, Drive) and (belt := mechanism.solved.belt):
-                band = belt_band(mechanism.solved.path, list(mechanism.curves.values()), belt, parts[0][0].body.width)
-                description += ", with the belt's backing"
-            data, proof = export_assembly(name, parts, band)
-            self.files.append(OutputFile("assembly.step", description, data))
-            self.checks += labelled("assembly", proof)
+                band = belt_band(mechanism.solved.path, list(mechanism.curves.values()), belt, width)
+            self._assembly(band)
         self.files.append(OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(mechanism.motion)))
+
+    def _assembly(self, band: Band | None) -> None:
+        self.progress("assembly.step")
+        levels = {flange.name: z for part in self.design.parts.values() for flange, z in loose_flanges(part)}
+        placed = [Placed(part, centre, levels.get(part.name, 0.0)) for part, centre in self.parts]
+        data, proof = export_assembly(self.design.name, placed, band, self.style)
+        description = "all parts at driver angle zero" + (", with the belt's backing" if band else "")
+        self.files.append(OutputFile("assembly.step", description, data))
+        self.checks += labelled("assembly", proof)
 
     def _pitch_curves(self, mechanism: Drive | GearPair) -> None:
         # There is no solid to write, and a build that asks for one alone must still give the curves.
-        for format_name in [known for known in self.formats if known != "step"] or ["dxf"]:
+        for format_name in [known for known in self.formats if known in ("dxf", "svg")] or ["dxf"]:
             for name, curve in mechanism.curves.items():
-                data, proof = export_pitch_curve(name, curve, format_name)
+                data, proof = export_pitch_curve(name, curve, format_name, self.style)
                 self.files.append(OutputFile(f"{name}.{format_name}", "the pitch curve alone", data, name))
                 self.checks += labelled(name, proof)
         cause = "No belt is named" if isinstance(mechanism, Drive) else "There are no teeth"

@@ -35,11 +35,11 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> 
     Console().print(table)
 
 
-def show_summary(summary: dict[str, Any], written: Path, as_json: bool) -> None:
+def show_summary(summary: dict[str, Any], written: Path | None, as_json: bool) -> None:
     checks = summary["checks"]
     if as_json:
         show_json(summary)
-    else:
+    elif written:
         show_table(["check", "value", "limit", ""], map(_check_row, checks))
         show(f"{summary['name']}: {'all checks hold' if summary['passed'] else 'FAILED'}. Wrote {written}")
     for note in summary.get("notes", ()):

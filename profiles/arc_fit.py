@@ -4,15 +4,14 @@ A *biarc* is two arcs that meet tangentially and match a stretch's points and ta
 biarc strays too far is halved. The pieces of one family are fitted together, in arrays.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from profiles.contour import Contour
 from profiles.errors import PitchlineError
-from profiles.pieces import ArcPiece, FamilyPiece, Piece
+from profiles.pieces import ArcPiece, Batch, Piece, batches
 from profiles.plane import Floats, Indices, Vectors, place
 from profiles.segments import Segments
 
@@ -20,8 +19,6 @@ _PROBES = np.linspace(0, 1, 15)
 _PROBE_MARGIN = 0.88  # the worst error can lie between two probes
 _MOST_HALVINGS = 14
 _STRAIGHT = 1e-9  # a smaller bulge is rounding noise
-
-_Tracer = Callable[[Indices, Floats], tuple[Vectors, Vectors]]
 
 
 class _Arcs(NamedTuple):
@@ -35,50 +32,38 @@ class _Arcs(NamedTuple):
 
 def fit_contour(pieces: Sequence[Piece], accuracy: float) -> Contour:
     """Lines and arcs within `accuracy` of a closed chain of pieces: a sampled estimate with a margin."""
-    fitted, families = [], defaultdict(list)
-    for k, piece in enumerate(pieces):
-        if isinstance(piece, ArcPiece):
-            fitted.append(_Arcs(np.array([k]), np.zeros(1), np.array([piece.start]), np.array([piece.bulge])))
-        else:
-            families[id(piece.family if isinstance(piece, FamilyPiece) else piece)].append(k)
-    for numbers in families.values():
-        group = [pieces[k] for k in numbers]
-        fitted += [arcs._replace(piece=np.array(numbers)[arcs.piece]) for arcs in _fit(group, accuracy)]
+    arcs = [(k, piece) for k, piece in enumerate(pieces) if isinstance(piece, ArcPiece)]
+    fitted = [
+        _Arcs(
+            np.array([k for k, _ in arcs], np.intp),
+            np.zeros(len(arcs)),
+            np.array([arc.start for _, arc in arcs], complex),
+            np.array([arc.bulge for _, arc in arcs]),
+        )
+    ]
+    for batch in batches(pieces):
+        fitted += _fit(batch, accuracy)
     number, fraction, start, bulge = map(np.concatenate, zip(*fitted, strict=True))
     order = np.lexsort([fraction, number])
     return Contour.through(start[order], np.where(np.abs(bulge) < _STRAIGHT, 0, bulge)[order])
 
 
-def _tracer(group: list[Piece]) -> _Tracer:
-    kin = [piece for piece in group if isinstance(piece, FamilyPiece)]
-    if not kin:
-        return lambda _, fraction: group[0].trace(fraction)
-    member = np.array([piece.member for piece in kin])
-    first, run = np.array([(piece.first, piece.last - piece.first) for piece in kin]).T
-
-    def trace(piece: Indices, fraction: Floats) -> tuple[Vectors, Vectors]:
-        points, tangents = kin[0].family.trace(member[piece], first[piece] + fraction * run[piece])
-        return points, tangents * np.sign(run[piece])
-
-    return trace
-
-
-def _fit(group: list[Piece], accuracy: float) -> list[_Arcs]:
-    trace, done = _tracer(group), []
-    piece, first, width = np.arange(len(group)), np.zeros(len(group)), 1.0
+def _fit(batch: Batch, accuracy: float) -> list[_Arcs]:
+    done, count = [], len(batch.pieces)
+    piece, first, width = np.arange(count), np.zeros(count), 1.0
     for _ in range(_MOST_HALVINGS):
-        points, tangents = trace(piece[:, None], first[:, None] + width * _PROBES)
+        points, tangents = batch.trace(piece[:, None], first[:, None] + width * _PROBES)
         arcs = _biarcs(points[:, 0], tangents[:, 0], points[:, -1], tangents[:, -1])
         past_joint = np.abs(points - points[:, -1:]) < np.abs(points - points[:, :1])
         error = np.abs(arcs.beside(2 * np.arange(len(points))[:, None] + past_joint, points)).max(axis=1)
         fits = error <= accuracy * _PROBE_MARGIN
         kept, fractions = fits.repeat(2), (first[:, None] + [0, width / 2]).ravel()
-        done.append(_Arcs(piece.repeat(2)[kept], fractions[kept], arcs.start[kept], arcs.bulge[kept]))
+        done.append(_Arcs(batch.numbers[piece].repeat(2)[kept], fractions[kept], arcs.start[kept], arcs.bulge[kept]))
         if fits.all():
             return done
         piece, first, width = piece.repeat(2)[~kept], fractions[~kept], width / 2
     raise PitchlineError(
-        f"the {group[piece[0]].role} near {place(points[~fits][0, 0])}, has a kink that no arcs follow. "
+        f"the {batch.pieces[piece[0]].role} near {place(points[~fits][0, 0])}, has a kink that no arcs follow. "
         "Smooth the curve there."
     )
 

@@ -16,12 +16,15 @@ Entry = TypeVar("Entry", bound=Named)
 
 
 def look_up(kind: str, name: str, entries: Iterable[Entry]) -> Entry:
-    """The entry called `name`, whatever its case, spaces and hyphens."""
-    by_key = {_key(entry.name): entry for entry in entries}
-    if _key(name) not in by_key:
-        raise PitchlineError(f"unknown {kind} {name!r}. {suggest(str(name), (e.name for e in by_key.values()))}")
-    return by_key[_key(name)]
+    """The entry called `name`, or with that among its `aliases`, whatever its case, spaces and hyphens."""
+    known = list(entries)
+    found = [entry for entry in known if _key(name) in map(_key, (entry.name, *getattr(entry, "aliases", ())))]
+    if not found:
+        raise PitchlineError(f"unknown {kind} {name!r}. {suggest(str(name), (entry.name for entry in known))}")
+    if len(found) > 1:
+        raise PitchlineError(f"{name!r} could be {' or '.join(entry.name for entry in found)}. Say which {kind}.")
+    return found[0]
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\s_-]", "", str(name)).casefold()
+    return re.sub(r"[\s_‐–-]", "", str(name)).casefold()

@@ -31,6 +31,11 @@ class Contour(Segments):
         lens = np.divide(sweep - np.sin(sweep), sweep**2, out=sweep / 6, where=np.abs(sweep) > 1e-4)
         return polygon_area(self.start) + float((self.length**2 * lens).sum() / 2)
 
+    @cached_property
+    def turns(self) -> Floats:
+        """The change of direction at the start of each segment: positive at a corner of the material."""
+        return np.angle(self.start_tangent / np.roll(self.end_tangent, 1))
+
     def reversed(self) -> "Contour":
         return Contour(self.end[::-1], self.start[::-1], -self.bulge[::-1])
 

@@ -55,6 +55,11 @@ def place(point: complex) -> str:
     return f"({point.real:z.2f}, {point.imag:z.2f}), {round(np.degrees(np.angle(point)), 1) % 360:.1f}° round the axis"
 
 
+def at_xy(point: complex) -> str:
+    """Likewise, on a drawing that has no axis."""
+    return f"({point.real:z.3f}, {point.imag:z.3f})"
+
+
 def by_index(index: int) -> str:
     return f"point {index}"
 

@@ -5,6 +5,7 @@ counter-clockwise, zero for a line. A position on it is given as *along*, the di
 here uses an arc's centre, so a line is no special case and a nearly straight arc loses no precision.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -131,3 +132,9 @@ class Segments:
         spacing = self.length.sum() / max(2 * len(self), 500)
         segment, along = self.sample(spacing)
         return KDTree(to_xy(self.point(segment, along))), segment, spacing
+
+
+def joined(groups: Sequence[Segments]) -> Segments:
+    if len(groups) == 1:
+        return groups[0]
+    return Segments(*(np.concatenate([getattr(group, key) for group in groups]) for key in ("start", "end", "bulge")))

@@ -1,50 +1,51 @@
-"""DXF drawings, with the layers OUTLINE, HOLES and PITCH."""
+"""Our DXF drawings, with the layers OUTLINE, HOLES and PITCH."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import ezdxf.recover
 import numpy as np
-from ezdxf import units
+from ezdxf import units as unit_codes
 from ezdxf._options import options
-from ezdxf.entities.lwpolyline import LWPolyline
-from ezdxf.entities.spline import Spline
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
-from scipy.interpolate import BSpline
 
-from cam.formats.points import MM_PER_UNIT
+from cam.formats.dxf_document import open_drawing
+from cam.formats.dxf_loops import read_loops
+from cam.formats.dxf_strokes import Sketch
+from cam.formats.units import MM_PER_UNIT
+from profiles.arc_fit import fit_contour
 from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.errors import PitchlineError
 from profiles.part import Part
-from profiles.plane import Vectors, checked_points, edges, to_vectors, to_xy
+from profiles.pieces import Parallel
+from profiles.plane import Vectors, to_xy
 
-_UNITS = {units.MM: "mm", units.IN: "in"}
 _PITCH_POINTS = 1999
+_PITCH_ARCS = 0.00005  # mm
 
 
-def write_dxf(part: Part) -> bytes:
-    return write_drawing(part.pitch_curve, part)
-
-
-def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
-    """The pitch curve, with the part's outline and holes if it has teeth yet."""
+def write_drawing(curve: PitchCurve | None, part: Part | None, units: str = "mm", r12: bool = False) -> bytes:
+    """In R2000, the oldest release with units and splines; or in R12, which has neither."""
     with _without_clock():
-        drawing = new("R2010", units=units.MM)
+        drawing = new("R12", units=0) if r12 else new("R2000", units=unit_codes.IN if units == "in" else unit_codes.MM)
         for layer, colour in (("OUTLINE", 7), ("HOLES", 5), ("PITCH", 1)):
             drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or part is None)
-        space = drawing.modelspace()
+        pen = _Pen(drawing.modelspace(), MM_PER_UNIT[units], r12)
         if part:
-            for layer, contour in [("OUTLINE", part.outer), *[("HOLES", part.contour)] * bool(part.body.rim)]:
-                # ezdxf would append the vertices one at a time, copying all the rest for each.
-                vertices = np.column_stack([to_xy(contour.start), np.zeros((len(contour), 2)), contour.bulge])
-                space.add_lwpolyline([], close=True, dxfattribs={"layer": layer}).lwpoints.values = vertices
-            for centre, diameter in part.round_holes:
-                space.add_circle((centre.real, centre.imag), diameter / 2, dxfattribs={"layer": "HOLES"})
-        _add_pitch_curve(space, curve)
-        low, high = curve.spline.points.min(axis=0), curve.spline.points.max(axis=0)
+            pen.polyline(part.outer, "OUTLINE")
+            for contour in (part.contour if part.body.rim else None, part.shaped_bore and part.shaped_bore.contour):
+                if contour:
+                    pen.polyline(contour, "HOLES")
+            for hole in part.round_holes:
+                pen.circle(hole.centre, hole.diameter / 2, "HOLES")
+        if curve:
+            pen.pitch_curve(curve)
+        extent = (
+            to_xy(part.outer.polyline(0.1)) if part else curve.spline.points if curve else np.zeros((1, 2))
+        ) / pen.unit
+        low, high = extent.min(axis=0), extent.max(axis=0)
         drawing.set_modelspace_vport(1.2 * float(max(high - low)), ((low + high) / 2).tolist())
         # ezdxf registers these while writing, in the order of a set, which differs between runs.
         for name in sorted(drawing.entitydb.dxf_types_in_use()):
@@ -54,62 +55,59 @@ def write_drawing(curve: PitchCurve, part: Part | None = None) -> bytes:
     return drawing.encode(text.getvalue())
 
 
-def read_outline(data: bytes, assumed_units: str | None = None) -> Contour:
-    """The closed polyline on the layer OUTLINE, counter-clockwise and in mm; or of a ring, its teeth, clockwise."""
-    try:
-        drawing, _ = ezdxf.recover.read(io.BytesIO(data))
-        entities, holes = (
-            [entity for entity in drawing.modelspace() if entity.dxf.get("layer", "").upper() == layer]
-            for layer in ("OUTLINE", "HOLES")
-        )
-    except Exception:  # a damaged file raises errors of many kinds
-        raise PitchlineError("it is not a readable DXF file. Export it again as ASCII DXF.") from None
-    if len(entities) != 1 or not isinstance(polyline := entities[0], LWPolyline) or not polyline.closed:
-        raise PitchlineError(
-            "the layer OUTLINE does not hold exactly one closed polyline. Join the outline into one, on that layer."
-        )
-    unit = _UNITS.get(drawing.units, assumed_units)
-    if unit is None:
-        raise PitchlineError("it is marked as neither mm nor inches. Say which with --units.")
-    outline = _contour(polyline, MM_PER_UNIT[unit])
-    teeth = [hole for hole in holes if isinstance(hole, LWPolyline) and hole.closed]
-    if len(teeth) == 1 and np.array_equal(outline.bulge, [1, 1]):
-        return _contour(teeth[0], MM_PER_UNIT[unit]).reversed()
-    return outline
+def read_cut_layers(data: bytes, units: str) -> list[Contour]:
+    """Each entity of a drawing that we wrote, but for its pitch curve."""
+    strokes = Sketch(open_drawing(data), None).read().strokes
+    return [
+        Contour(s.vertices[:-1] * MM_PER_UNIT[units], s.vertices[1:] * MM_PER_UNIT[units], s.bulges) for s in strokes
+    ]
 
 
-def _contour(polyline: LWPolyline, scale: float) -> Contour:
-    facing = polyline.dxf.extrusion.normalize().z
-    rows = np.array(polyline.get_points("xyb")).reshape(-1, 3)
-    # Seen from below, a polyline's own x axis and sense of turning are reversed.
-    vertices, bulges = checked_points(rows[:, :2] * [facing, 1], 2) * scale, rows[:, 2] * facing
-    distinct = np.abs(edges(vertices)) > 1e-9
-    contour = Contour.through(vertices[distinct], bulges[distinct])
-    if abs(facing) < 1 - 1e-12 or not np.all(np.abs(bulges) < 1e6) or not abs(contour.area) > 1e-6:
-        raise PitchlineError(
-            f"the polyline on the layer {polyline.dxf.layer} encloses no area in the XY plane. Redraw it there."
-        )
-    return contour if contour.area > 0 else contour.reversed()
-
-
-def read_pitch_points(data: bytes) -> Vectors:
+def read_pitch_points(data: bytes, units: str) -> Vectors:
     """Points along the layer PITCH of a drawing that we wrote."""
-    (entity,) = ezdxf.recover.read(io.BytesIO(data))[0].modelspace().query('*[layer=="PITCH"]')
-    if isinstance(entity, Spline):
-        spline = BSpline(entity.knots, np.array(entity.control_points)[:, :2], entity.dxf.degree)
-        return to_vectors(spline(np.linspace(entity.knots[0], entity.knots[-1], _PITCH_POINTS)))
-    turn = np.exp(2j * np.pi * np.arange(_PITCH_POINTS) / _PITCH_POINTS)
-    return complex(entity.dxf.center.x, entity.dxf.center.y) + entity.dxf.radius * turn
+    sketch = Sketch(open_drawing(data), {"PITCH"}).read()
+    if sketch.curves:
+        (curve,) = sketch.curves
+        return curve.point(np.linspace(curve.breaks[0], curve.breaks[-1], _PITCH_POINTS)) * MM_PER_UNIT[units]
+    arcs = sketch.strokes[0].segments
+    return arcs.point(*arcs.sample(arcs.length.sum() / _PITCH_POINTS)) * MM_PER_UNIT[units]
 
 
-def _add_pitch_curve(space: Modelspace, curve: PitchCurve) -> None:
-    if curve.circle:
-        centre, radius = curve.circle
-        space.add_circle((centre.real, centre.imag), radius, dxfattribs={"layer": "PITCH"})
-    else:
-        nurbs = curve.spline.nurbs()
-        spline = space.add_open_spline(nurbs.ctrlpts, nurbs.degree, nurbs.knotvector, dxfattribs={"layer": "PITCH"})
-        spline.closed = True
+def read_outline(data: bytes, units: str | None = None) -> Contour:
+    """The largest contour, counter-clockwise and in mm; or of a ring, its teeth, clockwise."""
+    loops = read_loops(data, units=units)
+    if loops.units_assumed:
+        raise PitchlineError("it is marked as neither mm nor inches. Say which with --units.")
+    outer, *inner = loops.contours
+    is_ring = len(outer) == 2 and inner and len(inner[0]) > 12
+    return inner[0].reversed() if is_ring else outer
+
+
+class _Pen:
+    def __init__(self, space: Modelspace, unit: float, r12: bool) -> None:
+        self._space, self.unit, self._r12 = space, unit, r12
+
+    def circle(self, centre: complex, radius: float, layer: str) -> None:
+        self._space.add_circle(to_xy(centre / self.unit).tolist(), radius / self.unit, dxfattribs={"layer": layer})
+
+    def polyline(self, contour: Contour, layer: str) -> None:
+        rows = np.column_stack([to_xy(contour.start / self.unit), np.zeros((len(contour), 2)), contour.bulge])
+        if self._r12:
+            self._space.add_polyline2d(rows[:, [0, 1, 4]].tolist(), "xyb", close=True, dxfattribs={"layer": layer})
+        else:  # ezdxf would append the vertices one at a time, copying all the rest for each
+            self._space.add_lwpolyline([], close=True, dxfattribs={"layer": layer}).lwpoints.values = rows
+
+    def pitch_curve(self, curve: PitchCurve) -> None:
+        if curve.circle:
+            self.circle(*curve.circle, "PITCH")
+        elif self._r12:
+            marks = curve.spline.arc_length(curve.spline.knots[:: len(curve.spline.points) // 16 + 1])
+            ends = np.append(marks[marks < curve.length - 1e-6], curve.length)
+            self.polyline(fit_contour(Parallel(curve, 0).pieces("edge", ends[:-1], ends[1:]), _PITCH_ARCS), "PITCH")
+        else:
+            nurbs = curve.spline.scaled(1 / self.unit).nurbs()
+            attributes = {"layer": "PITCH"}
+            self._space.add_open_spline(nurbs.ctrlpts, nurbs.degree, nurbs.knotvector, attributes).closed = True
 
 
 @contextmanager

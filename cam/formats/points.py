@@ -7,22 +7,21 @@ import numpy as np
 
 from cam.formats.columns import Columns, read_columns
 from cam.formats.table import Row, is_number
+from cam.formats.units import MM_PER_UNIT
 from profiles.errors import PitchlineError, require_choice
 from profiles.plane import Floats
-
-MM_PER_UNIT = {"mm": 1.0, "in": 25.4}
 
 _UNIT_WORDS = {"mm": "mm", "in": "in", "inch": "in", "inches": "in"}
 _OTHER_UNITS = {"m", "cm", "um", "µm", "μm", "mil", "thou"}
 _PLAIN_WIDTHS = 2, 3, 6  # x y, x y z, and x y z with a normal
 
 
-def read_points(path: Path, units: str | None = None) -> Columns:
+def read_points(path: Path, units: str | None = None, usual: str = "mm") -> Columns:
     """The points in mm. Without a header that names x and y, the columns are x, y and perhaps z and a normal."""
     if units is not None:
         require_choice("unit", units, MM_PER_UNIT)
     found = read_columns(path, {"x": ["x"], "y": ["y"]}, _first_coordinate)
-    return replace(found, values=found.values * MM_PER_UNIT[_unit(found, units)])
+    return replace(found, values=found.values * MM_PER_UNIT[_unit(found, units) or usual])
 
 
 def write_points(points: Floats, remark: str) -> str:
@@ -36,7 +35,7 @@ def _first_coordinate(rows: list[Row]) -> int | None:
     return skip if width - skip in _PLAIN_WIDTHS else None
 
 
-def _unit(found: Columns, asked: str | None) -> str:
+def _unit(found: Columns, asked: str | None) -> str | None:
     words = found.words - {"in"} if "mm" in found.words else found.words  # "x in mm"
     stated = {_UNIT_WORDS[word] for word in words & _UNIT_WORDS.keys()}
     if words & _OTHER_UNITS or len(stated) > 1:
@@ -45,4 +44,4 @@ def _unit(found: Columns, asked: str | None) -> str:
         raise PitchlineError(
             f"line {found.header_line} says {stated.pop()}, but the units asked for are {asked}. Drop one."
         )
-    return stated.pop() if stated else asked or "mm"
+    return stated.pop() if stated else asked

@@ -45,9 +45,11 @@ def write_svg(part: Part) -> bytes:
     """The outline and holes at true size, and nothing that a cutter should not follow."""
     holes = [
         f'<circle cx="{centre.real:z.4f}" cy="{-centre.imag:z.4f}" r="{diameter / 2:.4f}"/>'
-        for centre, diameter in part.round_holes
+        for centre, diameter, _ in part.round_holes
     ]
     outline = f'<path id="OUTLINE" d="{path_data(part.outer)}Z"/>'
+    if part.shaped_bore:
+        holes.append(f'<path d="{path_data(part.shaped_bore.contour)}Z"/>')
     if part.body.rim:
         holes.append(f'<path d="{path_data(part.contour)}Z"/>')
     return _document(part.name, part.outer.polyline(0.01), [outline, '<g id="HOLES">', *holes, "</g>"])

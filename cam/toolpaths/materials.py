@@ -29,6 +29,7 @@ class EndMill:
 @dataclass(frozen=True, slots=True)
 class Material:
     name: str
+    density: float
     speed: float
     diameters: tuple[float, ...]
     chip_load: tuple[float, ...]

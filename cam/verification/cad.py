@@ -1,42 +1,71 @@
 """The proof of a CAD file: what was read back from it, against the part."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
+from cam.formats.mesh import DEFLECTION, Mesh
+from cam.verification.step_prism import Prism
+from profiles.body.mass import moments
 from profiles.checks import Check, at_most
 from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.smoothing import misses
 from profiles.part import Part
 from profiles.plane import Floats, Vectors, place
+from profiles.segments import joined
 
 OUTLINE_LIMIT = 0.001  # mm
 PITCH_LIMIT = 0.0001  # mm
 VOLUME_LIMIT = 0.01  # per cent
 
-_ALONG_EDGE = np.linspace(0, 1, 8).tolist()
 
-
-def check_drawing(outline: Contour, part: Part) -> tuple[Check, ...]:
+def check_drawing(loops: Sequence[Contour], part: Part) -> tuple[Check, ...]:
     # Both ways round: a drawing that skipped a stretch would still lie on the part.
-    drawn, wanted = (contour.point(*contour.sample(contour.length / 8)) for contour in (outline, part.reference))
-    distance = np.concatenate([part.reference.nearest(drawn).distance, outline.nearest(wanted).distance])
+    edges = part.reference, *part.other_edges
+    drawn, wanted = (
+        np.concatenate([loop.point(*loop.sample(loop.length / steps)) for loop in group])
+        for group, steps in ((loops, 6), (edges, 1))
+    )
+    distance = np.concatenate([_distance(drawn, edges), _distance(wanted, loops)])
     return (_check_outline(np.concatenate([drawn, wanted]), distance),)
 
 
-def check_solids(solids: list[Any], part: Part) -> tuple[Check, ...]:
-    faults = abs(len(solids) - 1) + sum(not solid.isValid() for solid in solids)
-    validity = at_most("invalid or surplus solids", faults, 0, "It is not one valid solid.", unit="")
-    if faults:
+def check_prism(prism: Prism, part: Part) -> tuple[Check, ...]:
+    closed = np.allclose(prism.levels, [0, part.body.width], 0, 1e-8) and abs(sum(prism.areas)) < 1e-6
+    validity = check_validity(
+        prism.faults + (not closed or np.abs(np.sort(prism.points[0]) - np.sort(prism.points[1])).max() > 1e-8)
+    )
+    if validity.status == "fail":
         return (validity,)
-    wires = solids[0].faces("<Z").Wires()
-    positions = [position for wire in wires for edge in wire.Edges() for position in edge.positions(_ALONG_EDGE)]
-    points = np.array([complex(position.x, position.y) for position in positions])
-    distance = np.min([contour.nearest(points).distance for contour in (part.reference, *part.circles)], axis=0)
-    error = 100 * abs(solids[0].Volume() / part.volume - 1)
-    volume = at_most("volume error", error, VOLUME_LIMIT, f"Its volume is {error:.3g} % off.", unit="%")
-    return validity, _check_outline(points, distance), volume
+    return validity, check_section(prism.points[1], part), check_volume(prism.areas[1] * prism.levels[1], part)
+
+
+def check_validity(faults: int) -> Check:
+    return at_most("invalid or surplus solids", faults, 0, "It is not one valid solid.", unit="")
+
+
+def check_section(points: Vectors, part: Part) -> Check:
+    """For points on the walls at the level of the teeth."""
+    return _check_outline(points, _distance(points, (part.reference, *part.other_edges)))
+
+
+def check_volume(volume: float, part: Part, limit: float = VOLUME_LIMIT) -> Check:
+    error = 100 * abs(volume / moments(part).volume - 1)
+    return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%")
+
+
+def check_mesh(mesh: Mesh, part: Part) -> tuple[Check, ...]:
+    """Watertight: every edge is run along once in each direction."""
+    starts, ends = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
+    forwards, backwards = starts * len(mesh.vertices) + ends, ends * len(mesh.vertices) + starts
+    loose = len(forwards) - len(np.intersect1d(forwards, backwards)) + int((starts == ends).sum())
+    a, b, c = np.moveaxis(mesh.vertices[mesh.triangles], 1, 0)
+    area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
+    # No facet is farther from the surface than the deflection.
+    limit = 100 * DEFLECTION * area / moments(part).volume
+    watertight = at_most("open edges", loose, 0, "It is not watertight.", unit="")
+    return watertight, check_volume((np.cross(a, b) * c).sum() / 6, part, round(limit, 3))
 
 
 def check_pitch_curve(points: Vectors, curve: PitchCurve) -> tuple[Check, ...]:
@@ -44,16 +73,8 @@ def check_pitch_curve(points: Vectors, curve: PitchCurve) -> tuple[Check, ...]:
     return (at_most("pitch curve error", distance.max(), PITCH_LIMIT, f"It is {distance.max():.5f} mm off the curve."),)
 
 
-def check_assembly(solids: list[Any], members: list[tuple[float, complex | None]]) -> tuple[Check, ...]:
-    """`members` holds each solid's volume, and its centre of mass where that is known."""
-    wrong = abs(len(solids) - len(members))
-    for solid, (volume, centre) in zip(solids, members, strict=False):
-        found = solid.Center()
-        misplaced = centre is not None and abs(complex(found.x, found.y) - centre) > OUTLINE_LIMIT
-        wrong += misplaced or not solid.isValid() or 100 * abs(solid.Volume() / volume - 1) > VOLUME_LIMIT
-    return (
-        at_most("wrong solids", wrong, 0, "A solid is missing, invalid, misplaced or of the wrong volume.", unit=""),
-    )
+def _distance(points: Vectors, edges: Sequence[Contour]) -> Floats:
+    return joined(edges).nearest(points).distance
 
 
 def _check_outline(points: Vectors, distance: Floats) -> Check:

@@ -1,18 +1,26 @@
 """A job's `curve` tables."""
 
+import re
+import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cam.formats.columns import Columns
 from cam.formats.points import read_points
+from cam.formats.units import MM_PER_UNIT
+from pitchline.drawn_curves import dxf_curve
 from pitchline.jobs import schema
+from pitchline.jobs.belts import is_belt_file
+from pitchline.jobs.lengths import in_units, units_in_force
 from pitchline.jobs.tables import selector, validated
+from pitchline.outputs import AnyPath
 from profiles.curves.points import Points
-from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar
+from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
 from profiles.curves.source import CurveSource
-from profiles.errors import require_choice, within
+from profiles.errors import PitchlineError, require_choice, within
 from profiles.plane import PointNamer
 
 _SHAPES: dict[str, tuple[type[schema.Table], Callable[..., CurveSource]]] = {
@@ -21,6 +29,8 @@ _SHAPES: dict[str, tuple[type[schema.Table], Callable[..., CurveSource]]] = {
     "ellipse": (schema.EllipseTable, Ellipse),
     "limacon": (schema.LimaconTable, Limacon),
     "polar": (schema.PolarTable, Polar),
+    "rounded-polygon": (schema.RoundedPolygonTable, RoundedPolygon),
+    "dxf": (schema.DxfTable, dxf_curve),
     "points": (schema.PointsTable, Points),
 }
 
@@ -32,10 +42,15 @@ class JobFiles:
     job: Path
     read: list[Path] = field(default_factory=list)
 
+    def path(self, name: str) -> Path:
+        self.read.append(self.job.parent / name.replace("\\", "/"))
+        return self.read[-1]
+
+    def belt(self, name: str) -> AnyPath:
+        return self.path(name) if is_belt_file(name) else name
+
     def columns(self, name: str, reader: Callable[[Path], Columns]) -> Columns:
-        path = self.job.parent / name.replace("\\", "/")
-        self.read.append(path)
-        with within(path):
+        with within(path := self.path(name)):
             return reader(path)
 
 
@@ -52,6 +67,21 @@ def read_curve(table: dict[str, Any], place: str, files: JobFiles, name_file: bo
     values = validated(kind, {key: value for key, value in table.items() if key != "shape"}, place).model_dump()
     with within(place):
         if (name := values.pop("file", None)) is None:
+            if "r" in values and units_in_force() != "mm":
+                values["r"] = f"{MM_PER_UNIT[units_in_force()]}*({values['r']})"
             return make(**values)
-        found = files.columns(name, read_points)
+        if shape == "dxf":
+            return make(files.path(name), **values)
+        found = files.columns(name, partial(read_points, usual=units_in_force()))
         return make(found.values, name_point=lines_of(name, found) if name_file else found.name_row, **values)
+
+
+def curve_from_text(text: str, units: str) -> CurveSource:
+    """From a flag that holds a `curve` table, with or without its braces and the quotes round its words."""
+    inner = re.sub(r"(=\s*)([A-Za-z][\w./-]*)(?=\s*(,|$))", r'\1"\2"', text.strip().strip("{}").strip())
+    try:
+        table = tomllib.loads(f"curve = {{ {inner} }}")["curve"]
+    except (ValueError, RecursionError):
+        raise PitchlineError(f"--curve is {text!r}. Give a curve's keys, as in 'shape=ellipse, aspect=0.8'.") from None
+    with in_units(units):
+        return read_curve(table, "--curve", JobFiles(Path("job")), name_file=True)

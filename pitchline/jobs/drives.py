@@ -6,19 +6,25 @@ from typing import Any
 from cam.formats.motion import read_log
 from pitchline.drives import Drive, drive
 from pitchline.jobs import schema
+from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.laws import LAW_KEYS, stated_law
 from profiles.analysis.rig_log import LogComparison, RigLog
+from profiles.body.features import Body
 from profiles.errors import require_range, within
-from profiles.part import Body
 from profiles.synthesis.shaft import Compensate, Shaft
 
 
 def read_drive(table: schema.DriveTable, body: Body | None, files: JobFiles) -> Drive:
     shafts = [_shaft(entry, f"drive.pulley[{number}]", files) for number, entry in enumerate(table.pulley, start=1)]
-    sizes: dict[str, Any] = {"width": body.width, "bore": body.bore} if body else {}
+    sizes: dict[str, Any] = {"width": body.width, "bore": body.bore, "features": body.features} if body else {}
     with within("drive"):
-        return drive(shafts, **table.model_dump(exclude={"pulley", "log"}), **sizes)
+        return drive(
+            shafts,
+            **table.model_dump(exclude={"pulley", "log", "belt"}),
+            belt=table.belt and files.belt(table.belt),
+            **sizes,
+        )
 
 
 def read_rig_log(table: schema.LogTable, designed: Drive, files: JobFiles) -> LogComparison:
@@ -42,7 +48,10 @@ def read_rig_log(table: schema.LogTable, designed: Drive, files: JobFiles) -> Lo
 def _shaft(table: schema.ShaftTable, place: str, files: JobFiles) -> Shaft:
     law = stated_law(table, place, files)
     curve = None if table.curve is None else read_curve(table.curve, f"{place}.curve", files, name_file=True)
+    features = read_features(table.body, f"{place}.body") if table.body else None
     with within(place):
         compensate = Compensate(**table.compensate.model_dump()) if table.compensate else None
-        plain = table.model_dump(exclude={"curve", "compensate", *LAW_KEYS})
-        return Shaft(curve=curve, law=law, compensate=compensate, **plain)
+        plain = table.model_dump(exclude={"curve", "compensate", "body", *LAW_KEYS})
+        if table.body and table.body.bore is not None:
+            plain["bore"] = table.body.bore
+        return Shaft(curve=curve, law=law, compensate=compensate, features=features, **plain)

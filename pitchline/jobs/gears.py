@@ -5,17 +5,18 @@ from typing import Any
 
 from pitchline.gears import GearPair, gear_pair
 from pitchline.jobs import schema
+from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.laws import LAW_KEYS, stated_law
 from profiles.analysis.yoke import Yoke
+from profiles.body.features import Body
 from profiles.errors import within
-from profiles.part import Body
 from profiles.synthesis.blends import Blend
 from profiles.teeth.rack import Rack
 
 
 def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Body | None, files: JobFiles) -> GearPair:
-    values: dict[str, Any] = table.model_dump(exclude={"curve", "blend", *LAW_KEYS}, exclude_none=True)
+    values: dict[str, Any] = table.model_dump(exclude={"curve", "blend", "driven_body", *LAW_KEYS}, exclude_none=True)
     form = {key.name: values.pop(key.name) for key in fields(Rack) if key.name in values}
     values["law"] = stated_law(table, "gears", files)
     if table.curve is not None:
@@ -27,6 +28,8 @@ def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Bo
         with within("yoke"):
             values["yoke"] = Yoke(**yoke.model_dump())
     if body:
-        values |= {"width": body.width, "bore": body.bore}
+        values |= {"width": body.width, "bore": body.bore, "features": body.features}
+    if own := table.driven_body:
+        values |= {"driven_bore": own.bore, "driven_features": read_features(own, "gears.driven_body")}
     with within("gears"):
         return gear_pair(rack=Rack(**form) if form else None, **values)

@@ -9,18 +9,21 @@ from cam.operations import Mill, Wire, find_machine
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs import schema
+from pitchline.jobs.belts import any_belt
+from pitchline.jobs.bodies import read_body
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.drives import read_drive, read_rig_log
 from pitchline.jobs.gears import read_gears
-from pitchline.jobs.tables import read_toml, selector, validated
+from pitchline.jobs.lengths import in_units
+from pitchline.jobs.tables import read_versioned, selector, validated
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
 from pitchline.vibrations import VibrationResult, vibration
 from profiles.analysis.rig_log import LogComparison
+from profiles.body.features import Body
 from profiles.errors import PitchlineError, within
-from profiles.part import Body
-from profiles.teeth.belts import find_belt
 from profiles.teeth.pulley import design_pulley, require_teeth
+from profiles.teeth.sprocket import design_sprocket, find_chain
 
 Operation = Mill | Wire
 
@@ -42,6 +45,7 @@ class Design:
     log: LogComparison | None
     operations: dict[str, Operation]
     inputs: tuple[Path, ...]
+    units: str
 
     @property
     def mechanism(self) -> Drive | GearPair | None:
@@ -52,13 +56,16 @@ def design(job: AnyPath) -> Design:
     """Work out a job file. Nothing is written."""
     files = JobFiles(Path(job))
     with within(job):
-        table = _job_table(files.job)
+        document = read_versioned(files.job)
+    with within(job), in_units("in" if document.get("units") == "in" else "mm"):
+        table = _job_table(document)
         operations = _operations(table.operation)
-        with within("body"):
-            body = Body(**table.body.model_dump()) if table.body else None
+        body = read_body(table.body) if table.body and not table.sprocket else None
         parts, drive, gears, log, shaken = {}, None, None, None, None
         if table.pulley and body:
             parts = {table.name: _pulley(table.name, table.pulley, body, files)}
+        if table.sprocket:
+            parts = {table.name: _sprocket(table.name, table.sprocket, table.body, files)}
         if table.drive:
             drive = read_drive(table.drive, body, files)
             parts, log = drive.parts, read_rig_log(table.drive.log, drive, files) if table.drive.log else None
@@ -68,31 +75,24 @@ def design(job: AnyPath) -> Design:
         if table.vibration:
             with within("vibration"):
                 shaken = vibration(drive, **table.vibration.model_dump())
-    return Design(table.name, parts, drive, gears, shaken, log, operations, (files.job, *files.read))
+    return Design(table.name, parts, drive, gears, shaken, log, operations, (files.job, *files.read), table.units)
 
 
-def _job_table(path: Path) -> schema.JobTable:
-    document = read_toml(path)
-    if isinstance(document.get("format"), int) and document["format"] != schema.FORMAT:
-        raise PitchlineError(
-            f"format: this pitchline reads format {schema.FORMAT}, not {document['format']!r}. "
-            "Correct the key, or upgrade pitchline."
-        )
+def _job_table(document: dict[str, Any]) -> schema.JobTable:
     job = validated(schema.JobTable, document)
     with within("name"):
         require_file_name(job.name)
     if job.yoke and not job.gears:
         raise PitchlineError("yoke: nothing drives it. Add the [gears].")
-    if not (job.pulley or job.gears or job.drive or job.vibration):
-        raise PitchlineError("it describes nothing. Add a [pulley], [gears], a [drive] or a [vibration].")
-    if job.pulley and (job.gears or job.drive or job.vibration):
-        raise PitchlineError("pulley: a single pulley is a job of its own. Move the other tables to another file.")
-    if job.gears and (job.drive or job.vibration):
-        raise PitchlineError("gears: a pair is a job of its own. Move the other tables to another file.")
+    tables = [key for key in ("pulley", "sprocket", "gears", "drive", "vibration") if getattr(job, key)]
+    if not tables:
+        raise PitchlineError("it describes nothing. Add a [pulley], a [sprocket], [gears], a [drive] or a [vibration].")
+    if len(tables) > 1 and tables[0] != "drive":
+        raise PitchlineError(f"{tables[0]}: this is a job of its own. Move [{tables[1]}] to another file.")
     toothed = bool(job.pulley or (job.drive and job.drive.belt) or (job.gears and job.gears.teeth is not None))
     if toothed and not job.body:
         raise PitchlineError("body: this table is missing. Add it, with a `width`.")
-    if not toothed and (job.body or job.operation):
+    if not (toothed or job.sprocket) and (job.body or job.operation):
         key = "body" if job.body else "operation"
         lack, remedy = ("teeth", "Give the gears' `teeth`") if job.gears else ("a belt", "Name the drive's `belt`")
         raise PitchlineError(f"{key}: without {lack} there are no parts to make. {remedy}, or remove it.")
@@ -101,13 +101,26 @@ def _job_table(path: Path) -> schema.JobTable:
 
 def _pulley(name: str, table: schema.PulleyTable, body: Body, files: JobFiles) -> Part:
     with within("pulley.belt"):
-        belt = find_belt(table.belt)
+        belt = any_belt(files.belt(table.belt))
     with within("pulley"):
         require_teeth(table.teeth)
+        belt = belt.with_fit(table.clearance, table.allowance)
+    before = len(files.read)
     source = read_curve(table.curve, "pulley.curve", files)
-    with within(": ".join(["pulley.curve", *map(str, files.read)])):
+    with within(": ".join(["pulley.curve", *map(str, files.read[before:])])):
         designed = design_pulley(name, source, belt, table.teeth, body)
-    with within("body.bore"):
+    with within("body"):
+        return finished(designed)
+
+
+def _sprocket(name: str, table: schema.SprocketTable, body: schema.BodyTable | None, files: JobFiles) -> Part:
+    with within("sprocket"):
+        chain = find_chain(table.chain)
+        require_teeth(table.teeth)
+    source, sizes = read_curve(table.curve, "sprocket.curve", files, name_file=True), read_body(body, chain.tooth_width)
+    with within("sprocket.curve"):
+        designed = design_sprocket(name, source, chain, table.teeth, sizes)
+    with within("body"):
         return finished(designed)
 
 

@@ -1,10 +1,14 @@
 """The keys of a job file and their types. Ranges are checked by the values that the keys become."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from pitchline.jobs.lengths import to_mm
 
 FORMAT = 1
+
+Length = Annotated[float, BeforeValidator(to_mm)]
 
 
 class Table(BaseModel):
@@ -12,12 +16,12 @@ class Table(BaseModel):
 
 
 class CircleTable(Table):
-    radius: float | None = None
+    radius: Length | None = None
 
 
 class EccentricTable(Table):
-    offset: float
-    radius: float | None = None
+    offset: Length
+    radius: Length | None = None
 
 
 class EllipseTable(Table):
@@ -27,8 +31,8 @@ class EllipseTable(Table):
 
 
 class LimaconTable(Table):
-    b: float
-    l: float  # noqa: E741
+    b: Length
+    l: Length  # noqa: E741
     order: int = 1
     modification: float = 1.0
 
@@ -41,13 +45,89 @@ class PolarTable(Table):
 class PointsTable(Table):
     file: str
     on: Literal["pitch", "rim"] = "pitch"
-    smooth: float = 0.0
+    smooth: Length = 0.0
     parameter: Literal["uniform", "chord"] | None = None
+
+
+class RoundedPolygonTable(Table):
+    sides: int
+    corner: float
+
+
+class DxfTable(Table):
+    file: str
+    layer: str | None = None
+    units: Literal["mm", "in"] | None = None
+    on: Literal["pitch", "rim"] = "pitch"
+    smooth: Length = 0.0
+
+
+class GrooveTable(Table):
+    depth: Length
+    root_radius: Length
+    tip_radius: Length
+    flank_angle: float | None = None
+    flat: Length | None = None
+    floor_width: Length | None = None
+    rim_width: Length | None = None
+    flank_radius: Length | None = None
+    flank_offset: Length | None = None
+    from_teeth: int | None = None
+
+
+class BeltTable(Table):
+    """A file of its own."""
+
+    format: int
+    name: str
+    pitch: Length
+    rim_inset: Length
+    least_teeth: int
+    thickness: Length
+    flange_height: Length
+    tooth: GrooveTable
+    grooves: list[GrooveTable]
+    one_groove: bool | None = None
+
+
+class FeaturesTable(Table):
+    bore: Length | None = None
+    bore_shape: str | None = None
+    flat: Length | None = None
+    keyway: bool | None = None
+    key_angle: float | None = None
+    hub_diameter: Length | None = None
+    hub_length: Length | None = None
+    set_screws: int | None = None
+    screw: str | None = None
+    bolts: int | None = None
+    bolt_circle: Length | None = None
+    bolt_hole: Length | None = None
+    lightening: int | None = None
+    lightening_diameter: Length | None = None
+    flanges: Any = None  # true, false, "fused" or "separate"
+    flange_height: Length | None = None
+    flange_thickness: Length | None = None
+    balance: bool | None = None
+    material: str | None = None
+    density: float | None = None
+
+
+class BodyTable(FeaturesTable):
+    width: Length | None = None
+
+
+class SprocketTable(Table):
+    chain: str
+    teeth: int
+    curve: dict[str, Any] = {"shape": "circle"}
 
 
 class PulleyTable(Table):
     belt: str
     teeth: int
+    clearance: Length = 0.0
+    allowance: Length = 0.0
     curve: dict[str, Any] = {"shape": "circle"}  # its `shape` picks the table
 
 
@@ -57,14 +137,14 @@ class LawTable(Table):
 
 
 class CompensateTable(Table):
-    min_radius: float | None = None
-    max_change: float | None = None
-    region: list[list[float]] | None = None
+    min_radius: Length | None = None
+    max_change: Length | None = None
+    region: list[list[Length]] | None = None
 
 
 class ShaftTable(Table):
     name: str
-    centre: list[float] | None = None
+    centre: list[Length] | None = None
     teeth: int | None = None
     curve: dict[str, Any] | None = None
     angle: float = 0.0
@@ -72,9 +152,10 @@ class ShaftTable(Table):
     speed: Any = None
     ratio: Any = None
     compensate: CompensateTable | None = None
-    roller: float | None = None
+    roller: Length | None = None
     slide: list[float] | None = None
-    bore: float | None = None
+    bore: Length | None = None
+    body: FeaturesTable | None = None
 
 
 class LogTable(Table):
@@ -88,8 +169,10 @@ class LogTable(Table):
 class DriveTable(Table):
     pulley: list[ShaftTable]
     belt: str | None = None
+    clearance: Length = 0.0
+    allowance: Length = 0.0
     belt_teeth: int | None = None
-    max_slack: float | None = None
+    max_slack: Length | None = None
     turning: Literal["counter-clockwise", "clockwise"] = "counter-clockwise"
     log: LogTable | None = None
 
@@ -97,7 +180,7 @@ class DriveTable(Table):
 class BlendTable(Table):
     time: float | None = None
     speed: float | None = None
-    min_radius: float | None = None
+    min_radius: Length | None = None
 
 
 class GearsTable(Table):
@@ -108,7 +191,7 @@ class GearsTable(Table):
     teeth: int | None = None
     module: float | None = None
     diametral_pitch: float | None = None
-    centre_distance: float | None = None
+    centre_distance: Length | None = None
     driven_lobes: int | None = None
     driven_teeth: int | None = None
     internal: bool = False
@@ -118,15 +201,15 @@ class GearsTable(Table):
     addendum: float | None = None
     dedendum: float | None = None
     tip_radius: float | None = None
-    backlash: float | None = None
+    backlash: Length | None = None
     profile_shift: float | None = None
-    driven_bore: float | None = None
-    rim: float | None = None
-    hub: float | None = None
+    driven_body: FeaturesTable | None = None
+    rim: Length | None = None
+    hub: Length | None = None
 
 
 class YokeTable(Table):
-    crank: float
+    crank: Length
     window: float = 0.7
     optimise: Literal["none", "limacon", "free"] = "none"
     harmonics: int | None = None
@@ -144,30 +227,27 @@ class VibrationTable(Table):
     modes: int = 3
 
 
-class BodyTable(Table):
-    width: float
-    bore: float = 0.0
-
-
 class MillTable(Table):
     name: str
     machine: str
     material: str
-    tools: list[float]
+    tools: list[Length]
     max_rpm: float | None = None
 
 
 class WireTable(Table):
     name: str
     machine: str
-    wire: float
-    gap: float
+    wire: Length
+    gap: Length
 
 
 class JobTable(Table):
     format: int
     name: str
+    units: Literal["mm", "in"] = "mm"
     pulley: PulleyTable | None = None
+    sprocket: SprocketTable | None = None
     drive: DriveTable | None = None
     gears: GearsTable | None = None
     yoke: YokeTable | None = None

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 
 from cam.formats.text import read_text
-from pitchline.jobs.schema import Table
+from pitchline.jobs.schema import FORMAT, Table
 from profiles.errors import PitchlineError, suggest
 
 _Kind = TypeVar("_Kind", bound=Table)
@@ -32,6 +32,16 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         cause = str(error).replace("at end of document", f"at line {len(text.splitlines())}, the last")
         raise PitchlineError(f"broken TOML: {cause}. Check the quotes, brackets and commas there.") from None
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
+    document = read_toml(path)
+    if isinstance(document.get("format"), int) and document["format"] != FORMAT:
+        raise PitchlineError(
+            f"format: this pitchline reads format {FORMAT}, not {document['format']!r}. "
+            "Correct the key, or upgrade pitchline."
+        )
+    return document
 
 
 def validated(kind: type[_Kind], table: Mapping[str, Any], place: str = "") -> _Kind:

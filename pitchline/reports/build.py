@@ -20,5 +20,5 @@ def build_report(made: Making) -> str:
         gears=design.gears and gears_section(design.gears),
         vibration=design.vibration and vibration_section(design.vibration, design.drive),
         # A drive or a pair plots all its curvatures together.
-        sections=[part_section(part, made.programs[name], not design.mechanism) for name, part in design.parts.items()],
+        sections=[part_section(part, made.programs[part.name], not design.mechanism) for part, _ in made.parts],
     )

@@ -8,8 +8,13 @@ from matplotlib.axes import Axes
 from cam.formats.coefficients import COLUMNS, coefficient_rows
 from cam.operations import Program
 from pitchline.parts import Part
+from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot
 from pitchline.reports.views import View
+from profiles.analysis.belt_fit import belt_fit, tooth_outline
+from profiles.body.flanges import edge_points
+from profiles.part import Hole
+from profiles.plane import Vectors
 from profiles.teeth.belts import Belt
 
 _MOST_ARCS_SHOWN = 60
@@ -27,12 +32,17 @@ def part_section(part: Part, programs: dict[str, Program], with_curvature: bool)
     return {
         "part": part,
         "belt": part.toothing if isinstance(part.toothing, Belt) else None,
-        "view": View.around(outline, 0.11),
+        "facts": [*tooth_facts(part, Figures()), *body_facts(part, Figures())],
+        "basis": basis(part),
+        "entry": _entry(part),
+        "beneath": _beneath(part),
+        "view": View.around(np.concatenate([outline, *_beneath(part)]), 0.11),
         "extent": View.around(outline, 0),
         "close_up": View.close_up(groove, 1.6 * pitch),
         "pitch_line": curve.frame(np.linspace(first, last, 12 * part.teeth + 200))[0],
         "grooves": grooves[: part.teeth],
         "curvature": with_curvature
+        and isinstance(part.toothing, Belt)
         and plot("distance along the pitch curve, mm", "curvature, 1/mm", lambda axes: _curvature(axes, part)),
         "programs": [(name, program, _toolpath_view(program)) for name, program in programs.items()],
         "columns": COLUMNS,
@@ -41,7 +51,30 @@ def part_section(part: Part, programs: dict[str, Program], with_curvature: bool)
 
 
 def _pitch(part: Part) -> float:
-    return part.toothing.pitch if isinstance(part.toothing, Belt) else np.pi * part.toothing.teeth.module
+    return float(np.diff(part.tooth_positions).max()) if part.teeth else part.pitch_curve.length / 30
+
+
+def _beneath(part: Part) -> list[Vectors]:
+    """The edges of hub and flanges."""
+    hub = [Hole(0j, part.hub.diameter).contour.polyline(0.01)] if part.hub else []
+    return [*hub, edge_points(part, part.flanges.reach)[::8]] if part.flanges else hub
+
+
+def _entry(part: Part) -> dict[str, Any] | None:
+    """The belt's tooth on its way into the tightest groove; the last position is the closest."""
+    if not (isinstance(belt := part.toothing, Belt) and part.teeth):
+        return None
+    fit, curve = belt_fit(part, belt), part.pitch_curve
+    centre = part.tooth_positions[fit.groove]
+    farthest = np.sqrt(2.5 * belt.tooth_height / max(float(curve.curvature(centre)), 1 / (30 * belt.pitch)))
+    leads = np.append((np.sign(fit.lead) or 1) * farthest * np.linspace(1, 0, 7), fit.lead)[:, None]
+    leaves, heading, _ = curve.frame(centre - leads)
+    point, tangent, _ = curve.frame(centre)
+    return {
+        "fit": fit,
+        "teeth": leaves + heading * (leads + tooth_outline(belt).conj()),
+        "view": View.close_up(complex(point + 1j * tangent * belt.tooth_height / 3), 1.3 * belt.pitch),
+    }
 
 
 def _toolpath_view(program: Program) -> View:

@@ -54,9 +54,12 @@ class _Pair(NamedTuple):
         return cores - self.one.reach - self.other.reach - self.belt_between
 
 
-def least_clearance(path: BeltPath, belt: Belt | None) -> Gap:
-    """The least gap between pitch curves and spans, less the belt's thickness where a belt lies in that gap."""
-    pairs, count = _pairs(path, belt), len(path.phi)
+def least_clearance(path: BeltPath, belt: Belt | None, overhangs: dict[str, float] | None = None) -> Gap:
+    """The least gap between pitch curves and spans, less the belt's thickness where a belt lies in that gap.
+
+    `overhangs` say how far each pulley's flanges or hub stand outside its pitch curve.
+    """
+    pairs, count = _pairs(path, belt, overhangs or {}), len(path.phi)
     shaped = [t for t, touch in zip(path.turning, path.spans, strict=True) if np.ptp(touch.leaves.arm.real) > 1e-3]
     turned = max((np.ptp(turning.angle) for turning in shaped), default=0.0)
     stride = max(1, int(count * _COARSE_TURN / max(turned, _COARSE_TURN)))
@@ -72,7 +75,7 @@ def least_clearance(path: BeltPath, belt: Belt | None) -> Gap:
     return best
 
 
-def _pairs(path: BeltPath, belt: Belt | None) -> list[_Pair]:
+def _pairs(path: BeltPath, belt: Belt | None, overhangs: dict[str, float]) -> list[_Pair]:
     count, (inner, outer) = len(path.wheels), (belt.inner_depth, belt.back) if belt else (0.0, 0.0)
     wheels, spans = [], []
     for k, wheel in enumerate(path.wheels):
@@ -84,7 +87,8 @@ def _pairs(path: BeltPath, belt: Belt | None) -> list[_Pair]:
     for i, j in combinations(range(count), 2):
         neighbours = j - i in (1, count - 1)
         on_back = path.wheels[i].side < 0 or path.wheels[j].side < 0
-        pairs.append(_Pair(wheels[i], wheels[j], max(inner, outer) if on_back and not neighbours else 0.0))
+        flanges = sum(overhangs.get(wheels[k].name, 0.0) for k in (i, j))
+        pairs.append(_Pair(wheels[i], wheels[j], max(max(inner, outer) * (on_back and not neighbours), flanges)))
         # The two spans of one wheel close in on each other only if the belt wraps over half of it.
         shared = j if j - i == 1 else i
         if not neighbours or (count > 2 and path.wraps[shared].max() > np.pi):

@@ -29,8 +29,10 @@ def nearest_belts(drive: SolvedDrive) -> list[int]:
     return [math.floor(teeth), math.floor(teeth) + 1]
 
 
-def check_drive(drive: SolvedDrive, max_slack: float | None, tensioner_travel: float | None) -> tuple[Check, ...]:
-    gap = least_clearance(drive.path, drive.belt)
+def check_drive(
+    drive: SolvedDrive, max_slack: float | None, tensioner_travel: float | None, overhangs: dict[str, float]
+) -> tuple[Check, ...]:
+    gap = least_clearance(drive.path, drive.belt, overhangs)
     touching = f"At driver angle {np.degrees(gap.phi):.1f}°, {gap.between} touch. Move them apart."
     return (
         _check_slack(drive, max_slack, tensioner_travel),

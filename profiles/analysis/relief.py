@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from profiles.analysis.mesh import Mesh, measure_mesh
-from profiles.part import Body
+from profiles.body.features import Body
 from profiles.plane import Floats
 from profiles.synthesis.pair import SolvedPair
 from profiles.teeth.gear import Gear, pair_gears, pair_teeth

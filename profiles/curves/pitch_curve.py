@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from profiles.contour import Contour
 from profiles.curves.spline import PeriodicSpline
 from profiles.plane import Floats, Vectors, to_xy, unit
 
@@ -14,13 +15,21 @@ _ROUND_WITHIN = 1e-8  # of the radius
 
 @dataclass(frozen=True, eq=False)
 class PitchCurve:
-    """A closed curve in mm. Methods take arc lengths `s` of any shape, counter-clockwise from the curve's start."""
+    """A closed curve in mm. Methods take arc lengths `s` of any shape, counter-clockwise from the curve's start.
+
+    Where it is a few tangent lines and arcs, `drawn` holds them, so that files can have true planes and cylinders.
+    """
 
     spline: PeriodicSpline
+    drawn: Contour | None = None
 
     @property
     def length(self) -> float:
         return self.spline.length
+
+    def turned(self, angle: float) -> "PitchCurve":
+        drawn = self.drawn and Contour.through(self.drawn.start * np.exp(1j * angle), self.drawn.bulge)
+        return PitchCurve(self.spline.turned(angle), drawn)
 
     def point(self, s: ArrayLike) -> Floats:
         """Positions, shape (..., 2)."""

@@ -1,13 +1,15 @@
 """Pitch curves with a name or a formula. Each starts on the +x axis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from profiles.contour import Contour
+from profiles.curves.drawn import Drawn
 from profiles.curves.formula import Formula
-from profiles.curves.lobed import TURN, Lobed
+from profiles.curves.lobed import TURN, Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import SizedCurve
 from profiles.curves.tracing import ACCURACY, trace
@@ -138,6 +140,39 @@ class Limacon:
 
     def rough_length(self) -> float:
         return _rough_length(self.polar(0).point)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoundedPolygon:
+    """Straight `sides` between arcs, with a corner on +x. `corner` is their radius over perimeter / 2π.
+
+    Two sides make an obround. The teeth fix the size.
+    """
+
+    sides: int
+    corner: float
+
+    def __post_init__(self) -> None:
+        require_count("sides", self.sides, 2, 24)
+        require_range("corner", self.corner, 0.05, 0.999)
+
+    def sized(self, length: float, rim_inset: float) -> SizedCurve:
+        curve = Drawn(self._contour(length)).sized(length, 0).curve
+        return SizedCurve(curve, curve.spline)
+
+    def polar(self, length: float) -> Lobed:
+        return replace(about_axis(self.sized(length, 0).drawn), lobes=int(self.sides))
+
+    def rough_length(self) -> None:
+        return None
+
+    def _contour(self, length: float) -> Contour:
+        half, radius = np.pi / self.sides, self.corner * length / TURN
+        centre = (1 - self.corner) * length / self.sides / (2 * np.sin(half))
+        ends = (centre + radius * np.exp(1j * half * np.array([-1, 1]))) * np.exp(2j * half * np.arange(self.sides))[
+            :, None
+        ]
+        return Contour.through(ends.ravel(), [np.tan(half / 2), 0] * int(self.sides))
 
 
 @dataclass(frozen=True, kw_only=True)

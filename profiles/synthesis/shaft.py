@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from profiles.body.features import Features
 from profiles.curves.source import CurveSource
 from profiles.errors import LONGEST, PitchlineError, require_range
 from profiles.synthesis.law import Law
@@ -39,7 +40,7 @@ class Shaft:
     """A pulley on a `curve` (round by default), one that follows a `law`, an idler, or a `roller` on the belt's back.
 
     `angle` turns the curve, in degrees, to how it stands at driver angle zero. `roller` is a diameter. `slide` is the
-    direction along which the shaft may move to fit the belt.
+    direction along which the shaft may move to fit the belt. Its own `bore` and `features` replace the drive's.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Shaft:
     roller: float | None = None
     slide: Pair | None = None
     bore: float | None = None
+    features: Features | None = None
 
     def __post_init__(self) -> None:
         kinds = {"curve": CurveSource, "law": Law, "compensate": Compensate, "roller": object}

@@ -8,7 +8,6 @@ from fractions import Fraction
 import numpy as np
 
 from profiles.analysis.hollows import check_hollow
-from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Circle
 from profiles.curves.source import SizedCurve
 from profiles.errors import PitchlineError, within
@@ -95,8 +94,10 @@ def _require_layout(shafts: Sequence[Shaft]) -> None:
 
 
 def _size(shaft: Shaft, belt: Belt | None, driver: SizedShaft | None) -> SizedShaft:
-    if belt is None and (shaft.teeth, shaft.slide, shaft.bore) != (None, None, None):
-        raise PitchlineError("`teeth`, `slide` and `bore` need a belt. Name the drive's `belt`, or remove them.")
+    if belt is None and any(key is not None for key in (shaft.teeth, shaft.slide, shaft.bore, shaft.features)):
+        raise PitchlineError(
+            "`teeth`, `slide`, `bore` and `body` need a belt. Name the drive's `belt`, or remove them."
+        )
     if shaft.roller is not None:
         radius = shaft.roller / 2 + (belt.back if belt else 0.0)
         return SizedShaft(shaft, _TURN * radius, None, Circle().sized(_TURN * radius, 0), BackRoller(radius))
@@ -111,7 +112,7 @@ def _size(shaft: Shaft, belt: Belt | None, driver: SizedShaft | None) -> SizedSh
         return SizedShaft(shaft, length, period)
     if shaft.law:
         return SizedShaft(shaft, length, period, law=shaft.law.closed(_TURN * period))
-    source, inset = shaft.curve or Circle(), belt.rim_inset if belt else 0.0
+    source, inset = shaft.curve or Circle(), belt.on(shaft.teeth or 0).rim_inset if belt else 0.0
     sized = source.sized(length, inset)
     is_round = bool(sized.curve.circle and not sized.curve.circle[0])
     if driver and not is_round and abs(float(period) * driver.length - length) > 1e-9:
@@ -122,7 +123,7 @@ def _size(shaft: Shaft, belt: Belt | None, driver: SizedShaft | None) -> SizedSh
         sized = replace(sized, notes=(*sized.notes, note))
     check_hollow(sized.curve.spline)
     if shaft.angle:
-        sized = replace(sized, curve=PitchCurve(sized.curve.spline.turned(np.radians(shaft.angle))))
+        sized = replace(sized, curve=sized.curve.turned(np.radians(shaft.angle)))
     support = TableSupport.of(sized.curve)
     arm = (support.point * np.exp(-1j * support.theta)).real
     if arm.min() < 0.01 * arm.mean():

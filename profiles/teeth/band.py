@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.pieces import ArcPiece, ParallelPiece, Piece
+from profiles.pieces import ArcPiece, Parallel, Piece
 from profiles.synthesis.belt_path import BeltPath
 from profiles.teeth.belts import Belt
 
@@ -20,12 +19,15 @@ class Band:
     inside: tuple[Piece, ...]
     width: float
     volume: float
+    clockwise: bool
 
 
 def belt_band(path: BeltPath, curves: Sequence[PitchCurve], belt: Belt, width: float) -> Band:
     # A closed curve's parallel at d is 2π·d longer.
     area = (belt.back + belt.rim_inset) * (path.length[0] + np.pi * (belt.back - belt.rim_inset))
-    return Band(_face(path, curves, -belt.back), _face(path, curves, belt.rim_inset), width, area * width)
+    return Band(
+        _face(path, curves, -belt.back), _face(path, curves, belt.rim_inset), width, area * width, path.hand < 0
+    )
 
 
 def _face(path: BeltPath, curves: Sequence[PitchCurve], inset: float) -> tuple[Piece, ...]:
@@ -47,4 +49,5 @@ def _wrap(path: BeltPath, k: int, curve: PitchCurve, inset: float) -> list[Piece
         return [ArcPiece("belt", start, end, path.hand * wheel.side * np.tan(wrap / 4))]
     moved = PitchCurve(curve.spline.turned(0, wheel.centre))
     run = path.hand * path.arcs[k, 0] * np.linspace(0, 1, int(wrap / _FACE_ANGLE) + 2)
-    return [ParallelPiece("belt", moved, inset, *ends) for ends in pairwise(arrives.arrives.distance[0] + run)]
+    marks = arrives.arrives.distance[0] + run
+    return Parallel(moved, inset).pieces("belt", marks[:-1], marks[1:])

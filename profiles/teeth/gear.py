@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from profiles.body.features import Body
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Circle
 from profiles.curves.track import Track
 from profiles.errors import PitchlineError, require_range
-from profiles.part import Body, Part, with_mark
+from profiles.part import Part, with_mark
 from profiles.pieces import ArcPiece, Piece
 from profiles.plane import Floats, Indices, to_xy
 from profiles.synthesis.pair import SolvedPair
@@ -119,7 +120,8 @@ def _back(teeth: Teeth, toothed: list[Piece], body: Body, hub: float | None) -> 
     nearest = np.abs(floors + 1j * tangents * teeth.dedendum).min()
     if hub is not None:
         require_range("hub", hub, 0.1, np.floor(19 * nearest) / 10)
-    radius = hub / 2 if hub else min(max(body.bore, body.bore / 2 + 2 * teeth.module, 0.3 * nearest), 0.95 * nearest)
+    boss = max(body.bore, body.features.hub_diameter or 0)
+    radius = hub / 2 if hub else min(max(body.bore, boss / 2 + 2 * teeth.module, 0.3 * nearest), 0.95 * nearest)
     leaves, arrives = np.arccos(radius / abs(start)), np.arccos(radius / abs(end))
     if (wrap := np.angle(end / start) % (2 * np.pi) - leaves - arrives) < 0.01:
         return [ArcPiece("back", start, end)]

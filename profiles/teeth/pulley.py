@@ -1,22 +1,25 @@
 """From a curve and a belt to a checked pulley."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from profiles.analysis.belt_fit import belt_fit, check_fit
 from profiles.analysis.hollows import check_hollow
+from profiles.body.features import Body
 from profiles.checks import Check, at_least, at_most
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.errors import require_count
-from profiles.part import Body, Part
+from profiles.errors import PitchlineError, require_count
+from profiles.part import Part
 from profiles.pieces import ArcPiece
-from profiles.plane import place, to_xy
+from profiles.plane import Floats, place, to_xy
 from profiles.teeth.belts import Belt
 from profiles.teeth.grooves import grooved_outline, too_tight
 
 TEETH = 3, 1000  # least, most
+_TIP_SHARES = 1, 0.5  # of the tip radius: a bend that has failed its check still gets an outline to look at
 _NOTABLE_SCALING = 0.5  # per cent
 
 
@@ -34,21 +37,41 @@ def require_teeth(teeth: int) -> None:
 
 def design_pulley(name: str, source: CurveSource, belt: Belt, teeth: int, body: Body) -> Pulley:
     """Scale the curve to whole teeth and groove it, from its start."""
-    return groove_pulley(name, source.sized(teeth * belt.pitch, belt.rim_inset), belt, body, 0.0)
+    return groove_pulley(name, source.sized(teeth * belt.pitch, belt.on(teeth).rim_inset), belt, body, 0.0)
 
 
 def groove_pulley(name: str, sized: SizedCurve, belt: Belt, body: Body, first_groove: float) -> Pulley:
     """Groove a curve that is whole teeth long, from the arc length `first_groove`."""
     curve, teeth = sized.curve, round(sized.curve.length / belt.pitch)
-    checks = (*sized.checks, *_check_scale(sized, belt, teeth), check_hollow(curve.spline), _check_bend(curve, belt))
+    plain, belt = belt.with_fit(0, 0), belt.on(teeth)
+    checks = (*sized.checks, *check_scale(sized, teeth), check_hollow(curve.spline), _check_bend(curve, belt))
+    positions = first_groove + np.arange(teeth, dtype=np.float64) * belt.pitch
+    for share in _TIP_SHARES if checks[-1].status == "fail" else _TIP_SHARES[:1]:
+        sharper = replace(belt, grooves=tuple(replace(f, tip_radius=share * f.tip_radius) for f in belt.grooves))
+        try:
+            part = _grooved(name, curve, sharper, positions, body)
+            break
+        except PitchlineError as error:
+            refusal = error
+    else:
+        raise refusal
+    fit = belt_fit(part, belt)
+    if belt.advised_clearance and not belt.clearance:
+        note = (
+            f"The groove is the belt's own tooth. If it seats tightly, add {belt.advised_clearance:g} mm of clearance."
+        )
+        sized = replace(sized, notes=(*sized.notes, note))
+    return Pulley(part, belt, sized, (*checks, check_fit(fit, part, plain)))
+
+
+def _grooved(name: str, curve: PitchCurve, belt: Belt, positions: Floats, body: Body) -> Part:
     if curve.min_radius <= belt.rim_inset + max(form.tip_radius for form in belt.grooves):
         raise too_tight(curve.tightest[0], curve, belt)
-    positions = first_groove + np.arange(teeth, dtype=np.float64) * belt.pitch
     part = Part(name, curve, grooved_outline(curve, belt, positions), positions, body)
     # Grooves that each fit the rim can still run into each other under it.
     if not shapely.LinearRing(to_xy(part.contour.polyline(0.001).round(9))).is_simple:
         raise too_tight(curve.tightest[0], curve, belt)
-    return Pulley(part, belt, sized, checks)
+    return part
 
 
 def plain_roller(name: str, sized: SizedCurve, belt: Belt, body: Body) -> Pulley:
@@ -58,10 +81,10 @@ def plain_roller(name: str, sized: SizedCurve, belt: Belt, body: Body) -> Pulley
     return Pulley(Part(name, sized.curve, halves, np.zeros(0), body), belt, sized, (_check_bend(sized.curve, belt),))
 
 
-def _check_scale(sized: SizedCurve, belt: Belt, teeth: int) -> tuple[Check, ...]:
+def check_scale(sized: SizedCurve, teeth: int) -> tuple[Check, ...]:
     if sized.given_length is None:
         return ()
-    natural = sized.given_length / belt.pitch
+    natural = teeth * sized.given_length / sized.curve.length
     advice = (
         f"The nearest fit at the given size is {round(natural)} teeth."
         if round(natural) != teeth

@@ -13,8 +13,8 @@ import pitchline
 from cam.formats.dxf import read_outline, write_dxf
 from cam.verification.cad import check_drawing, check_solids
 from pitchline import PitchlineError
+from profiles.body.features import Body
 from profiles.contour import Contour
-from profiles.part import Body
 from tests.support.geometry import distances, dxf_layer, dxf_outline, flatten, polygon, ring, sides
 
 

@@ -1,0 +1,19 @@
+"""A job's `[body]` table, and the tables that give one part a body of its own."""
+
+from pitchline.jobs import schema
+from profiles.body.features import Body, Features
+from profiles.errors import PitchlineError, within
+
+
+def read_body(table: schema.BodyTable | None, usual_width: float | None = None) -> Body:
+    table = table or schema.BodyTable()
+    if (width := usual_width if table.width is None else table.width) is None:
+        raise PitchlineError("body.width: this key is missing. Add it.")
+    features = read_features(table, "body")
+    with within("body"):
+        return Body(width, table.bore or 0.0, features=features)
+
+
+def read_features(table: schema.FeaturesTable, place: str) -> Features:
+    with within(place):
+        return Features(**table.model_dump(exclude={"width", "bore"}, exclude_none=True))
