@@ -24,6 +24,7 @@ test: install .venv/test-tools
 bench: install
 	$(BIN)/python benchmarks/idler.py
 	$(BIN)/python benchmarks/gears.py
+	$(BIN)/python benchmarks/step.py
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

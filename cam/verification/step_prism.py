@@ -100,11 +100,12 @@ class _Entities:
 
     def traced(self, edges: list[tuple[str, bool]], level: float) -> tuple[Vectors, float, int]:
         """Points along the edges, the area that they enclose, and how many miss their vertices."""
-        groups = defaultdict(list)
+        groups, misses = defaultdict(list), 0
         for edge, forwards in edges:
             curve = self.links[edge][2]
+            misses += any(self.place[point][1] != level for point in self._anchors(curve))
             groups[self.kind[curve], self.text[curve].partition(".F.,.F.")[2]].append((edge, forwards))
-        points, area, misses = [], 0.0, 0
+        points, area = [], 0.0
         for (kind, knots), group in groups.items():
             ends = np.array([self.ends(edge) for edge, _ in group])
             on_curves, velocity, shares = self._trace(kind, knots, [edge for edge, _ in group], ends[..., 0])
@@ -113,6 +114,11 @@ class _Entities:
             area += float(np.array([forwards - 0.5 for _, forwards in group]) @ cross(on_curves, velocity) @ shares)
             points.append(on_curves[:, :: len(shares) // 10].ravel())
         return np.concatenate(points), area, misses
+
+    def _anchors(self, curve: str) -> list[str]:
+        """The points that fix a curve's place."""
+        links, kind = self.links[curve], self.kind[curve]
+        return self.links[links[0]][:1] if kind == "CIRCLE" else links[:1] if kind == "LINE" else links
 
     def _trace(self, kind: str, knots: str, edges: list[str], ends: Vectors) -> tuple[Vectors, Vectors, Floats]:
         """Positions and velocities from 0 to 1, and the weights that integrate over them."""

@@ -21,7 +21,7 @@ def sample_job(folder, name, *changes):
 
 
 def test_one_gear_reaches_step_with_true_cylinders(run, tmp_path):
-    from cam.formats.step import read_solids
+    from tests.support.solids import read_solids
 
     assert run(*GEAR, "--module", 2, "-o", tmp_path / "g.step").status == 0
     (solid,) = read_solids((tmp_path / "g.step").read_bytes())

@@ -9,11 +9,11 @@ import pytest
 import shapely
 
 import pitchline
-from cam.formats.step import read_solids
 from tests.support import SAMPLES
 from tests.support.cutters import closest
 from tests.support.geometry import dxf_layer
 from tests.support.meshing import DrawnPair, spaced
+from tests.support.solids import read_solids
 
 ANGLE = np.radians(20)
 TOOTHED = "elliptical-gears", "gears-from-motion", "yarn-guide", "three-lobe-toothed", "internal-gears", "segment-gears"

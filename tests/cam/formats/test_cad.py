@@ -10,8 +10,11 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
 
 import pitchline
-from cam.formats.dxf import read_outline, write_dxf
-from cam.verification.cad import check_drawing, check_solids
+from cam.formats.dxf import read_outline, write_drawing
+from cam.formats.mesh import tessellate
+from cam.verification.cad import check_drawing, check_mesh, check_prism
+from cam.verification.solids import check_solids
+from cam.verification.step_prism import read_prism
 from pitchline import PitchlineError
 from profiles.body.features import Body
 from profiles.contour import Contour
@@ -87,16 +90,23 @@ def test_the_svg_is_the_outline_at_true_size_with_y_down(sample_build):
 
 def test_the_proofs_fail_for_a_wrong_file(sample_part):
     contour = sample_part.contour
-    assert check_drawing(Contour.through(contour.start + 0.002, contour.bulge), sample_part)[0].status == "fail"
+    assert (
+        check_drawing([Contour.through(contour.start + 0.002, contour.bulge), sample_part.bore], sample_part)[0].status
+        == "fail"
+    )
+    assert check_drawing([contour], sample_part)[0].status == "fail"
+    mesh = tessellate(sample_part)
+    assert check_mesh(mesh._replace(triangles=mesh.triangles[1:]), sample_part)[0].status == "fail"
+    assert check_mesh(mesh._replace(triangles=mesh.triangles[:, ::-1]), sample_part)[1].status == "fail"
     solid = sample_part.solid().val()
-    assert check_solids([solid, solid], sample_part)[0].status == "fail"
-    assert check_solids([solid.translate((0.002, 0, 0))], sample_part)[1].status == "fail"
-    assert check_solids([solid], replace(sample_part, body=Body(14.01, 12)))[2].status == "fail"
+    assert check_solids([solid.wrapped] * 2, sample_part)[0].status == "fail"
+    assert check_solids([solid.translate((0.002, 0, 0)).wrapped], sample_part)[1].status == "fail"
+    assert check_solids([solid.wrapped], replace(sample_part, body=Body(14.01, 12)))[2].status == "fail"
 
 
 def test_a_file_that_fails_its_proof_is_not_written(sample_part, tmp_path, monkeypatch):
     other = pitchline.pulley(belt="L", teeth=24, width=14)
-    monkeypatch.setattr("cam.formats.dxf.write_dxf", lambda part: write_dxf(other))
+    monkeypatch.setattr("cam.formats.dxf.write_drawing", lambda *_: write_drawing(None, other))
     with pytest.raises(PitchlineError, match="failed its proof"):
         sample_part.save(tmp_path / "part.dxf")
     assert not list(tmp_path.iterdir())
@@ -115,13 +125,29 @@ def test_a_mirrored_clockwise_inch_polyline_reads_as_it_is_seen(tmp_path):
 
 
 def test_unusable_drawings_are_refused(sample_part):
-    good = write_dxf(sample_part)
+    good = write_drawing(None, sample_part)
     unitless = re.sub(rb"(\$INSUNITS\s+70\s+)4", rb"\g<1>0", good)
     assert read_outline(unitless, "mm").area == pytest.approx(sample_part.contour.area)
     for data, message in [
         (unitless, "--units"),
         (b"no drawing", "not a readable"),
-        (good.replace(b"OUTLINE", b"CUT"), "layer"),
+        (good[: len(good) // 2], "cut short"),
     ]:
         with pytest.raises(PitchlineError, match=message):
             read_outline(data)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (r"(ORIENTED_EDGE\(.*)\.T\.", r"\1.F."),
+        (r"(ADVANCED_FACE\(.*)\.T\.", r"\1.F."),
+        (r"(CLOSED_SHELL\('',\()#\d+,", r"\1"),
+        (r"(CIRCLE\(.*,)(\d)", r"\g<1>1\2"),
+        (r",14\.\)", ",14.1)"),
+    ],
+)
+def test_the_proof_finds_faults_planted_in_a_step_file(sample_build, sample_part, old, new):
+    good = (sample_build / "spline-pulley.step").read_text()
+    for text, wanted in ((good, False), (re.sub(old, new, good, count=1), True)):
+        assert any(check.status == "fail" for check in check_prism(read_prism(text.encode()), sample_part)) is wanted
