@@ -3,18 +3,30 @@
 An axis left as None stays where it is. A feed of None is left to the control, as on a wire machine.
 """
 
+import cmath
 import math
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Plane = Literal["XY", "ZX", "YZ"]
+Position = tuple[float, float, float]  # NaN where an axis is not known
+
+UNKNOWN: Position = math.nan, math.nan, math.nan
+AXES = {"XY": (0, 1, 2), "ZX": (2, 0, 1), "YZ": (1, 2, 0)}
 
 
-@dataclass(frozen=True, slots=True)
+class ProgramError(ValueError):
+    """A block that a control would refuse, or whose effect is not certain."""
+
+
+@dataclass(slots=True)
 class Rapid:
     x: float | None = None
     y: float | None = None
     z: float | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Line:
     x: float | None = None
     y: float | None = None
@@ -22,9 +34,12 @@ class Line:
     feed: float | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Arc:
-    """A level arc in the XY plane. One that ends where it starts is a full circle."""
+    """One that ends where it starts is a full circle, and one with a `z` is a helix.
+
+    In another `plane` than XY, x and y stand for that plane's two axes, and z for the third.
+    """
 
     x: float
     y: float
@@ -32,6 +47,8 @@ class Arc:
     centre_y: float
     clockwise: bool
     feed: float | None = None
+    z: float | None = None
+    plane: Plane = "XY"
 
     def sweep(self, start: complex) -> float:
         """The angle turned from `start` (x + iy), positive counter-clockwise."""
@@ -39,6 +56,18 @@ class Arc:
         turn = (complex(self.x, self.y) - centre) * (start - centre).conjugate()
         direction = -1 if self.clockwise else 1
         return direction * (direction * math.atan2(turn.imag, turn.real) % math.tau or math.tau)
+
+    def points(self, start: Position, accuracy: float) -> list[Position]:
+        """The ends of chords within `accuracy` of it."""
+        a, b, c = AXES[self.plane]
+        centre, first, end = complex(self.centre_x, self.centre_y), complex(start[a], start[b]), reached(start, self)
+        sweep, points = self.sweep(first), []
+        count = max(2, math.ceil(abs(sweep) * math.sqrt(abs(first - centre) / (8 * accuracy))))
+        for share in (k / count for k in range(1, count)):
+            flat = centre + (first - centre) * cmath.exp(1j * sweep * share)
+            values = {a: flat.real, b: flat.imag, c: start[c] + share * (end[c] - start[c])}
+            points.append((values[0], values[1], values[2]))
+        return [*points, end]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +79,13 @@ class SetPosition:
 
 
 @dataclass(frozen=True, slots=True)
+class Home:
+    """To the machine's own top, or with "XY" to its parking place. Those axes are then unknown."""
+
+    axes: Literal["Z", "XY"]
+
+
+@dataclass(frozen=True, slots=True)
 class ToolChange:
     """Loads tool `number` with its length offset. The spindle is then still, and the position unknown."""
 
@@ -58,14 +94,41 @@ class ToolChange:
 
 @dataclass(frozen=True, slots=True)
 class Spindle:
-    """Turns the spindle clockwise, or stops it at 0."""
+    """Turns the spindle clockwise, or backwards if negative, or stops it at 0."""
 
     rpm: float
 
 
 @dataclass(frozen=True, slots=True)
+class Coolant:
+    kind: Literal["flood", "mist", "off"]
+
+
+@dataclass(frozen=True, slots=True)
+class Compensation:
+    """The control's radius offset from the next straight move on: tool to the "left" or "right" of the path."""
+
+    side: Literal["left", "right", "off"]
+    register: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class WorkOffset:
+    """1 for the first, G54."""
+
+    number: int
+
+
+@dataclass(frozen=True, slots=True)
+class Dwell:
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
 class Stop:
-    """Waits for the operator."""
+    """Waits for the operator; if `optional`, only where they have asked for that."""
+
+    optional: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,4 +136,29 @@ class Comment:
     text: str
 
 
-Move = Rapid | Line | Arc | SetPosition | ToolChange | Spindle | Stop | Comment
+Motion = Rapid | Line | Arc
+Move = Motion | SetPosition | Home | ToolChange | Spindle | Coolant | Compensation | WorkOffset | Dwell | Stop | Comment
+
+
+class Block(NamedTuple):
+    """A move, and the line of a text that it came from."""
+
+    line: int
+    move: Move
+
+
+def reached(start: Position, move: Move) -> Position:
+    x, y, z = start
+    if isinstance(move, Arc):
+        if move.plane == "XY":
+            return move.x, move.y, z if move.z is None else move.z
+        if move.plane == "ZX":
+            return move.y, y if move.z is None else move.z, move.x
+        return x if move.z is None else move.z, move.x, move.y
+    if isinstance(move, (Line, Rapid)):
+        return x if move.x is None else move.x, y if move.y is None else move.y, z if move.z is None else move.z
+    if isinstance(move, Home):
+        return (x, y, math.nan) if move.axes == "Z" else (math.nan, math.nan, z)
+    if isinstance(move, SetPosition):
+        return move.x, move.y, z
+    return UNKNOWN if isinstance(move, ToolChange) else start

@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cam.operations import Mill, Program, Wire
+    from cam.milling import Mill
+    from cam.program import Program
+    from cam.wire_cutting import Wire
     from pitchline.building import build
     from pitchline.catalogues import catalogue
     from pitchline.drawn_curves import dxf_curve
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from pitchline.jobs.loading import Design, design
     from pitchline.jobs.starting import new_job
     from pitchline.parts import Part
+    from pitchline.programs import gcode, post, verify
     from pitchline.pulleys import pulley, sprocket
     from pitchline.round_drives import belt_lengths
     from pitchline.vibrations import VibrationResult, vibration
@@ -69,18 +72,24 @@ __all__ = [
     "design",
     "drive",
     "dxf_curve",
+    "gcode",
     "gear",
     "gear_pair",
     "inspect",
     "new_job",
+    "post",
     "pulley",
     "simulate_measurement",
     "sprocket",
+    "verify",
     "vibration",
 ]
 
 _HOMES = {
-    "cam.operations": ("Mill", "Program", "Wire"),
+    "cam.milling": ("Mill",),
+    "cam.program": ("Program",),
+    "cam.wire_cutting": ("Wire",),
+    "pitchline.programs": ("gcode", "post", "verify"),
     "pitchline.building": ("build",),
     "pitchline.catalogues": ("catalogue",),
     "pitchline.inspecting": ("Inspection", "inspect", "simulate_measurement"),

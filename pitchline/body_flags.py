@@ -65,7 +65,7 @@ class BodyFlags:
 
 def flag_length(name: str, text: str | None, units: str = "mm") -> Any:
     """In mm, or None for a flag that was not given."""
-    from pitchline.jobs.lengths import parse_length
+    from cam.formats.lengths import parse_length
 
     if text is not None and (value := parse_length(text, units)) is None:
         raise pitchline.PitchlineError(

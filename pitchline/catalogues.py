@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cam.operations import machines
+from cam.program import machines
 from cam.toolpaths.materials import materials
 from profiles.errors import require_choice
 from profiles.teeth.belts import belts

@@ -11,10 +11,11 @@ import typer
 from typer import Argument, Option
 
 import pitchline
+from pitchline import program_commands
 from pitchline.body_flags import BodyFlags, flag_length, length, with_flags
-from pitchline.terminal import show, show_json, show_summary, show_table, tell
+from pitchline.terminal import finish, show, show_json, show_table, tell
 
-CHECK_FAILED, REFUSED, OWN_FAULT = 1, 2, 70
+REFUSED, OWN_FAULT = 2, 70
 
 app = typer.Typer(
     help="CAD/CAM for timing pulleys, belt drives and gears, round or not. Lengths are in mm, or as in 1/4in.",
@@ -50,7 +51,7 @@ def build(
     as_json: AsJson = False,
 ) -> None:
     """Turn a job into CAD files, programs and a report."""
-    _finish(pitchline.build(job, out, formats=formats, r12=r12, progress=_progress), out / "report.html", as_json)
+    finish(pitchline.build(job, out, formats=formats, r12=r12, progress=_progress), out / "report.html", as_json)
 
 
 @app.command()
@@ -143,7 +144,11 @@ def belt_lengths(
             for b in summary["belts"]
         )
         show_table(["belt teeth", f"length, {units}", f"centres, {units}", "teeth in mesh"], rows)
-    _finish(summary, None, as_json)
+    finish(summary, None, as_json)
+
+
+for _command in (program_commands.gcode, program_commands.post, program_commands.verify):
+    app.command()(_command)
 
 
 @app.command()
@@ -165,7 +170,7 @@ def inspect(
         nominal, points, tolerance=tolerance, probe_radius=probe_radius, align=align, part=part, units=units
     )
     inspection.save(out)
-    _finish(inspection.summary, out / "report.html", as_json)
+    finish(inspection.summary, out / "report.html", as_json)
 
 
 @app.command("list")
@@ -187,17 +192,12 @@ def _curve(text: str | None, body: BodyFlags) -> Any:
 
 
 def _save(part: "pitchline.Part", body: BodyFlags) -> NoReturn:
-    _finish(part.save(body.out, units=body.units, r12=body.r12), body.out, body.as_json)
+    finish(part.save(body.out, units=body.units, r12=body.r12), body.out, body.as_json)
 
 
 def _progress(stage: str) -> None:
     if sys.stderr.isatty():
         tell(f"... {stage}")
-
-
-def _finish(summary: dict[str, Any], written: Path | None, as_json: bool) -> NoReturn:
-    show_summary(summary, written, as_json)
-    raise typer.Exit(0 if summary["passed"] else CHECK_FAILED)
 
 
 def main() -> None:

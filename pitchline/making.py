@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cam.export import Placed, Style, export_assembly, export_pitch_curve
 from cam.formats.coefficients import coefficient_table
 from cam.formats.motion import write_motion
-from cam.operations import Program
+from cam.program import Program
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
@@ -18,8 +18,6 @@ from profiles.body.flanges import loose_flanges
 from profiles.checks import Check, labelled
 from profiles.errors import within
 from profiles.teeth.band import Band, belt_band
-
-FAILED_SUFFIX = ".failed.txt"  # no machine loads it
 
 _COLLISIONS = CLEARANCE, OVERLAP
 
@@ -68,8 +66,6 @@ class Making:
         elif len(self.parts) > 1 and "step" in self.formats:
             self._assembly(None)
         self.notes += style_notes(self.style, list(self.formats))
-        if design.operations and any(part.round_holes for part in design.parts.values()):
-            self.notes.append("The programs cut outlines only: make the bores first.")
         return self
 
     def _part(self, part: Part) -> None:
@@ -84,9 +80,10 @@ class Making:
             self.progress(f"{part.name}.{name}")
             with within(f"operation {name!r} on {part.name}"):
                 programs[name] = program = operation.program(part)
-            suffix = program.suffix if program.passed else FAILED_SUFFIX
             description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
-            self.files.append(OutputFile(f"{part.name}.{name}{suffix}", description, program.text.encode(), part.name))
+            for file, data in program.named(f"{part.name}.{name}").items():
+                self.files.append(OutputFile(file, description, data, part.name))
+            self.notes += [f"{part.name}.{name}: {note}" for note in program.notes]
             checks += labelled(name, program.checks)
         if part.toothing:
             table = coefficient_table(part.spline, part.scale)

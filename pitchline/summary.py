@@ -4,10 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from profiles.checks import Check, all_hold
 from profiles.curves.pitch_curve import PitchCurve
+
+if TYPE_CHECKING:
+    from cam.program import Program
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -45,6 +48,22 @@ def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files:
         "min_radius": rounded(curve.min_radius),
         "files": list(files),
     }
+
+
+def program_entry(program: "Program", files: list[str]) -> Summary:
+    tools = [
+        {
+            "number": trail.cutter.number,
+            "diameter": trail.cutter.diameter,
+            "reach_needed": rounded(trail.depth),
+            "feed_length": round(1000 * trail.metres, 1),
+            "minutes": round(trail.minutes, 2),
+        }
+        for trail in program.trails
+        if trail.cutter
+    ]
+    entry = {"machine": program.machine.name, "files": files, "tools": tools, "setup": list(program.setup)}
+    return entry | ({"parts": len(program.work.shapes), "holes": len(program.work.holes)} if program.work else {})
 
 
 def encode(summary: Summary) -> bytes:

@@ -4,13 +4,15 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from pitchline.figures import quantity
+
+CHECK_FAILED = 1
 
 _COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
 
@@ -35,18 +37,23 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> 
     Console().print(table)
 
 
-def show_summary(summary: dict[str, Any], written: Path | None, as_json: bool) -> None:
+def finish(summary: dict[str, Any], written: Path | str | None, as_json: bool) -> NoReturn:
+    """Show a summary and exit. With None for what was `written`, the command has shown a table of its own."""
     checks = summary["checks"]
     if as_json:
         show_json(summary)
-    elif written:
+    elif written is not None:
         show_table(["check", "value", "limit", ""], map(_check_row, checks))
-        show(f"{summary['name']}: {'all checks hold' if summary['passed'] else 'FAILED'}. Wrote {written}")
+        show(
+            f"{summary['name']}: "
+            f"{'all checks hold' if summary['passed'] else 'FAILED'}.{f' Wrote {written}' * bool(written)}"
+        )
     for note in summary.get("notes", ()):
         tell(f"note: {note}")
     for check in checks:
         if check["status"] != "pass":
             tell(f"{'warning' if check['status'] == 'warn' else 'failed'}: {check['name']}: {check['message']}")
+    sys.exit(0 if summary["passed"] else CHECK_FAILED)
 
 
 def _check_row(check: dict[str, Any]) -> list[str | Text]:

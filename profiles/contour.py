@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from profiles.plane import Floats, Vectors, dot, polygon_area, unit
+from profiles.plane import Floats, Indices, Vectors, dot, polygon_area, unit
 from profiles.segments import Segments
 
 _AT_VERTEX = 1e-9  # mm
@@ -32,12 +32,37 @@ class Contour(Segments):
         return polygon_area(self.start) + float((self.length**2 * lens).sum() / 2)
 
     @cached_property
+    def following(self) -> Indices:
+        return np.arange(1, len(self) + 1) % len(self)
+
+    @cached_property
+    def preceding(self) -> Indices:
+        return self.following.argsort()
+
+    @cached_property
     def turns(self) -> Floats:
         """The change of direction at the start of each segment: positive at a corner of the material."""
-        return np.angle(self.start_tangent / np.roll(self.end_tangent, 1))
+        return np.angle(self.start_tangent / self.end_tangent[self.preceding])
 
     def reversed(self) -> "Contour":
         return Contour(self.end[::-1], self.start[::-1], -self.bulge[::-1])
+
+    def restarted(self, segment: int) -> "Contour":
+        """From the middle of one of its segments."""
+        vertices, bulges, half = (
+            np.roll(self.start, -segment),
+            np.roll(self.bulge, -segment),
+            np.tan(self.sweep[segment] / 8),
+        )
+        return Contour.through([self.middle[segment], *vertices[1:], vertices[0]], [half, *bulges[1:], half])
+
+    def between(self, first: float, last: float) -> Segments:
+        """The stretch between two distances round it, of which the last may lie in the second lap."""
+        lengths = np.tile(self.length, 2)
+        middles = np.cumsum(lengths) - lengths / 2
+        low, high = (first - middles).clip(min=-lengths / 2), (last - middles).clip(max=lengths / 2)
+        kept = np.flatnonzero(high - low > _AT_VERTEX)
+        return self.stretches(kept % len(self), low[kept], high[kept])
 
     def signed_distance(self, points: Vectors) -> tuple[Floats, Vectors]:
         """How far each point lies out of the material (negative inside), and the direction in which that grows."""
@@ -46,8 +71,10 @@ class Contour(Segments):
         normal = self.normal(segment, along)
         # Past a corner, one segment's normal can face away; the mean of both sides never does.
         at_vertex = np.abs(along) > self.length[segment] / 2 - _AT_VERTEX
-        vertex = (segment + (along > 0)) % len(self)
-        facing = np.where(at_vertex, -1j * (self.start_tangent[vertex] + self.end_tangent[vertex - 1]), normal)
+        vertex = np.where(along > 0, self.following[segment], segment)
+        facing = np.where(
+            at_vertex, -1j * (self.start_tangent[vertex] + self.end_tangent[self.preceding[vertex]]), normal
+        )
         side = np.where(dot(away, facing) < 0, -1.0, 1.0)
         round_corner = at_vertex & (distance > _AT_VERTEX)
         normal[round_corner] = side[round_corner] * unit(away[round_corner])

@@ -12,7 +12,7 @@ from profiles.segments import Segments
 
 Role = Literal["tip", "tip fillet", "flank", "root fillet", "root", "back", "belt", "edge"]
 
-_ARC_WITHIN = 2e-6  # mm, and radians at its ends
+_ARC_WITHIN = 5e-7  # mm, and radians at its ends
 _ALONG = np.linspace(0, 1, 9)
 
 

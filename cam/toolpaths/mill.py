@@ -1,50 +1,75 @@
-"""An end-mill contour along the teeth of a part. Z0 is the top of the stock."""
+"""A whole milling operation: holes first, and then the outside, each with its tools from the largest down."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from cam.toolpaths.circuit import circuit, follow, lead_circle
-from cam.toolpaths.materials import EndMill
-from machines.moves import Comment, Line, Move, Rapid, Spindle, ToolChange
+from cam.stock import Stock
+from cam.toolpaths.cavity import Cavity, Strategy
+from cam.toolpaths.pen import Pen
+from cam.toolpaths.tabs import Tabs
+from cam.tools import Cutter
+from cam.workpiece import Workpiece, as_round, middle
 from profiles.contour import Contour
-from profiles.errors import PitchlineError
+from profiles.part import Hole
 
-SAFE_HEIGHT = 25.0  # mm; clears a screw and washer in the bore
-FINISHING_ALLOWANCE = 0.1  # mm left by every tool but the last, which so cuts the whole wall without a step
-MOST_MOVES = 1_000_000
+DRILL_POINT = 0.3  # diameters, for an angle of 118°
 
-_FEED_HEIGHT = 1.0  # mm
+_SAME_SIZE = -0.001, 0.008  # mm by which a hole may exceed a tool that is simply plunged
 
 
-def pass_count(tool: EndMill, depth: float) -> int:
-    return math.ceil(depth / tool.deepest_pass - 1e-9)
+@dataclass
+class MillPlan:
+    """`uncut` are the holes that no tool fits. `finishers` are the tools that make finished walls."""
+
+    pen: Pen
+    strategy: Strategy
+    tools: Sequence[Cutter]
+    uncut: list[Contour] = field(default_factory=list)
+    finishers: dict[Cutter, list[Contour]] = field(default_factory=dict)
+    last_radius: float = 0.0  # of the tool that finishes the outside
+
+    def cut(self, work: Workpiece, stock: Stock, tabs: Tabs | None, bolted: bool) -> "MillPlan":
+        """A `bolted` part is fixed through its bore once the holes are made."""
+        mills = [tool for tool in self.tools if not tool.is_drill]
+        plunged, milled = list[tuple[Hole, Cutter]](), list[tuple[Cavity, list[Cutter]]]()
+        for hole in work.holes:
+            circle, centre = as_round(hole), middle(hole)
+            alike = [t for t in self.tools if circle and _SAME_SIZE[0] <= circle.diameter - t.diameter <= _SAME_SIZE[1]]
+            cavity = Cavity(f"the hole at X{centre.real:z.1f} Y{centre.imag:z.1f}", hole, self.strategy)
+            drills = [tool for tool in alike if tool.is_drill]
+            if not drills and (chosen := _needed(cavity, [tool for tool in mills if tool not in alike])):
+                milled.append((cavity, chosen))
+            elif circle and alike:
+                plunged.append((circle, (drills or alike)[0]))
+            else:
+                self.uncut.append(hole)
+        for tool in sorted(self.tools, key=lambda tool: not tool.is_drill):
+            for circle in (circle for circle, chosen in plunged if chosen == tool):
+                self.pen.take(tool, f"Drill X{circle.centre.real:z.1f} Y{circle.centre.imag:z.1f}")
+                self.pen.peck(circle.centre, self.strategy.depth + DRILL_POINT * tool.diameter * tool.is_drill)
+            self._with(tool, milled)
+        if bolted:
+            self.pen.wait("Bolt the part down through its bore - then remove the clamps")
+        outside = Cavity("the outside", work.outside, self.strategy, stock, tabs)
+        self.pen.tab_top, chosen = tabs.top if tabs else self.pen.tab_top, _needed(outside, mills)
+        self.last_radius = chosen[-1].radius
+        for tool in mills:
+            self._with(tool, [(outside, chosen)])
+        self.pen.halt()
+        return self
+
+    def _with(self, tool: Cutter, cavities: list[tuple[Cavity, list[Cutter]]]) -> None:
+        for cavity, chosen in cavities:
+            if tool in chosen:
+                cavity.rough(self.pen, tool)
+            if tool == chosen[-1]:
+                cavity.finish(self.pen, tool)
+                self.finishers.setdefault(tool, []).extend(cavity.finishing_loops(tool))
 
 
-def mill_contour(contour: Contour, depth: float, tools: Sequence[EndMill]) -> list[Move]:
-    """Each tool in turn, numbered from 1, goes round as closely as it fits, in equal passes down to `depth`."""
-    moves: list[Move] = []
-    for number, tool in enumerate(tools, start=1):
-        allowance = FINISHING_ALLOWANCE if number < len(tools) else 0.0
-        path = circuit(contour, tool.diameter / 2 + allowance)
-        # The leads make one circle, so that each pass ends where the next one plunges, clear of the wall.
-        leads = lead_circle(path, tool.diameter / 4)
-        lead_moves, plunge = follow(leads, tool.feed), complex(leads.start[2])
-        one_pass = [*lead_moves[2:], *follow(path, tool.feed), *lead_moves[:2]]
-        passes = pass_count(tool, depth)
-        if len(moves) + passes * len(one_pass) > MOST_MOVES:
-            raise PitchlineError(
-                f"the {tool.diameter:g} mm tool needs {passes} passes, and the program over {MOST_MOVES} moves. "
-                "Use a larger tool, or cut this part by wire."
-            )
-        moves += [
-            Comment(f"Tool {number} - {tool.diameter:g} mm end mill - {tool.flutes} flutes - reach {depth:g} mm"),
-            ToolChange(number),
-            Rapid(z=SAFE_HEIGHT),
-            Spindle(tool.rpm),
-            Rapid(plunge.real, plunge.imag),
-            Rapid(z=_FEED_HEIGHT),
-        ]
-        for level in range(1, passes + 1):
-            moves += [Line(z=-depth * level / passes, feed=tool.plunge_feed), *one_pass]
-        moves += [Rapid(z=SAFE_HEIGHT), Spindle(0)]
-    return moves
+def _needed(cavity: Cavity, mills: list[Cutter]) -> list[Cutter]:
+    """Down to the first that reaches all of the wall, or else the smallest; none if even that does not fit."""
+    for count, tool in enumerate(mills[:-1], start=1):
+        if cavity.is_reached_by(tool):
+            return mills[:count]
+    return mills if mills and cavity.finishing_loops(mills[-1]) else []

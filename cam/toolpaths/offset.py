@@ -40,10 +40,10 @@ def offset(contour: Contour, distance: float) -> list[Contour]:
 def _raw_offset(contour: Contour, distance: float) -> Segments:
     start = contour.start - 1j * distance * contour.start_tangent
     end = contour.end - 1j * distance * contour.end_tangent
-    turn = np.angle(np.roll(contour.start_tangent, -1) / contour.end_tangent)
+    turn = contour.turns[contour.following]
     # An inside arc no larger than the tool would turn inside out.
     wanted = np.concatenate([1 + distance * contour.curvature > 0, turn > 0])
-    start, end = np.concatenate([start, end]), np.concatenate([end, np.roll(start, -1)])
+    start, end = np.concatenate([start, end]), np.concatenate([end, start[contour.following]])
     wanted &= np.abs(end - start) > _SAME_POINT / 10
     return Segments(start[wanted], end[wanted], np.concatenate([contour.bulge, np.tan(turn / 4)])[wanted])
 

@@ -1,13 +1,23 @@
-"""Moves to text, with one module for each dialect."""
+"""Moves to text, with one module for each family of dialects."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from machines.machine import Machine
-from machines.moves import Move
-from machines.posts import iso
+from machines.moves import Comment, Move, ToolChange
+from machines.posts.heidenhain import HeidenhainWriter
+from machines.posts.iso import IsoWriter
+from machines.posts.writer import Blank, Posted, Untranslatable
 
-_DIALECTS = {"iso": iso.write}
+__all__ = ["Blank", "Posted", "Untranslatable", "post"]
 
 
-def post(moves: Iterable[Move], machine: Machine) -> str:
-    return _DIALECTS[machine.dialect](moves, machine)
+def post(moves: Sequence[Move], machine: Machine, name: str = "part", blank: Blank | None = None) -> list[Posted]:
+    """One file; or for a control that cannot change tools, one for each tool in turn."""
+    changes = [k for k, move in enumerate(moves) if isinstance(move, ToolChange)]
+    cuts = [] if machine.tool_change else changes[1:]
+    heading = next((k for k, move in enumerate(moves) if not isinstance(move, Comment)), 0)
+    writer = HeidenhainWriter if machine.dialect == "heidenhain" else IsoWriter
+    return [
+        writer(machine, name, blank).write(moves, [*range(heading if first else 0), *range(first, last)])
+        for first, last in zip([0, *cuts], [*cuts, len(moves)], strict=True)
+    ]

@@ -1,81 +1,93 @@
-"""Word-address G-code in mm: absolute positions, with I and J from each arc's start."""
+"""Word-address G-code, with Fanuc's and Siemens' ways: absolute positions, and centres from each arc's start."""
 
-import re
-import unicodedata
-from collections.abc import Iterable
-from typing import assert_never
+from functools import lru_cache
 
-from machines.machine import Machine
-from machines.moves import Arc, Comment, Line, Move, Rapid, SetPosition, Spindle, Stop, ToolChange
-from machines.posts.rounding import arc_steps, on_grid
+from machines.moves import Arc, SetPosition, WorkOffset
+from machines.posts.rounding import Step
+from machines.posts.writer import Untranslatable, Writer
 
-_LONGEST_COMMENT = 76
-
-
-def write(moves: Iterable[Move], machine: Machine) -> str:
-    writer = _Writer(machine)
-    for move in moves:
-        writer.add(move)
-    return "\n".join([machine.start, *writer.blocks, machine.end, ""])
+_PLANES = {"XY": "G17", "ZX": "G18", "YZ": "G19"}
+_CENTRES = {"X": "I", "Y": "J", "Z": "K"}
+_SIDES = {"left": "G41", "right": "G42", "off": "G40"}
 
 
-def _comment(text: str) -> str:
-    """Plain capitals only: brackets would end the comment, and a comma can make it a command, as in (MSG, …)."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().upper()
-    return f"({' '.join(re.sub(r'[^A-Z0-9.=_-]', ' ', plain).split())[:_LONGEST_COMMENT]})"
+class IsoWriter(Writer):
+    """Every number has its point: some controls read X10 as 0.010."""
+
+    plane = "XY"
+    length_offset = ""
+
+    def units_word(self) -> str:
+        words = ("G710", "G700") if self.machine.dialect == "siemens" else ("G21", "G20")
+        return words[self.machine.units == "in"]
+
+    def comment(self, words: str) -> str:
+        return f"; {words}" if self.machine.dialect == "siemens" else f"({words})"
+
+    def change_tool(self) -> None:
+        self.template(self.machine.tool_change or "T{tool}")
+        self.length_offset = self.machine.length_offset.format(**self.fields, tool=self.tool)
+
+    def spindle(self, rpm: float) -> None:
+        self.blocks.append(f"S{abs(rpm):.0f} {'M3' if rpm > 0 else 'M4'}" if rpm else "M5")
+
+    def origin(self, move: WorkOffset | SetPosition) -> None:
+        if isinstance(move, SetPosition):
+            if self.machine.process != "wire":
+                raise Untranslatable("G92 shifts the origin, which controls do differently. Use a work offset.")
+            self.blocks.append(f"G92 X{move.x / self.unit:z.{self.digits}f} Y{move.y / self.unit:z.{self.digits}f}")
+        elif self.machine.dialect == "siemens" and move.number > 4:
+            raise Untranslatable("on this control G58 and G59 are no work offsets. Use G54 to G57.")
+        else:
+            self.blocks.append(f"G{53 + move.number}")
+
+    def has_plane(self, arc: Arc) -> bool:
+        return True
+
+    def straight(self, x: float | None, y: float | None, z: float | None, feed: float | None, rapid: bool) -> None:
+        block, unit, digits = "G0" if rapid else "G1", self.unit, self.digits
+        if self.switch and (x is not None or y is not None):
+            self._select("XY")
+            block += " " + _SIDES[self.switch.side] + self._register()
+            self.switch = None
+        for letter, value in (("X", x), ("Y", y), ("Z", z)):
+            if value is not None:
+                block += f" {letter}{value / unit:z.{digits}f}"
+        if self.length_offset and z is not None:
+            block, self.length_offset = f"{block} {self.length_offset}", ""
+        self.blocks.append(block + self._feed(feed))
+
+    def circular(self, arc: Arc, step: Step, third: float | None) -> None:
+        self._select(arc.plane)
+        ends, centre = _arc_words(step, arc.plane, self.digits)
+        if third is not None:
+            ends += f" {min(set('XYZ') - set(arc.plane))}{third / self.unit:z.{self.digits}f}"
+        self.blocks.append(f"{'G2' if arc.clockwise else 'G3'} {ends} {centre}{self._feed(arc.feed)}")
+
+    def _select(self, plane: str) -> None:
+        if plane != self.plane:
+            self.blocks.append(_PLANES[plane])
+            self.plane = plane
+
+    def _register(self) -> str:
+        assert self.switch
+        if self.switch.side == "off":
+            return ""
+        if self.machine.dialect != "siemens":
+            return f" D{self.switch.register}"
+        if self.switch.register != self.tool:
+            raise Untranslatable("its D is not the tool's own number, and this control has no other. Make them equal.")
+        return ""
+
+    def _feed(self, feed: float | None) -> str:
+        value = self.new_feed(feed)
+        return "" if value is None else f" F{max(value, 0.01):.{1 if self.unit == 1 and value >= 1 else 2}f}"
 
 
-class _Writer:
-    def __init__(self, machine: Machine) -> None:
-        self.machine = machine
-        self.blocks: list[str] = []
-        self.exact = 0j  # where the moves so far end in XY, before rounding
-        self.feed: float | None = None
-
-    def add(self, move: Move) -> None:
-        match move:
-            case Rapid(x, y, z):
-                self._block("G0", X=x, Y=y, Z=z)
-            case Line(x, y, z, feed):
-                self._block("G1", feed, X=x, Y=y, Z=z)
-            case Arc():
-                self._arc(move)
-            case SetPosition(x, y):
-                self._block("G92", X=x, Y=y)
-            case ToolChange(number):
-                self.blocks.append(self.machine.tool_change.format(tool=number))
-                self.feed = None
-            case Spindle(rpm):
-                self.blocks.append(f"S{rpm:.0f} M3" if rpm else "M5")
-            case Stop():
-                self.blocks.append("M00")
-            case Comment(text):
-                self.blocks.append(_comment(text))
-            case _:
-                assert_never(move)
-        if isinstance(move, Rapid | Line | Arc | SetPosition):
-            self.exact = complex(
-                self.exact.real if move.x is None else move.x, self.exact.imag if move.y is None else move.y
-            )
-
-    def _arc(self, arc: Arc) -> None:
-        written = on_grid(self.exact, self.machine.decimals)
-        for end, centre in arc_steps(self.exact, arc, self.machine.decimals):
-            if centre is None:
-                self._block("G1", arc.feed, X=end.real, Y=end.imag)
-            else:
-                offset = centre - written
-                self._block(
-                    "G2" if arc.clockwise else "G3", arc.feed, X=end.real, Y=end.imag, I=offset.real, J=offset.imag
-                )
-            written = end
-
-    def _block(self, code: str, feed: float | None = None, **lengths: float | None) -> None:
-        # Every number has its point: some controls read X10 as 0.010.
-        words = [
-            f"{letter}{value:z.{self.machine.decimals}f}" for letter, value in lengths.items() if value is not None
-        ]
-        if feed is not None and feed != self.feed:
-            words.append(f"F{feed:.1f}")
-            self.feed = feed
-        self.blocks.append(" ".join([code, *words]))
+@lru_cache(maxsize=16_384)
+def _arc_words(step: Step, plane: str, digits: int) -> tuple[str, str]:
+    assert step.centre is not None
+    offset, (first, second) = step.centre - step.start, (plane[0], plane[1])
+    ends = f"{first}{step.end.real:z.{digits}f}", f"{second}{step.end.imag:z.{digits}f}"
+    centre = f"{_CENTRES[first]}{offset.real:z.{digits}f}", f"{_CENTRES[second]}{offset.imag:z.{digits}f}"
+    return " ".join(sorted(ends)), " ".join(sorted(centre))

@@ -18,30 +18,41 @@ _SHORTEST_ARC = 10  # steps of the grid
 
 
 class Step(NamedTuple):
-    """A move to `end`: along an arc about `centre`, or straight where that is None."""
+    """A move that turns by `sweep` about `centre`, or is straight where that is None. It ends a `share` of the way."""
 
+    start: complex
     end: complex
-    centre: complex | None = None
+    centre: complex | None
+    sweep: float
+    share: float
 
 
 def on_grid(point: complex, decimals: int) -> complex:
     return complex(round(point.real, decimals), round(point.imag, decimals))
 
 
-@lru_cache(maxsize=8192)  # every depth pass repeats the same arcs
-def arc_steps(start: complex, arc: Arc, decimals: int) -> tuple[Step, ...]:
-    """Steps on the grid that follow `arc` from its exact `start`."""
-    centre, sweep = complex(arc.centre_x, arc.centre_y), arc.sweep(start)
-    radius = abs(start - centre)
-    rise = radius * sweep**2 / 8
-    as_lines = radius > LARGEST_RADIUS or rise <= _CHORD_ERROR or radius * abs(sweep) < _SHORTEST_ARC * 10.0**-decimals
-    count = max(1, math.ceil(math.sqrt(rise / _CHORD_ERROR) if as_lines else abs(sweep) / (math.pi / 2) - 1e-9))
+@lru_cache(maxsize=16_384)  # every depth pass repeats the same arcs
+def arc_steps(
+    start: complex, end: complex, centre: complex, clockwise: bool, decimals: int, unit: float
+) -> tuple[Step, ...]:
+    """Steps on the grid that follow an exact arc. One of the program's units is `unit` mm."""
+    sweep, radius = Arc(end.real, end.imag, centre.real, centre.imag, clockwise).sweep(start), abs(start - centre)
+    rise = unit * radius * sweep**2 / 8
+    short = radius * min(abs(sweep), 1) < _SHORTEST_ARC * 10.0**-decimals
+    as_lines = unit * radius > LARGEST_RADIUS or rise <= _CHORD_ERROR or short
+    count = max(1, math.ceil(math.sqrt(rise / _CHORD_ERROR) if as_lines else abs(sweep) / (math.pi / 2) - 1e-6))
     between = [centre + (start - centre) * cmath.exp(1j * sweep * k / count) for k in range(1, count)]
-    ends = [on_grid(point, decimals) for point in (start, *between, complex(arc.x, arc.y))]
+    ends = [on_grid(point, decimals) for point in (start, *between, end)]
     return tuple(
-        Step(last, None if as_lines else _fitted_centre(first, last, sweep / count, decimals))
-        for first, last in pairwise(ends)
-        if last != first
+        Step(
+            first,
+            last,
+            None if as_lines else _fitted_centre(first, last, sweep / count, decimals),
+            sweep / count,
+            k / count,
+        )
+        for k, (first, last) in enumerate(pairwise(ends), start=1)
+        if last != first or k == count
     )
 
 

@@ -2,19 +2,16 @@
 
 from pathlib import Path
 
+from cam.formats.shop_files import is_file
+from cam.formats.toml_tables import read_versioned, validated
 from pitchline.jobs import schema
-from pitchline.jobs.tables import read_versioned, validated
 from pitchline.outputs import AnyPath, require_file_name
 from profiles.errors import within
 from profiles.teeth.belts import Belt, find_belt
 
 
-def is_belt_file(name: AnyPath) -> bool:
-    return str(name).lower().endswith(".toml")
-
-
 def any_belt(name: AnyPath, clearance: float = 0.0, allowance: float = 0.0) -> Belt:
-    return (_read_belt(Path(name)) if is_belt_file(name) else find_belt(str(name))).with_fit(clearance, allowance)
+    return (_read_belt(Path(name)) if is_file(name) else find_belt(str(name))).with_fit(clearance, allowance)
 
 
 def _read_belt(path: Path) -> Belt:

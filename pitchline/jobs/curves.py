@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from cam.formats.columns import Columns
+from cam.formats.lengths import in_units, units_in_force
 from cam.formats.points import read_points
+from cam.formats.shop_files import is_file
+from cam.formats.toml_tables import Table, selector, validated
 from cam.formats.units import MM_PER_UNIT
 from pitchline.drawn_curves import dxf_curve
 from pitchline.jobs import schema
-from pitchline.jobs.belts import is_belt_file
-from pitchline.jobs.lengths import in_units, units_in_force
-from pitchline.jobs.tables import selector, validated
 from pitchline.outputs import AnyPath
 from profiles.curves.points import Points
 from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
@@ -23,7 +23,7 @@ from profiles.curves.source import CurveSource
 from profiles.errors import PitchlineError, require_choice, within
 from profiles.plane import PointNamer
 
-_SHAPES: dict[str, tuple[type[schema.Table], Callable[..., CurveSource]]] = {
+_SHAPES: dict[str, tuple[type[Table], Callable[..., CurveSource]]] = {
     "circle": (schema.CircleTable, Circle),
     "eccentric": (schema.EccentricTable, Eccentric),
     "ellipse": (schema.EllipseTable, Ellipse),
@@ -47,7 +47,7 @@ class JobFiles:
         return self.read[-1]
 
     def belt(self, name: str) -> AnyPath:
-        return self.path(name) if is_belt_file(name) else name
+        return self.path(name) if is_file(name) else name
 
     def columns(self, name: str, reader: Callable[[Path], Columns]) -> Columns:
         with within(path := self.path(name)):

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from cam.formats.motion import read_law
+from cam.formats.toml_tables import validated
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles, lines_of
-from pitchline.jobs.tables import validated
 from profiles.errors import PitchlineError, within
 from profiles.synthesis.law import Law, Quantity
 

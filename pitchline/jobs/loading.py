@@ -1,11 +1,11 @@
 """From a job file to its design and operations."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cam.operations import Mill, Wire, find_machine
+from cam.formats.lengths import in_units
+from cam.formats.toml_tables import read_versioned, validated
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs import schema
@@ -14,8 +14,7 @@ from pitchline.jobs.bodies import read_body
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.drives import read_drive, read_rig_log
 from pitchline.jobs.gears import read_gears
-from pitchline.jobs.lengths import in_units
-from pitchline.jobs.tables import read_versioned, selector, validated
+from pitchline.jobs.operations import Operation, read_operations
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
 from pitchline.vibrations import VibrationResult, vibration
@@ -24,13 +23,6 @@ from profiles.body.features import Body
 from profiles.errors import PitchlineError, within
 from profiles.teeth.pulley import design_pulley, require_teeth
 from profiles.teeth.sprocket import design_sprocket, find_chain
-
-Operation = Mill | Wire
-
-_PROCESSES: dict[str, tuple[type[schema.Table], Callable[..., Operation]]] = {
-    "mill": (schema.MillTable, Mill),
-    "wire": (schema.WireTable, Wire),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +51,7 @@ def design(job: AnyPath) -> Design:
         document = read_versioned(files.job)
     with within(job), in_units("in" if document.get("units") == "in" else "mm"):
         table = _job_table(document)
-        operations = _operations(table.operation)
+        operations = read_operations(table.operation, files, table.body.material if table.body else None)
         body = read_body(table.body) if table.body and not table.sprocket else None
         parts, drive, gears, log, shaken = {}, None, None, None, None
         if table.pulley and body:
@@ -122,20 +114,3 @@ def _sprocket(name: str, table: schema.SprocketTable, body: schema.BodyTable | N
         designed = design_sprocket(name, source, chain, table.teeth, sizes)
     with within("body"):
         return finished(designed)
-
-
-def _operations(tables: list[dict[str, Any]]) -> dict[str, Operation]:
-    operations: dict[str, Operation] = {}
-    for number, table in enumerate(tables, start=1):
-        place = f"operation[{number}]"
-        machine = selector(table, "machine", place)
-        with within(f"{place}.machine"):
-            kind, make = _PROCESSES[find_machine(machine).process]
-        values = validated(kind, table, place).model_dump()
-        name = values.pop("name")
-        with within(place):
-            require_file_name(name)
-            if name.casefold() in map(str.casefold, operations):
-                raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")
-            operations[name] = make(**values)
-    return operations

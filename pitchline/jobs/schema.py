@@ -1,18 +1,8 @@
 """The keys of a job file and their types. Ranges are checked by the values that the keys become."""
 
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
-
-from pitchline.jobs.lengths import to_mm
-
-FORMAT = 1
-
-Length = Annotated[float, BeforeValidator(to_mm)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+from cam.formats.toml_tables import Length, Table
 
 
 class CircleTable(Table):
@@ -230,9 +220,29 @@ class VibrationTable(Table):
 class MillTable(Table):
     name: str
     machine: str
-    material: str
-    tools: list[Length]
+    tools: Any  # a list of lengths, or "auto"
+    material: str | None = None
+    tool_file: str | None = None
+    drills: list[Length] | None = None
+    stock: str | None = None
+    stock_size: Any = None  # this and the last four: one value, or a list
+    hold: str | None = None
+    tabs: int | None = None
+    tab_width: Length | None = None
+    tab_height: Length | None = None
+    direction: str | None = None
+    stepover: float | None = None
+    allowance: Length | None = None
+    overcut: Length | None = None
+    safe_height: Length | None = None
+    compensation: str | None = None
+    coolant: str | None = None
+    output_units: str | None = None
     max_rpm: float | None = None
+    rpm: Any = None
+    feed: Any = None
+    plunge_feed: Any = None
+    step_down: Any = None
 
 
 class WireTable(Table):

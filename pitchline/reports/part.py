@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cam.formats.coefficients import COLUMNS, coefficient_rows
-from cam.operations import Program
+from cam.program import Program
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot
+from pitchline.reports.program import program_section
 from pitchline.reports.views import View
 from profiles.analysis.belt_fit import belt_fit, tooth_outline
 from profiles.body.flanges import edge_points
@@ -44,7 +45,9 @@ def part_section(part: Part, programs: dict[str, Program], with_curvature: bool)
         "curvature": with_curvature
         and isinstance(part.toothing, Belt)
         and plot("distance along the pitch curve, mm", "curvature, 1/mm", lambda axes: _curvature(axes, part)),
-        "programs": [(name, program, _toolpath_view(program)) for name, program in programs.items()],
+        "programs": [
+            program_section(name, program, View.close_up(groove, 1.6 * pitch)) for name, program in programs.items()
+        ],
         "columns": COLUMNS,
         "coefficients": coefficient_rows(part.spline) if few_arcs else [],
     }
@@ -75,13 +78,6 @@ def _entry(part: Part) -> dict[str, Any] | None:
         "teeth": leaves + heading * (leads + tooth_outline(belt).conj()),
         "view": View.close_up(complex(point + 1j * tangent * belt.tooth_height / 3), 1.3 * belt.pitch),
     }
-
-
-def _toolpath_view(program: Program) -> View:
-    reach = [
-        trail.paths.polyline(0.05) + corner * trail.radius for trail in program.trails for corner in (1 + 1j, -1 - 1j)
-    ]
-    return View.around(np.concatenate(reach), 0.05)
 
 
 def _curvature(axes: Axes, part: Part) -> None:

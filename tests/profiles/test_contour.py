@@ -6,18 +6,13 @@ from numpy.testing import assert_allclose
 
 from profiles.arc_fit import fit_contour
 from profiles.contour import Contour
+from profiles.pieces import FamilyPiece
 from tests.support.geometry import distances, flatten, polygon, ring, sides, xy
 from tests.support.strategies import jagged_outlines
 
 
-class EllipticArc:
-    role = "tip"
-
-    def __init__(self, first, last):
-        self.first, self.last = first, last
-
-    def trace(self, fraction):
-        angle = self.first + fraction * (self.last - self.first)
+class Ellipse:
+    def trace(self, member, angle):
         velocity = -30 * np.sin(angle) + 12j * np.cos(angle)
         return 30 * np.cos(angle) + 12j * np.sin(angle), velocity / np.abs(velocity)
 
@@ -41,7 +36,9 @@ def test_area_length_and_signed_distance_agree_with_shapely(outline):
 
 @pytest.mark.parametrize("accuracy", [1e-1, 1e-2, 1e-3, 1e-4, 1e-5])
 def test_fitted_arcs_are_tangent_and_use_their_accuracy_without_passing_it(accuracy):
-    contour = fit_contour([EllipticArc(0.3, 3), EllipticArc(3, 0.3 + 2 * np.pi)], accuracy)
+    contour = fit_contour(
+        [FamilyPiece("edge", Ellipse(), 0, *ends) for ends in ((0.3, 3), (3, 0.3 + 2 * np.pi))], accuracy
+    )
     z = flatten(contour.start, contour.bulge, 1e-7)
     error = np.abs((z.real / 30) ** 2 + (z.imag / 12) ** 2 - 1) / (2 * np.hypot(z.real / 30**2, z.imag / 12**2))
     assert accuracy / 10 < error.max() < accuracy

@@ -1,9 +1,9 @@
 """Faults planted in a program that mills round a disc of radius 10 with a tool of radius 2, 3 deep."""
 
 import pytest
-
 from cam.operations import find_machine
 from cam.verification.program import check_program
+
 from cam.verification.replay import Replay
 from machines.reader import read_program
 from profiles.contour import Contour

@@ -4,13 +4,22 @@ import difflib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
+from cam.formats.lengths import to_mm
 from cam.formats.text import read_text
-from pitchline.jobs.schema import FORMAT, Table
 from profiles.errors import PitchlineError, suggest
+
+FORMAT = 1
+
+Length = Annotated[float, BeforeValidator(to_mm)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
 
 _Kind = TypeVar("_Kind", bound=Table)
 
@@ -58,7 +67,7 @@ def validated(kind: type[_Kind], table: Mapping[str, Any], place: str = "") -> _
     if error["type"] == "missing":
         raise PitchlineError(f"{key}: this key is missing. Add it.")
     wanted = error.get("ctx", {}).get("expected") or _WANTED.get(error["type"], "another value")
-    if key in ("operation", "drive.pulley"):
+    if key in ("operation", "drive.pulley", "tool"):
         wanted = f"each one under [[{key}]], with double brackets"
     raise PitchlineError(f"{key}: {str(error['input'])[:60]!r} does not fit here. Give {wanted}.")
 

@@ -1,0 +1,54 @@
+"""Text to moves. It shares no code with the posts, and refuses whatever it does not understand."""
+
+import re
+from typing import NamedTuple
+
+from machines.machine import Machine
+from machines.moves import Block, ProgramError
+from machines.reader.heidenhain import PlainLanguage
+from machines.reader.iso import WordAddress
+
+__all__ = ["Reading", "guess_machine", "read_program"]
+
+MOST_BLOCKS = 2_000_000
+
+_SIGNS = {
+    "heidenhain": re.compile(r"^\s*\d*\s*BEGIN PGM", re.MULTILINE | re.IGNORECASE),
+    "siemens": re.compile(r"%_N_|^[^(;\n]*(\bSUPA\b|\bG7[01]0?\b|CR=)", re.MULTILINE),
+    "fanuc": re.compile(r"^\s*O\d{4,5}\b", re.MULTILINE),
+}
+
+
+class Reading(NamedTuple):
+    """`notes` say what had to be assumed."""
+
+    blocks: list[Block]
+    notes: list[str]
+    units: str
+
+
+def guess_machine(text: str) -> str:
+    """The name of a machine whose dialect the text seems to be in."""
+    return next((name for name, sign in _SIGNS.items() if sign.search(text)), "linuxcnc")
+
+
+def read_program(text: str, machine: Machine, units: str | None = None, strict: bool = False) -> Reading:
+    """`units` are those of a program that states none. `strict` holds arcs to the machine's own tolerance."""
+    control = PlainLanguage(machine, units) if machine.dialect == "heidenhain" else WordAddress(machine, units, text)
+    control.strict, blocks = strict, list[Block]()
+    own = machine.own_codes and re.compile(
+        "|".join(rf"(?<![A-Z]){re.escape(code)}(?![\d.])" for code in machine.own_codes)
+    )
+    for number, line in enumerate(text.split("\n"), start=1):
+        try:
+            control.run(own.sub("", line) if own else line)
+        except ProgramError as error:
+            raise ProgramError(f"line {number}, {line.strip()[:80]!r}: {error}") from None
+        for move in control.moves:
+            blocks.append(Block(number, move))
+        control.moves.clear()
+        if len(blocks) > MOST_BLOCKS:
+            raise ProgramError(f"line {number}: the program has over {MOST_BLOCKS} moves. Split it.")
+    if not control.ended:
+        raise ProgramError("the program has no M2, M30 or closing %, so it may have been cut short. Add its end.")
+    return Reading(blocks, list(control.notes), "in" if control.unit == 25.4 else "mm")

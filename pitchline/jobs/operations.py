@@ -1,0 +1,48 @@
+"""A job's `[[operation]]` tables."""
+
+from typing import Any
+
+from cam.formats.lengths import to_mm
+from cam.formats.shop_files import find_machine, is_file
+from cam.formats.toml_tables import selector, validated
+from cam.milling import Mill
+from cam.wire_cutting import Wire
+from pitchline.jobs import schema
+from pitchline.jobs.curves import JobFiles
+from pitchline.outputs import require_file_name
+from profiles.errors import PitchlineError, within
+
+Operation = Mill | Wire
+
+_LENGTHS = "tools", "stock_size", "feed", "plunge_feed", "step_down"
+
+
+def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str | None) -> dict[str, Operation]:
+    """A mill cuts the body's `material` unless it names its own."""
+    operations: dict[str, Operation] = {}
+    for number, table in enumerate(tables, start=1):
+        place = f"operation[{number}]"
+        named = selector(table, "machine", place)
+        machine = files.path(named) if is_file(named) else named
+        with within(f"{place}.machine"):
+            mills = find_machine(machine).process == "mill"
+        kind = schema.MillTable if mills else schema.WireTable
+        values = validated(kind, table, place).model_dump(exclude_none=True)
+        values["machine"] = machine
+        name = values.pop("name")
+        with within(place):
+            require_file_name(name)
+            if name.casefold() in map(str.casefold, operations):
+                raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")
+            operations[name] = _mill(values, files, material) if mills else Wire(**values)
+    return operations
+
+
+def _mill(values: dict[str, Any], files: JobFiles, material: str | None) -> Mill:
+    for key in values.keys() & set(_LENGTHS):
+        values[key] = [*map(to_mm, values[key])] if isinstance(values[key], list) else to_mm(values[key])
+    if "tool_file" in values:
+        values["tool_file"] = files.path(values["tool_file"])
+    if not (material := values.pop("material", material)):
+        raise PitchlineError("material: this key is missing. Add it; see `pitchline list materials`.")
+    return Mill(material=material, **values)
