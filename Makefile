@@ -25,6 +25,7 @@ bench: install
 	$(BIN)/python benchmarks/idler.py
 	$(BIN)/python benchmarks/gears.py
 	$(BIN)/python benchmarks/step.py
+	$(BIN)/python benchmarks/milling.py
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

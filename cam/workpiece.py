@@ -14,6 +14,7 @@ from profiles.plane import at_xy, to_xy
 from profiles.region import Region
 
 _ROUND_WITHIN = 0.0005  # mm
+_MOST_BORE_EDGES = 48
 _SMALLEST_CLAMPED = 3.0  # mm
 
 
@@ -102,12 +103,8 @@ class Workpiece:
             return None
         outer = self.outers[0]
         large = [hole for hole in self.holes if np.pi * _SMALLEST_CLAMPED**2 / 4 <= -hole.area + 1e-6]
-        large = [hole for hole in large if hole not in self.exact]
-        on_axis = [
-            hole
-            for hole in large
-            if hole.signed_distance(np.zeros(1, complex))[0][0] > 0 and -hole.area < 0.3 * outer.area
-        ]
+        large = [hole for hole in large if len(hole) <= _MOST_BORE_EDGES]  # a washer cannot sit on teeth
+        on_axis = [hole for hole in large if hole.signed_distance(np.zeros(1, complex))[0][0] > 0]
         return min(large if anywhere else on_axis, key=lambda hole: abs(middle(hole) - middle(outer)), default=None)
 
 

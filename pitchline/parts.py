@@ -154,7 +154,9 @@ def finished(designed: Pulley | Sprocket) -> Part:
 def finished_gear(made: Gear, checks: tuple[Check, ...], notes: tuple[str, ...], alone: bool = False) -> Part:
     """A gear of a pair can have no flanges, as its mate is as wide."""
     teeth = made.teeth
-    part, more = fitted(made.part, Rim(teeth.addendum, teeth.module if alone else None, teeth.dedendum))
+    part, more = fitted(
+        made.part, Rim(teeth.addendum, teeth.module if alone else None, None if alone else teeth.dedendum)
+    )
     return _users(part, made, SizedCurve(part.pitch_curve, part.pitch_curve.spline, notes=notes), (*checks, *more))
 
 

@@ -67,4 +67,13 @@ def _with_subclasses(data: bytes) -> bytes:
             own = [tag for tag in rest if tag[0] not in (*_COMMON_CODES, b"5", b"330")]
             rest = [(b"100", b"AcDbEntity"), *common, (b"100", marker), *own]
         repaired += [head, *rest]
+    if len(repaired) != len(tags):  # the markers count only in a release that has them
+        version = [(b"9", b"$ACADVER"), (b"1", b"AC1015")]
+        if version[0] in repaired:
+            repaired[repaired.index(version[0]) + 1] = max(repaired[repaired.index(version[0]) + 1], version[1])
+        elif (b"2", b"HEADER") in repaired:
+            at = repaired.index((b"2", b"HEADER")) + 1
+            repaired[at:at] = version
+        else:
+            repaired[:0] = [(b"0", b"SECTION"), (b"2", b"HEADER"), *version, (b"0", b"ENDSEC")]
     return b"\n".join(line for tag in repaired for line in tag)

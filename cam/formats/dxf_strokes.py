@@ -215,7 +215,9 @@ def _spline(entity: Any, matrix: Matrix44) -> Curve:
     poles, knots = _flat(tool.control_points, matrix), np.array(tool.knots())
     weights = np.array(tool.weights() or np.ones(len(poles)))
     above, below = BSpline(knots, poles * weights, tool.degree), BSpline(knots, weights, tool.degree)
-    return Curve(lambda at: above(at) / below(at), np.unique(knots[tool.degree : len(poles) + 1]))
+    breaks = np.unique(knots[tool.degree : len(poles) + 1])
+    # A single span may end where it starts.
+    return Curve(lambda at: above(at) / below(at), np.linspace(breaks[0], breaks[1], 5) if len(breaks) == 2 else breaks)
 
 
 _READERS: dict[str, Callable[[Any, Matrix44], Stroke | Curve]] = {

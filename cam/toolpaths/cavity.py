@@ -19,9 +19,11 @@ from cam.toolpaths.tabs import STEP, Tabs
 from cam.tools import Cutter
 from machines.moves import Compensation
 from profiles.contour import Contour
+from profiles.errors import PitchlineError
 from profiles.plane import Floats, Vectors
 from profiles.segments import Segments, joined
 
+_MOST_LOOPS = 300
 _TOUCH = 0.01  # mm of excess that is left to the finishing pass
 _SKIM = 0.25  # of the stepover: an outer loop that would take less is left to the next
 _RETURN_BULGES = 0.0, 0.15, 0.35, 0.7
@@ -80,9 +82,14 @@ class Cavity:
         """What earlier tools left, from the farthest loop to the nearest."""
         nearest, step = tool.radius + self.strategy.allowance, self.strategy.step(tool)
         excess, distances = partial(self._excess, tool.radius), []
+        thickness = self._thickness(tool)
         for number in count():
-            if number * step >= self._thickness(tool) or not self.loops(nearest + number * step):
+            if number * step >= thickness or not self.loops(nearest + number * step):
                 break
+            if number == _MOST_LOOPS:
+                raise PitchlineError(
+                    f"{tool.label} would need over {_MOST_LOOPS} loops to clear {self.name}. Add a larger tool."
+                )
             distances.append(nearest + number * step)
         task = f"{'Rest of' if self._cleared else 'Rough'} {self.name}"
         for distance in reversed(distances):

@@ -116,8 +116,7 @@ class Pen:
 
     def cut(self, path: Sequence[Stroke], level: float, in_air: bool = False) -> None:
         """At one level, to which the tool has come down."""
-        if len(self.moves) > MOST_MOVES:
-            raise PitchlineError(f"the program would have over {MOST_MOVES} moves. Use larger tools or deeper steps.")
+        self._require_room(len(path))
         feed, append, over_tabs = self.tool.feed, self.moves.append, level < self.tab_top
         for stroke in path:
             if over_tabs:
@@ -131,6 +130,7 @@ class Pen:
         count = min(int(np.searchsorted(along, -steps[0] / _RAMP)) + 1, len(loop))
         feed = tool.plunge_feed if along[-1] < tool.diameter else min(tool.feed, 2 * tool.plunge_feed)
         shares = (along[:count] / along[count - 1]).tolist()
+        self._require_room(len(steps) * len(loop))
         self.approach(start)
         self.down(0)
         for above, level in pairwise([0.0, *steps]):
@@ -153,6 +153,12 @@ class Pen:
             if level > -depth + 1e-9:
                 self.cut(back, level, in_air=True)
         self.leave()
+
+    def _require_room(self, more: int) -> None:
+        if len(self.moves) + more > MOST_MOVES:
+            raise PitchlineError(
+                f"the program would have over {MOST_MOVES} moves. Use larger tools, or cut it by wire."
+            )
 
     def peck(self, centre: complex, depth: float) -> None:
         self.approach(centre)

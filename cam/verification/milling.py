@@ -12,6 +12,7 @@ from cam.toolpaths.tabs import Tabs
 from cam.tools import Cutter
 from cam.verification.limits import machine_checks
 from cam.verification.replay import Replay
+from cam.verification.slips import slips
 from cam.verification.stock_map import StockMap
 from cam.verification.wall import GOUGE_LIMIT, LEFT_LIMIT, Swept, Wall, gouge
 from cam.workpiece import Workpiece, middle
@@ -51,7 +52,7 @@ class MillProof:
         work, cuts = self.work, self.replay.cuts
         sized = [(cuts[number], tool.radius) for number, tool in self.tools.items() if number in cuts]
         depth, where = gouge(sized, work.judged([*work.outers, *work.holes]))
-        hint = " Its G41 or G42 is taken to hold wear only." * (self.replay.compensated and not self.ours)
+        hint = " Its G41 or G42 is taken to hold wear only." * (bool(self.replay.compensated) and not self.ours)
         stock = StockMap(self.stock, work.depth, self.tools, self.allowance).run(self.replay)
         return (
             at_most("gouge", depth, GOUGE_LIMIT, f"The cut goes {depth:.4f} mm into the part, {where}.{hint}"),
@@ -75,21 +76,22 @@ class MillProof:
         if self.tabs:
             tabbed = self.tabs.near(wall.points, 2 * self.tab_reach + _BESIDE_TAB)
             tabbed &= wall.owner < len(self.work.shapes)
-            left[tabbed] = wall.left(self._swept(-self.tabs.top), wall.points[tabbed])
+            swept = self._swept(-self.tabs.top)
+            left[tabbed] = wall.left(swept, wall.points[tabbed])
         elif not self.ours:
             higher = wall.left(self._swept(self.work.depth / 4))
-            tabbed = (left > LEFT_LIMIT) & (higher < left - LEFT_LIMIT / 2)
+            tabbed = higher < left - GOUGE_LIMIT
             if tabbed.any() and tabbed.mean() < _MOST_UNDER_TABS:
-                left[tabbed] = higher[tabbed]
+                left, swept = higher, self._swept(self.work.depth / 4)
                 problem = (
                     f"The wall is not cut through near {at_xy(wall.points[tabbed][0])}. That is right if it is a tab."
                 )
                 checks.append(at_most("wall under tabs", 100 * tabbed.mean(), 0, problem, "%", "warn"))
-        rest, corners = wall.leftovers(self._swept(-self.tabs.top) if self.tabs else swept, left)
-        if checks:  # the peak was sought at full depth, where a tab stands
-            rest = rest._replace(thickness=min(rest.thickness, float(left.max())))
-        problem = f"Up to {rest.thickness:.3f} mm is left near {at_xy(rest.where)}. "
-        problem += self._advice() if rest.thickness > LEFT_LIMIT else ""
+        rest, corners = wall.leftovers(swept, left)
+        problem = ""
+        if rest.thickness > LEFT_LIMIT:
+            place = f"near {at_xy(rest.where)}, beside line {self._nearest_line(rest.where)}"
+            problem = f"Up to {rest.thickness:.3f} mm is left {place}. {self._advice()}"
         checks.insert(0, at_most("material left", rest.thickness, LEFT_LIMIT, problem))
         if corners.places:
             problem = (
@@ -99,6 +101,11 @@ class MillProof:
             )
             checks.append(at_most("left in sharp corners", corners.thickness, LEFT_LIMIT, problem, otherwise="warn"))
         return checks
+
+    def _nearest_line(self, point: complex) -> int:
+        found = [(cut.paths.nearest(np.array([point])), cut) for cut in self.replay.cuts.values()]
+        nearest, cut = min(found, key=lambda entry: entry[0].distance[0])
+        return int(cut.line[nearest.segment[0]])
 
     def _advice(self) -> str:
         smooth = [contour for contour in self.walls if contour.turns.min() > -0.01 and len(contour) > 12]
@@ -118,6 +125,7 @@ class MillProof:
             if n not in self.tools
         ]
         faults += [f"line {line} moves a drill sideways" for line in stock.sideways_drills]
+        faults += slips(replay, self.work.judged(self.walls), self.tools)
         floors = {
             n: -self.work.depth - self.overcut - t.is_drill * t.diameter / 3 - _ROUNDING for n, t in self.tools.items()
         }

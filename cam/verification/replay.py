@@ -66,7 +66,8 @@ class Replay:
     feed_length: dict[int, float] = field(default_factory=dict)
     minutes: dict[int, float] = field(default_factory=dict)
     fastest: dict[str, tuple[float, int]] = field(default_factory=lambda: {"feed": (0.0, 0), "rpm": (0.0, 0)})
-    compensated: bool = False
+    compensated: dict[tuple[int, int, int], int] = field(default_factory=dict)  # (tool, shape, +1 for left): its line
+    _side: tuple[int, int] = 0, 0
     _shapes: dict[int, dict[_Shape, int]] = field(default_factory=dict)
     _tool: int = 0
     _turning: bool = False
@@ -109,8 +110,8 @@ class Replay:
                 self.fastest["rpm"] = max(self.fastest["rpm"], (abs(rpm), -line))
             case Dwell(seconds):
                 self.minutes[self._tool] = self.minutes.get(self._tool, 0) + seconds / 60
-            case Compensation():
-                self.compensated = True
+            case Compensation(side):
+                self._side = line, {"left": 1, "right": -1, "off": 0}[side]
             case SetPosition() if self.wire and math.isnan(at[0]):
                 pass
             case SetPosition() | WorkOffset() if self.steps or isinstance(move, SetPosition):
@@ -150,6 +151,8 @@ class Replay:
             known = self._shapes.setdefault(tool, {})
             for shape, *heights in _under_the_top(shapes, start_z, end_z):
                 self.steps.append(Step(line, tool, known.setdefault(shape, len(known)), heights[0], heights[1], feed))
+                if self._side[1]:
+                    self.compensated.setdefault((tool, known[shape], self._side[1]), self._side[0])
 
 
 def _under_the_top(shapes: tuple[_Shape, ...], start_z: float, end_z: float) -> Iterator[tuple[_Shape, float, float]]:

@@ -14,6 +14,10 @@ def read_body(table: schema.BodyTable | None, usual_width: float | None = None) 
         return Body(width, table.bore or 0.0, features=features)
 
 
-def read_features(table: schema.FeaturesTable, place: str) -> Features:
+def read_features(table: schema.FeaturesTable, place: str, shared: Body | None = None) -> Features:
+    """One part's own table keeps the material of the `shared` body, unless it names another."""
+    keys = table.model_dump(exclude={"width", "bore"}, exclude_none=True)
+    if shared and not keys.keys() & {"material", "density"}:
+        keys |= {"material": shared.features.material, "density": shared.features.density}
     with within(place):
-        return Features(**table.model_dump(exclude={"width", "bore"}, exclude_none=True))
+        return Features(**keys)

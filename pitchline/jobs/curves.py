@@ -82,6 +82,9 @@ def curve_from_text(text: str, units: str) -> CurveSource:
     try:
         table = tomllib.loads(f"curve = {{ {inner} }}")["curve"]
     except (ValueError, RecursionError):
-        raise PitchlineError(f"--curve is {text!r}. Give a curve's keys, as in 'shape=ellipse, aspect=0.8'.") from None
+        raise PitchlineError(
+            f"--curve is {text!r}. Give a curve's keys, as in 'shape=ellipse, aspect=0.8', with any formula in "
+            "double quotes."
+        ) from None
     with in_units(units):
         return read_curve(table, "--curve", JobFiles(Path("job")), name_file=True)

@@ -16,7 +16,9 @@ from profiles.synthesis.shaft import Compensate, Shaft
 
 
 def read_drive(table: schema.DriveTable, body: Body | None, files: JobFiles) -> Drive:
-    shafts = [_shaft(entry, f"drive.pulley[{number}]", files) for number, entry in enumerate(table.pulley, start=1)]
+    shafts = [
+        _shaft(entry, f"drive.pulley[{number}]", body, files) for number, entry in enumerate(table.pulley, start=1)
+    ]
     sizes: dict[str, Any] = {"width": body.width, "bore": body.bore, "features": body.features} if body else {}
     with within("drive"):
         return drive(
@@ -45,10 +47,10 @@ def read_rig_log(table: schema.LogTable, designed: Drive, files: JobFiles) -> Lo
             return designed.compare(log)
 
 
-def _shaft(table: schema.ShaftTable, place: str, files: JobFiles) -> Shaft:
+def _shaft(table: schema.ShaftTable, place: str, body: Body | None, files: JobFiles) -> Shaft:
     law = stated_law(table, place, files)
     curve = None if table.curve is None else read_curve(table.curve, f"{place}.curve", files, name_file=True)
-    features = read_features(table.body, f"{place}.body") if table.body else None
+    features = read_features(table.body, f"{place}.body", body) if table.body else None
     with within(place):
         compensate = Compensate(**table.compensate.model_dump()) if table.compensate else None
         plain = table.model_dump(exclude={"curve", "compensate", "body", *LAW_KEYS})

@@ -30,6 +30,6 @@ def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Bo
     if body:
         values |= {"width": body.width, "bore": body.bore, "features": body.features}
     if own := table.driven_body:
-        values |= {"driven_bore": own.bore, "driven_features": read_features(own, "gears.driven_body")}
+        values |= {"driven_bore": own.bore, "driven_features": read_features(own, "gears.driven_body", body)}
     with within("gears"):
         return gear_pair(rack=Rack(**form) if form else None, **values)

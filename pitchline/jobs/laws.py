@@ -27,6 +27,6 @@ def _law(value: Any, gives: Quantity, place: str, files: JobFiles) -> Law:
             found = files.columns(table.file, partial(read_law, gives=gives))
             return Law(found.values, gives=gives, smooth=table.smooth, name_row=lines_of(table.file, found))
     with within(place):
-        if not isinstance(value, str):
+        if not isinstance(value, str) or value.lower().endswith((".csv", ".txt")):
             raise PitchlineError('give a formula in quotes, or a table as { file = "law.csv" }.')
         return Law(value, gives=gives)

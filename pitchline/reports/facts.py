@@ -29,6 +29,9 @@ def tooth_facts(part: Part, size: Figures) -> Rows:
         rack, teeth = toothing.rack, toothing.teeth
         rows += [("Module", f"{teeth.module:.5g} mm"), ("Pressure angle", f"{rack.pressure_angle:g}°")]
         rows += [("Addendum, dedendum", f"{size(teeth.addendum)}, {size(teeth.dedendum)}")]
+        shift = teeth.addendum / teeth.module - rack.addendum
+        rows += [("Diametral pitch", f"{25.4 / teeth.module:.5g}")] * (size.units == "in")
+        rows += [("Profile shift", f"{shift:+.4g}")] * bool(round(shift, 6))
         rows += [("Backlash of a pair", size(rack.backlash))]
     elif isinstance(toothing, Chain):
         rows += [("Chain", toothing.name), ("Pitch, roller", f"{size(toothing.pitch)}, Ø{size(toothing.roller)}")]
@@ -40,7 +43,8 @@ def tooth_facts(part: Part, size: Figures) -> Rows:
     if curve.circle:
         radii = np.abs(part.contour.polyline(1e-5) - curve.circle[0])
         rows += [("Pitch diameter", size(2 * curve.circle[1]))]
-        rows += [("Outside, root diameter", f"{size(2 * radii.max())}, {size(2 * radii.min())}")]
+        label = "Root, inside diameter" if part.body.rim else "Outside, root diameter"
+        rows += [(label, f"{size(2 * radii.max())}, {size(2 * radii.min())}")]
     else:
         rows += [("Pitch length", size(curve.length)), ("Least bend radius", size(curve.min_radius))]
     if isinstance(toothing, Belt):
@@ -50,6 +54,7 @@ def tooth_facts(part: Part, size: Figures) -> Rows:
             ("Root, tip radius", f"{size(form.root_radius)}, {size(form.tip_radius)}"),
         ]
         rows += [("Groove clearance", size(toothing.clearance))] * bool(toothing.clearance)
+        rows += [("Diameter allowance", size(toothing.allowance))] * bool(toothing.allowance)
     return rows
 
 
@@ -61,6 +66,7 @@ def body_facts(part: Part, size: Figures) -> Rows:
         rows += [
             (shaped.name[0].upper() + shaped.name[1:], f"{size(value)} {how}") for how, value in shaped.sizes.items()
         ]
+    rows += [("Key, flat or screw at", f"{features.key_direction:g}°")] * (features.key_angle is not None)
     if hub := part.hub:
         rows.append(("Hub", f"Ø{size(hub.diameter)} × {size(hub.length)}"))
         rows += [("Set screws", f"{len(hub.directions)} × {hub.screw}, drill Ø{size(hub.drill)}")] * bool(hub.screw)
@@ -69,12 +75,9 @@ def body_facts(part: Part, size: Figures) -> Rows:
         rows.append((kind, f"{size(flanges.height)} high, {size(flanges.thickness)} thick"))
     for name, count in Counter(hole.name for hole in part.holes).items():
         holes = [hole for hole in part.holes if hole.name == name]
-        sizes, circles = (
-            {size(value) for value in column}
-            for column in zip(*((h.diameter, round(2 * abs(h.centre), 2)) for h in holes), strict=True)
-        )
-        low, high = min(sizes, key=float), max(sizes, key=float)
-        on = f" on Ø{min(circles)}" if len(circles) == 1 else ""
+        diameters, circles = np.array([(hole.diameter, 2 * abs(hole.centre)) for hole in holes]).T
+        low, high = size(diameters.min()), size(diameters.max())
+        on = f" on Ø{size(round(circles.mean(), 6))}" if np.ptp(circles) < 0.01 else ""
         rows.append((name.capitalize() + "s" * (count > 1), f"{count} × Ø{low}{f' to {high}' * (low != high)}{on}"))
     material = f"{features.density:g} g/cm³" if features.density else features.material
     return [

@@ -108,7 +108,7 @@ def _front(sheet: _Sheet, part: Part, layers: _Layers, origin: complex, scale: f
         for way in (1, 1j):
             sheet.line([centre - way * (arm + 2), centre + way * (arm + 2)], "centre")
     every = origin + scale * np.concatenate([points for points, _, _ in layers])
-    if (circle := part.pitch_curve.circle) and not part.body.rim:
+    if circle := (0j, 0.0) if part.body.rim else part.pitch_curve.circle:
         radius, middle = np.abs(layers[0][0] - circle[0]).max(), origin + scale * circle[0]
         sheet.dimension(
             middle - scale * radius, middle + scale * radius, 1j, every.imag.max() + 6, f"Ø{size(2 * radius)}"

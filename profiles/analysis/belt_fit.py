@@ -51,7 +51,7 @@ def check_fit(fit: Fit, part: Part, plain: Belt) -> Check:
     where = place(complex(part.pitch_curve.frame(part.tooth_positions[fit.groove])[0]))
     problem = (
         f"A rigid belt tooth would press {-fit.clearance:.3f} mm into the groove near {where}. "
-        f"Add {limit - fit.clearance:.2f} mm or more of `clearance`, or ease the bend there."
+        f"Add {limit - fit.clearance:.2f} mm or more of `clearance`, or lessen the bend or any `allowance`."
     )
     return at_least("room for the belt's tooth", fit.clearance, limit, problem, otherwise="fail" if jams else "warn")
 

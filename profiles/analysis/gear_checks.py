@@ -77,7 +77,7 @@ def check_mesh(solved: SolvedPair, rack: Rack, mesh: Mesh) -> tuple[Check, ...]:
     )
 
 
-def check_teeth(gear: Gear, advice: str) -> tuple[Check, ...]:
+def check_teeth(gear: Gear, advice: str, paired: bool = False) -> tuple[Check, ...]:
     """`advice` is how to get finer teeth."""
     teeth = gear.teeth
     lost = teeth.roots.undercut.reshape(-1, 2).max(axis=1)
@@ -91,7 +91,8 @@ def check_teeth(gear: Gear, advice: str) -> tuple[Check, ...]:
             "undercut teeth",
             undercut,
             0,
-            f"Undercut weakens the teeth{worst}. {advice}, or shift the profile outwards.",
+            f"Undercut weakens the teeth{worst}. {advice}, or "
+            f"{'lower' if gear.part.name == 'driven' and paired else 'raise'} `profile_shift`.",
             unit="",
             otherwise="warn",
         ),
@@ -107,7 +108,7 @@ def check_teeth(gear: Gear, advice: str) -> tuple[Check, ...]:
 
 
 def check_pair_teeth(solved: SolvedPair, gear: Gear) -> tuple[Check, ...]:
-    return check_teeth(gear, _finer_teeth(solved, gear.rack))
+    return check_teeth(gear, _finer_teeth(solved, gear.rack), paired=True)
 
 
 def unformed(solved: SolvedPair, rack: Rack) -> Check:

@@ -61,7 +61,7 @@ def fitted(part: Part, rim: Rim) -> tuple[Part, tuple[Check, ...]]:
         problem = f"Only {wall.thickness:.2f} mm is left between {wall.between}, near {place(wall.where)}. Change one."
         checks.append(at_least("thinnest wall", wall.thickness, THIN_WALL, problem, otherwise="warn"))
     if features.balance:
-        problem = "The heavy side has no room for more holes. Use a smaller hub or fewer bolts, or add a counterweight."
+        problem = "The heavy side has no room for more holes. Add a counterweight, or leave the web more room."
         checks.append(at_most("centre of mass off the axis", _offset(part), _BALANCED, problem, otherwise="warn"))
     return part, tuple(checks)
 
@@ -102,7 +102,9 @@ def _hub(part: Part, rim: Rim) -> Hub | None:
     may_cover = rim.hub_inset is None and not part.flanges
     if diameter > largest and not part.fused_flanges and not (may_cover and diameter >= covering):
         raise PitchlineError(
-            f"a hub of {diameter:g} mm runs into the teeth, or what meshes with them. Keep `hub_diameter` under "
+            f"a hub of {diameter:g} mm runs into {'the separate flange' if part.flanges else 'the teeth'}, or what "
+            "meshes "
+            "with them. Keep `hub_diameter` under "
             f"{np.floor(10 * largest) / 10:g} mm{f', or over {np.ceil(10 * covering) / 10:g}' * may_cover}."
         )
     screw = features.screw or next(name for most, name in _USUAL_SCREWS if bore <= most)
@@ -134,7 +136,8 @@ def _thinnest(part: Part) -> _Wall | None:
     if wall and wall.thickness < _NO_WALL:
         raise PitchlineError(
             f"{wall.between} collide near {place(wall.where)}. "
-            f"Part them by {_NO_WALL - wall.thickness + THIN_WALL:.1f} mm, or remove one."
+            f"Part them by {_NO_WALL - wall.thickness + THIN_WALL:.1f} mm"
+            f"{', turn the screws with `key_angle`' * ('screw' in wall.between)}, or remove one."
         )
     return wall
 

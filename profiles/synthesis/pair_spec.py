@@ -63,7 +63,8 @@ class PairSpec:
             (self.sweep and not self.law, "a `sweep` needs a law. Give `motion` in place of `curve`, or remove it."),
             (
                 self.sweep and (self.internal or self.blend or self.yoke),
-                "a pair with a `sweep` is external, and takes no `blend` and no yoke. Remove one or the other.",
+                f"a pair with a `sweep` cannot {'be internal' if self.internal else 'have a `blend` or a yoke'}. "
+                "Remove one.",
             ),
             (
                 optimise == "limacon" and not isinstance(self.curve, Limacon),

@@ -14,7 +14,7 @@ from profiles.teeth.groove_form import GrooveForm
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Belt:
-    """`clearance` and `allowance` are the user's, and `on` gives the sizes for one pulley."""
+    """`clearance` and `allowance` are the user's, and `on` gives the sizes for one pulley, once."""
 
     name: str
     pitch: float
@@ -87,7 +87,7 @@ class Belt:
             (teeth * self.pitch / math.pi - self.diameters[teeth]) / 2 if teeth in self.diameters else self.rim_inset
         )
         grooves = (self._form_for(teeth),) if self.one_groove else self.grooves
-        return replace(self, rim_inset=inset - self.allowance / 2, grooves=grooves, diameters={}, allowance=0.0)
+        return replace(self, rim_inset=inset - self.allowance / 2, grooves=grooves)
 
     def groove_at(self, curvature: float) -> GrooveForm:
         """The form for the round pulley that bends the belt as much: a flat takes the last."""

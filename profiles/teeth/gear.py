@@ -97,7 +97,7 @@ def pair_gears(
 
 
 def _require_backlash(rack: Rack, module: float) -> None:
-    require_range("backlash", rack.backlash, 0, round(_MOST_BACKLASH * module, 3))
+    require_range("backlash, in mm,", rack.backlash, 0, round(_MOST_BACKLASH * module, 3))
 
 
 def _cleared(driver: Teeth, driven: Teeth, closed: bool) -> list[Teeth]:

@@ -20,6 +20,7 @@ from profiles.teeth.grooves import grooved_outline, too_tight
 
 TEETH = 3, 1000  # least, most
 _TIP_SHARES = 1, 0.5  # of the tip radius: a bend that has failed its check still gets an outline to look at
+_LARGE_ALLOWANCE = 1.0  # per cent
 _NOTABLE_SCALING = 0.5  # per cent
 
 
@@ -61,6 +62,12 @@ def groove_pulley(name: str, sized: SizedCurve, belt: Belt, body: Body, first_gr
             f"The groove is the belt's own tooth. If it seats tightly, add {belt.advised_clearance:g} mm of clearance."
         )
         sized = replace(sized, notes=(*sized.notes, note))
+    if belt.allowance:
+        share = 100 * abs(belt.allowance) * np.pi / curve.length
+        problem = (
+            f"Unless making the part takes the allowance up, the belt's pitch is {share:.1f} % off and it will climb."
+        )
+        checks += (at_most("allowance on the diameter", share, _LARGE_ALLOWANCE, problem, "%", "warn"),)
     return Pulley(part, belt, sized, (*checks, check_fit(fit, part, plain)))
 
 

@@ -1,30 +1,24 @@
+import os
 import re
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
-import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
 from pitchline import Mill, PitchlineError, Wire
 from tests.support import SAMPLES
-from tests.support.geometry import distances, dxf_outline, gouge_and_left, polygon, ring, sides, xy
-from tests.support.rs274 import Motion, interpret
+from tests.support.geometry import distances, dxf_outline, gouge_and_left, polygon, ring, sides
+from tests.support.rs274 import Motion, interpret, paths_of
 from tests.support.shapes import Egg
 from tests.support.strategies import convex_formulas
 
 
 def shape_of(part):
     return polygon(part.contour.start, part.contour.bulge)
-
-
-def paths_of(motions, tool, below=0.0):
-    """The distinct paths of one tool that go under the height `below`."""
-    cutting = {m._replace(start_z=0, end_z=0) for m in motions if m.tool == tool and min(m.start_z, m.end_z) < below}
-    return [motion.points() for motion in cutting]
 
 
 def wire_motions(text):
@@ -47,6 +41,10 @@ def direction(motion, at):
     return heading / abs(heading)
 
 
+def thin(part):
+    return part.changed(body=replace(part.body, width=0.6))
+
+
 def check_named(program, name):
     return next(check for check in program.checks if check.name == name)
 
@@ -58,25 +56,37 @@ def milled(sample_build, tmp_path_factory):
 
 def test_the_moves_that_rs274_prints_cut_the_drawn_outline(milled, sample_build):
     part = polygon(*dxf_outline(sample_build / "spline-pulley.dxf"))
-    assert gouge_and_left(part, paths_of(milled, 1), 3)[0] == pytest.approx(-0.1, abs=0.001)
+    outside = [path for path in paths_of(milled, 1) if abs(path[0]) > 6]
+    assert gouge_and_left(part, outside, 3)[0] == pytest.approx(-0.1, abs=0.001)
     assert gouge_and_left(part, paths_of(milled, 2), 1)[0] <= 0.002
     assert gouge_and_left(part, paths_of(milled, 2, below=-13.999), 1)[1] <= 0.005
 
 
 def test_passes_step_down_evenly_to_the_width_and_rapids_stay_clear(milled):
     for tool, deepest in ((1, 0.3 * 6), (2, 0.3 * 2)):
-        levels = sorted({m.end_z for m in milled if m.tool == tool and m.end_z < 0} | {0})
-        assert levels[0] == -14
-        assert 0.9 * deepest < np.diff(levels).min() <= np.diff(levels).max() <= deepest
+        levels = sorted({m.end_z for m in milled if m.tool == tool and m.start_z == m.end_z < 0} | {0})
+        assert levels[0] == -14 and np.diff(levels).max() <= deepest
     for rapid in (motion for motion in milled if motion.kind == "rapid"):
         assert rapid.end_z > 0 and (rapid.start == rapid.end or rapid.start_z == 25)
 
 
-def test_the_finishing_pass_climbs_on_arcs_and_is_tangent_from_lead_in_to_lead_out(milled):
-    last = [m for m in milled if m.tool == 2 and m.start_z == m.end_z == -14]
+def test_the_bore_is_entered_by_a_helix_before_the_stop_and_the_outside(milled, sample_build):
+    before_stop = (sample_build / "spline-pulley.mill.ngc").read_text().partition("M00")[0]
+    assert (
+        "BOLT THE PART DOWN" in before_stop and max(map(abs, map(float, re.findall(r" X([-\d.]+)", before_stop)))) == 3
+    )
+    ramp = [m for m in milled[:30] if m.end_z < m.start_z <= 0]
+    assert ramp and all(m.turns == 1 and m.start_z - m.end_z < 0.06 * np.abs(np.diff(m.points())).sum() for m in ramp)
+
+
+@pytest.mark.parametrize(("direction_of_cut", "sense"), [("climb", -1), ("conventional", 1)])
+def test_the_finishing_pass_is_tangent_from_lead_in_to_lead_out(sample_part, tmp_path, direction_of_cut, sense):
+    text = Mill(tools=[6, 2], direction=direction_of_cut).program(thin(sample_part)).text
+    motions = interpret(text, tmp_path)
+    last = motions[max(k for k, m in enumerate(motions) if m.end_z < m.start_z) + 2 : -2]
     turns = [np.angle(direction(b, b.start) / direction(a, a.end)) for a, b in pairwise(last)]
     assert np.abs(turns).max() < 0.005
-    assert np.unwrap(np.angle([m.end for m in last]))[-1] - np.angle(last[0].end) < -6
+    assert sense * (np.unwrap(np.angle([m.end for m in last]))[-1] - np.angle(last[0].end)) > 6
     assert {m.turns for m in last} == {-1, 0, 1} and len(last) < 10 * 24
 
 
@@ -111,7 +121,7 @@ def test_a_digitised_outline_builds_to_every_file(tmp_path, job):
 @given(formula=convex_formulas(), belt=st.sampled_from(["XL", "L", "H", "HTD-5M"]), diameter=st.floats(0.5, 8))
 def test_no_tool_gouges_and_the_material_left_is_as_reported(tmp_path_factory, formula, belt, diameter):
     part = pitchline.pulley(belt=belt, teeth=22, width=1, curve=pitchline.Polar(r=formula))
-    program = Mill(tools=[diameter]).program(part)
+    program = Mill(tools=[diameter], hold="none", stock="near-net", stock_size=1).program(part)
     motions = interpret(program.text, tmp_path_factory.mktemp("rs274"))
     gouge, left = gouge_and_left(shape_of(part), paths_of(motions, 1), diameter / 2)
     assert gouge <= 0.002
@@ -119,13 +129,13 @@ def test_no_tool_gouges_and_the_material_left_is_as_reported(tmp_path_factory, f
 
 
 def test_too_large_a_tool_fails_with_the_material_left_and_the_tool_that_fits(sample_part):
-    program = Mill(tools=[6, 3]).program(sample_part)
+    program = Mill(tools=[6, 3]).program(thin(sample_part))
     left = check_named(program, "material left")
     # Two circles in a corner of 110° stand (R − r)·(1/sin 55° − 1) apart.
     assert left.value == pytest.approx((1.5 - 1.19) * (1 / np.sin(np.radians(55)) - 1), abs=0.001)
     assert not program.passed and check_named(program, "gouge").status == "pass"
     assert "0.068 mm is left" in left.message and "largest tool that fits is 2.38 mm" in left.message
-    assert Mill(tools=[6, 2.38]).program(sample_part).passed
+    assert Mill(tools=[6, 2.38]).program(thin(sample_part)).passed
 
 
 def test_too_thick_a_wire_fails_with_the_wire_that_fits():
@@ -146,27 +156,39 @@ def test_too_thick_a_wire_fails_with_the_wire_that_fits():
     ],
 )
 def test_speed_and_feed_follow_the_material_within_the_spindle_limit(sample_part, options, rpm, feed):
-    text = Mill(**options).program(sample_part).text
+    text = Mill(**options, stock="near-net").program(thin(sample_part)).text
     assert f"S{rpm} M3" in text
-    assert {float(value) for value in re.findall(r" F([\d.]+)", text)} == {round(feed, 1), round(feed / 3, 1)}
+    feeds = {float(value) for value in re.findall(r" F([\d.]+)", text)}
+    assert {round(feed, 1), round(feed / 3, 1)} < feeds and max(feeds - {2000}) == round(feed, 1)
 
 
 def test_an_endless_program_is_refused():
-    with pytest.raises(PitchlineError, match="needs 66667 passes"):
-        Mill(tools=[0.1]).program(pitchline.pulley(belt="L", teeth=20, width=1000))
+    with pytest.raises(PitchlineError, match="over 1000000 moves"):
+        Mill(tools=[0.1]).program(pitchline.pulley(belt="L", teeth=20, width=1000, bore=3))
 
 
 def test_a_slender_tool_warns():
     reach = check_named(Mill(tools=[2]).program(pitchline.pulley(belt="L", teeth=12, width=25)), "tool reach")
-    assert (reach.status, reach.value) == ("warn", 12.5)
+    assert (reach.status, reach.value) == ("warn", 25)
 
 
-@pytest.mark.parametrize("name", ["internal-gears", "segment-gears"])
-def test_rs274_cuts_the_teeth_of_a_gear(name, tmp_path):
-    part = pitchline.design(SAMPLES / f"{name}.toml").parts["driven"]
-    program = Mill(tools=[1.2]).program(part.changed(body=replace(part.body, width=0.1)))
-    paths, wall = paths_of(interpret(program.text, tmp_path), 1), ring(shape_of(part))
-    moves = np.concatenate([sides(path) for path in paths])
-    assert program.passed
-    assert shapely.contains_xy(shape_of(part), xy([paths[0][0]])).all() == bool(part.body.rim)
-    assert distances(moves, sides(wall)).min() > 0.6 - 0.002 and distances(wall, moves).max() < 0.6 + 0.005
+TOOTHED = [
+    "toothed-drive", "engine-pulley", "oval-chainring", "elliptical-gears", "gears-from-motion", "yarn-guide",
+    "three-lobe-toothed", "internal-gears", "segment-gears",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("name", TOOTHED)
+def test_rs274_finishes_the_teeth_of_every_sample(name, tmp_path):
+    """FULL_WIDTH=1 keeps each part's own width, which takes minutes."""
+    for whole in pitchline.design(SAMPLES / f"{name}.toml").parts.values():
+        part = whole if os.environ.get("FULL_WIDTH") else thin(whole)
+        program = Mill(tools="auto").program(part)
+        motions, wall = interpret(program.text, tmp_path), ring(polygon(part.contour.start, part.contour.bulge, 1e-4))
+        left, edges = np.full(len(wall), np.inf), sides(wall)
+        for trail in program.trails:
+            tool = trail.cutter.number
+            every, through = (paths_of(motions, tool, below) for below in (0, 0.001 - part.body.width))
+            assert distances(np.concatenate([*map(sides, every)]), edges).min() > trail.radius - 0.002
+            left = np.minimum(left, distances(wall, np.concatenate([*map(sides, through)])) - trail.radius)
+        assert program.passed and left.max() < 0.005

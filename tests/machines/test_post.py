@@ -6,17 +6,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from machines import posts
 from machines.machine import machines
-from machines.moves import Arc, Comment, Line, Rapid, SetPosition, Spindle, Stop, ToolChange
-from machines.posts import post
-from machines.reader import ProgramError, read_program
+from machines.moves import Arc, Comment, Line, ProgramError, Rapid, SetPosition, Spindle, Stop, ToolChange
+from machines.reader import read_program
 from tests.support.rs274 import interpret
 
-WIRE, MILL = machines()
+WIRE, MILL = (next(machine for machine in machines() if machine.name == name) for name in ("iso-wire", "linuxcnc"))
+
+
+def post(moves, machine):
+    return posts.post(moves, machine)[0].text
 
 
 def moves_of(text, machine):
-    return [block.move for block in read_program(text, machine)]
+    return [block.move for block in read_program(text, machine, strict=True).blocks]
 
 
 def test_moves_are_written_as_the_expected_blocks_and_read_back_equal():
@@ -89,21 +93,26 @@ def test_a_full_circle_is_written_whole():
 def test_no_comment_can_become_code(tmp_path):
     text = post([Comment("a) G0 Z-50 (b\nG0 Z-9 %; żółć 齿轮"), Comment("MSG, hello"), Comment("x" * 999)], MILL)
     assert all(re.fullmatch(r"\([A-Z0-9 .=_-]{1,76}\)", line) for line in text.splitlines()[3:6])
-    assert moves_of(text, MILL) == interpret(text, tmp_path) == []
+    assert {type(move) for move in moves_of(text, MILL)} == {Comment} and interpret(text, tmp_path) == []
 
 
 @pytest.mark.parametrize(
     ("block", "message"),
     [
-        ("G3 X0 Y10.1 I-10 J0 F100", "radius of 10.0000 and ends with 10.1000"),
+        ("G3 X0 Y10.1 I-10 J0 F100", "radius of 10.0000 mm and ends with 10.1000"),
         ("G2 X0 Y10 F100", "radius of 0.0000"),
-        ("G1 X5", "no F has been given"),
-        ("G1 X5 F0", "feed is not above zero"),
-        ("G91", "G91 is not supported"),
-        ("G20", "G20 is not supported"),
-        ("G41 D1", "G41 is not supported"),
-        ("G3 X0 Y10 I-10 J0 K0 F100", "nothing in this block uses K"),
-        ("G1 X1e-05 F100", "nothing in this block uses E"),
+        ("G1 X5", "no feed above zero"),
+        ("G1 X5 F0", "no feed above zero"),
+        ("G68 X0 Y0 R45", "G68 cannot be translated"),
+        ("G84 Z-5 R1 F100", "G84 cannot be translated"),
+        ("M98 P100", "M98 cannot be translated"),
+        ("G95", "G95 cannot be translated"),
+        ("G1 X1 A90 F100", "uses A"),
+        ("G1 X#1 F100", "variables"),
+        ("/G0 X1", "optional blocks"),
+        ("G2 X0 Y10 R3 F100", "no arc of radius 3"),
+        ("G3 X0 Y10 I-10 J0 K1 F100", "uses K"),
+        ("G1 X1e-05 F100", "exponent"),
         ("G1 X1,5 F100", "is no G-code word"),
         ("G1 X1 X2 F100", "X is given twice"),
         ("G0 G1 X1", "two motion codes"),
@@ -116,7 +125,7 @@ def test_the_reader_refuses_what_is_wrong_or_unknown_with_its_line(block, messag
         read_program(f"G21 G90\nG0 X10 Y0\n{block}\nM2", MILL)
 
 
-@pytest.mark.parametrize(("text", "message"), [("G21 G90\nG0 X1 Y1", "cut short"), ("G0 X1\nM2", "before G21")])
+@pytest.mark.parametrize(("text", "message"), [("G21 G90\nG0 X1 Y1", "cut short"), ("G0 X1\nM2", "before its units")])
 def test_the_reader_needs_modes_and_an_end(text, message):
     with pytest.raises(ProgramError, match=message):
         read_program(text, MILL)

@@ -110,7 +110,10 @@ def test_pulley_writes_one_file_and_fails_below_the_least_teeth(run, tmp_path):
 
 def test_the_catalogues_mark_what_is_unconfirmed(run):
     belts = json.loads(run("list", "belts", "--json").out)["belts"]
-    assert [belt["name"] for belt in belts] == ["MXL", "XL", "L", "H", "XH", "HTD-5M"]
+    assert {belt["name"]: "unconfirmed" in belt["confidence"] for belt in belts}.items() >= {
+        "XL": False,
+        "L": True,
+    }.items()
     assert all("never run on a machine" in machine["confidence"] for machine in pitchline.catalogue("machines"))
     assert "aluminium" in run("list", "materials").out
 

@@ -69,7 +69,7 @@ def test_gears_that_overlap_fail_and_get_no_assembly(run, tmp_path):
     ("name", "old", "new", "message"),
     [
         ("elliptical-gears", "backlash", "backlsh", r"gears\.backlsh: unknown key\. Did you mean 'backlash'"),
-        ("elliptical-gears", "0.06", "6", r"gears: backlash is 6\. Give a value from 0 to 1\b"),
+        ("elliptical-gears", "0.06", "6", r"gears: backlash, in mm, is 6\. Give a value from 0 to 1\b"),
         ("elliptical-gears", "teeth = 41", "", "body: without teeth"),
         ("elliptical-gears", "module = 2", "module = 2\nmotion = 'phi'", "gears: give either"),
         ("elliptical-gears", "bore = 10", "bore = 70", "gears: driver: a bore of 70 mm breaks into the teeth"),

@@ -69,3 +69,9 @@ def interpret(program, folder):
             motions.append(Motion(tool, "feed" if call == "STRAIGHT_FEED" else "rapid", at, end, z, values[2]))
         at, z = end, motions[-1].end_z
     return motions
+
+
+def paths_of(motions, tool, below=0.0):
+    """The distinct paths of one tool that go under the height `below`."""
+    cutting = {m._replace(start_z=0, end_z=0) for m in motions if m.tool == tool and min(m.start_z, m.end_z) < below}
+    return [motion.points() for motion in cutting]
