@@ -24,9 +24,8 @@ def open_drawing(data: bytes) -> Any:
             return Drawing.load(binary_tags_loader(data))
         if data.startswith((b"\xff\xfe", b"\xfe\xff")):
             data = data.decode("utf-16").encode()
-        data = _with_subclasses(
-            data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n").strip()
-        )
+        lines = data.removeprefix(b"\xef\xbb\xbf").strip().splitlines()
+        data = _with_subclasses(b"\n".join(line.rstrip() for line in lines))
         # Recovery would make an empty or partial drawing of anything.
         if b"\nENDSEC" not in data[data.index(b"\nENTITIES") :]:
             raise ValueError("cut short")

@@ -50,7 +50,7 @@ def assert_refused(outcome, message):
         (".toml", '"aluminium"', '"aluminum"', r"operation\[1\]: .*Did you mean 'aluminium'"),
         (".toml", "[6, 2]", "[2, 6]", r"operation\[1\]: .*largest first"),
         (".toml", "[6, 2]", "[]", r"operation\[1\]: the number of tools is 0"),
-        (".toml", "[6, 2]", '[6, "2"]', r"operation\[1\]\.tools\[2\]: .*a number"),
+        (".toml", "[6, 2]", '[6, "2"]', r"operation\[1\]: .*'2', which is no number"),
         (".toml", "gap = 0.02", "gap = 0.02\ntools = [1]", r"operation\[2\]\.tools: unknown key"),
         (".toml", 'name = "wire"', 'name = "Mill"', r"operation\[2\]: an earlier operation"),
     ],
