@@ -9,9 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cam.formats.shop_files import find_machine, read_tools
+from cam.formats.machine_file import find_machine
+from cam.formats.tool_file import read_tools
 from cam.formats.units import MM_PER_UNIT
-from cam.program import Program, posted, trails
+from cam.program import Program, read_back, tagged, trails
 from cam.stock import KINDS, Stock
 from cam.tool_choice import chosen_tools
 from cam.toolpaths.cavity import Strategy
@@ -21,12 +22,14 @@ from cam.toolpaths.pen import Pen
 from cam.toolpaths.tabs import Tabs, place_tabs
 from cam.tools import USUAL_DIAMETERS, Cutter, Tool, cutter
 from cam.verification.milling import MillProof, check_holes
+from cam.verification.replay import Replay
 from cam.workpiece import Workpiece, middle
 from machines.machine import Machine
 from machines.moves import Comment
 from profiles.contour import Contour
 from profiles.errors import PitchlineError, require_choice, require_count, require_range
 from profiles.part import Part
+from profiles.plane import at_xy
 
 PerTool = float | Sequence[float] | None
 
@@ -114,9 +117,10 @@ class Mill:
         plan = MillPlan(pen, strategy, tools).cut(work, stock, tabs, bolted=bore is not None)
 
         low, high = stock.box
-        files, replay = posted(
+        posted, blocks = read_back(
             pen.moves, machine, work.name, ((low.real, low.imag, -work.depth), (high.real, high.imag, 0))
         )
+        files, replay = tagged(posted), Replay.of(blocks)
         walls = [*work.outers, *(hole for hole in work.holes if hole not in plan.uncut)]
         used = {tool.number: tool for tool in tools if tool.number in replay.cuts}
         known: dict[str, Any] = {"allowance": allowance, "tabs": tabs, "overcut": self.overcut, "ours": True}
@@ -125,7 +129,7 @@ class Mill:
             replay=replay, work=work, walls=walls, stock=stock, tools=used, machine=machine, **known
         ).checks()
         if work.holes:
-            uncut = [hole for hole in plan.uncut if hole is not work.mark]
+            uncut = [hole for hole in plan.uncut if hole not in work.marks]
             checks += (
                 check_holes(uncut, "is too small for every tool. Add a smaller one, or a drill of its size.", "fail"),
             )
@@ -138,8 +142,8 @@ class Mill:
             f"No hole has the size of {tool.label}." for tool in tools if tool.is_drill and tool.number not in used
         ]
         notes += [f"{tool.label} is slowed to the machine's limits." for tool in used.values() if tool.held_back]
-        if work.mark in plan.uncut and work.mark:
-            notes.append(f"No tool fits the timing mark: drill or punch it at {_place(middle(work.mark))}.")
+        for mark in (mark for mark in work.marks if mark in plan.uncut):
+            notes.append(f"No tool fits the timing mark: drill or punch it at {at_xy(middle(mark))}.")
         setup = self._setup(work, stock, bore, tabs, plan, list(files))
         return Program(files, checks, setup, machine, trails(replay, tools), work, stock, (*work.notes, *notes))
 
@@ -216,11 +220,6 @@ class Mill:
     def _setup(
         self, work: Workpiece, stock: Stock, bore: Contour | None, tabs: Tabs | None, plan: MillPlan, tags: list[str]
     ) -> tuple[str, ...]:
-        blank = {
-            "round": f"Ø{stock.size[0]:g}, centred on {_place(stock.centre)}",
-            "rectangle": f"{stock.size[0]:g} × {stock.size[-1]:g}, from {' to '.join(map(_place, stock.box))}",
-            "near-net": f"at most {stock.size[0]:g} mm over the outline, with its holes solid",
-        }[stock.kind]
         if bore:
             washer = -2 * work.outside.signed_distance(np.array([middle(bore)]))[0][0] - 2
             holding = (
@@ -239,7 +238,7 @@ class Mill:
                 else "Nothing in the program holds the part: use vacuum, glue or screws."
             )
         lines = [
-            f"Stock: {self.material}, {work.depth:g} mm thick, {blank}, on a spoilboard.",
+            f"Stock: {self.material}, {work.depth:g} mm thick, {stock.description}, on a spoilboard.",
             f"Origin: X0 Y0 as drawn, and Z0 on top of the stock. Rapids cross at Z{self.safe_height:g}: keep "
             "clamps lower.",
             holding,
@@ -256,7 +255,3 @@ class Mill:
         if len(tags) > 1:
             lines.append(f"Run the files in turn, and set Z0 for each tool: {', '.join(tag[1:] for tag in tags)}.")
         return tuple(lines)
-
-
-def _place(point: complex) -> str:
-    return f"X{point.real:z.2f} Y{point.imag:z.2f}"

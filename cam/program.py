@@ -16,7 +16,7 @@ from profiles.checks import Check, all_hold
 from profiles.errors import PitchlineError
 from profiles.segments import Segments
 
-__all__ = ["FAILED_SUFFIX", "Machine", "Program", "Trail", "machines", "posted", "tagged", "trails"]
+__all__ = ["FAILED_SUFFIX", "Machine", "Program", "Trail", "machines", "read_back", "tagged", "trails"]
 
 FAILED_SUFFIX = ".failed.txt"  # no machine loads it
 
@@ -49,6 +49,7 @@ class Program:
     work: Workpiece | None = None
     stock: Stock | None = None
     notes: tuple[str, ...] = ()
+    entries: tuple[complex, ...] = ()  # start holes or pierce points
 
     @property
     def passed(self) -> bool:
@@ -77,19 +78,19 @@ def tagged(files: list[Posted]) -> dict[str, str]:
     return {f".{turn}-T{file.tool}" if len(files) > 1 else "": file.text for turn, file in enumerate(files, start=1)}
 
 
-def posted(
-    moves: Sequence[Move], machine: Machine, name: str, blank: Blank | None = None
-) -> tuple[dict[str, str], Replay]:
-    """The files, and what their text does."""
+def read_back(
+    moves: Sequence[Move], machine: Machine, name: str, blank: Blank | None = None, start: complex = 0j
+) -> tuple[list[Posted], list[Block]]:
+    """The files, and the moves that their text holds."""
     try:
         files, blocks = post(moves, machine, name, blank), list[Block]()
         for file in files:
-            blocks += read_program(file.text, machine, strict=True).blocks
+            blocks += read_program(file.text, machine, strict=True, start=start).blocks
     except Untranslatable as error:
         raise PitchlineError(str(error)) from None
     except ProgramError as error:
         raise PitchlineError(f"the program for {machine.name} does not read back: {error}") from None
-    return tagged(files), Replay.of(blocks, wire=machine.process == "wire")
+    return files, blocks
 
 
 def trails(replay: Replay, tools: Sequence[Cutter]) -> tuple[Trail, ...]:

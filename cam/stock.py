@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from cam.toolpaths.offset import offset
+from profiles.contour import Contour
 from profiles.errors import PitchlineError, require_range
 from profiles.plane import Floats, Mask, Vectors, to_xy
 from profiles.region import Region
@@ -68,12 +69,32 @@ class Stock:
         return f"Stock {self.kind} {sides} at X{self.centre.real:z.3f} Y{self.centre.imag:z.3f}"
 
     @property
+    def description(self) -> str:
+        low, high, centre = (f"X{point.real:z.2f} Y{point.imag:z.2f}" for point in (*self.box, self.centre))
+        return {
+            "round": f"Ø{self.size[0]:g}, centred on {centre}",
+            "rectangle": f"{self.size[0]:g} × {self.size[-1]:g}, from {low} to {high}",
+            "near-net": f"at most {self.size[0]:g} mm over the outline, with its holes solid",
+        }[self.kind]
+
+    @property
     def box(self) -> tuple[complex, complex]:
         if self.kind == "near-net":
             points = to_xy(self.outline.polyline(0.01))
             return complex(*points.min(axis=0) - self.size[0]), complex(*points.max(axis=0) + self.size[0])
         half = complex(self.size[0], self.size[-1]) / 2
         return self.centre - half, self.centre + half
+
+    @property
+    def edges(self) -> list[Contour]:
+        if self.kind == "rectangle":
+            low, high = self.box
+            return [Contour.through([low, complex(high.real, low.imag), high, complex(low.real, high.imag)], [0] * 4)]
+        return (
+            [Contour.circle(self.centre, self.size[0] / 2)]
+            if self.kind == "round"
+            else offset(self.outline, self.size[0])
+        )
 
     def holds(self, points: Vectors) -> Mask:
         """Like `beyond`, but quick for a whole grid."""

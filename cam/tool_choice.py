@@ -34,7 +34,7 @@ def chosen_tools(work: Workpiece, library: Sequence[Tool]) -> list[Tool]:
         max(np.ptp(to_xy(outer.polyline(0.1)), axis=0).max() for outer in work.outers) * _ROUGHER, 3, mills[-1].diameter
     )
     mills = [tool for tool in mills if tool.diameter <= largest]
-    region = Region.of([*work.outers, *(hole for hole in work.holes if hole not in drills and hole is not work.mark)])
+    region = Region.of([*work.outers, *(hole for hole in work.holes if hole not in drills and hole not in work.marks)])
     wall = Wall(region)
 
     def finishes(tool: Tool) -> bool:

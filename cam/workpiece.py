@@ -29,7 +29,7 @@ class Shape(NamedTuple):
 class Workpiece:
     """Shapes cut right through stock `depth` thick. `exact` holds finer contours to judge against, where there are any.
 
-    A `mark` is one of the holes that may be punched instead. A `hub` under the stock holds the part already.
+    The `marks` are holes that may be punched instead. A `hub` under the stock holds the part already.
     """
 
     name: str
@@ -37,7 +37,7 @@ class Workpiece:
     depth: float
     exact: dict[Contour, Contour]
     notes: tuple[str, ...] = ()
-    mark: Contour | None = None
+    marks: tuple[Contour, ...] = ()
     hub: float = 0.0
 
     @classmethod
@@ -51,9 +51,9 @@ class Workpiece:
             notes.append(
                 f"Turn the hub, Ø{hub:g} × {part.hub.length:g}, first, with the bore and any holes through it."
             )
-        mark = next((contour for hole, contour in beside.items() if hole.name == MARK), None)
+        marks = tuple(contour for hole, contour in beside.items() if hole.name == MARK)
         shape = Shape(part.outer, (*([inner] if inner else []), *beside.values()))
-        return cls(part.name, (shape,), part.body.width, {part.contour: part.reference}, tuple(notes), mark, hub)
+        return cls(part.name, (shape,), part.body.width, {part.contour: part.reference}, tuple(notes), marks, hub)
 
     @classmethod
     def nested(cls, name: str, loops: list[Contour], depth: float, notes: list[str]) -> "Workpiece":

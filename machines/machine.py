@@ -9,14 +9,24 @@ from typing import Literal
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Passes:
+    """The maker's settings for a rough cut and its skims with one `wire`."""
+
+    wire: float
+    offsets: Sequence[float]
+    codes: Sequence[str] = ()
+    feeds: Sequence[float] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Machine:
     """docs/machines.md explains each key. Lengths are in mm, whatever `units` its programs are in."""
 
     name: str
     aliases: Sequence[str] = ()
     title: str
-    process: Literal["mill", "wire"] = "mill"
-    dialect: Literal["iso", "fanuc", "siemens", "heidenhain"] = "iso"
+    process: Literal["mill", "wire", "beam"] = "mill"
+    dialect: Literal["iso", "fanuc", "siemens", "heidenhain", "3b", "dxf", "svg"] = "iso"
     suffix: str
     confidence: str  # what the codes rest on
     units: str = "mm"
@@ -24,8 +34,8 @@ class Machine:
     inch_decimals: int = 4
     radius_tolerance: float = 0.002  # by which an arc's two radii may differ
     program_number: int = 1001
-    start: str
-    end: str
+    start: str = ""
+    end: str = ""
     tool_change: str = ""  # none: one file for each tool
     length_offset: str = ""  # goes on the next move in Z
     retract: str = ""
@@ -41,6 +51,35 @@ class Machine:
     travel: Sequence[float] = (3000, 1500, 500)
     known_limits: Sequence[str] = ()
     own_codes: Sequence[str] = ()  # in a user's blocks, and said to move nothing
+    # Wire and beam machines.
+    numbers: Literal["point", "whole", "padded"] = "point"
+    centres: Literal["relative", "absolute"] = "relative"
+    line_end: str = ""
+    thread: str = ""
+    cut_wire: str = ""
+    power_on: str = ""  # none: the wire cuts whenever it feeds
+    power_off: str = ""
+    pierce: str = ""
+    full_power: float = 1
+    dark_rapids: bool = False
+    rough_flush: str = ""
+    skim_flush: str = ""
+    register_word: str = ""  # none: the block states the kerf
+    register_alone: bool = False
+    register_table: str = ""  # none: the operator enters the offsets
+    taper_left: str = ""
+    taper_right: str = ""
+    taper_off: str = ""
+    passes: Sequence[Passes] = ()
+
+    @property
+    def is_drawing(self) -> bool:
+        return self.dialect in ("dxf", "svg")
+
+    @property
+    def technologies(self) -> list[str]:
+        codes = (code for table in self.passes for code in table.codes)
+        return [code for code in (self.rough_flush, self.skim_flush, *codes) if code]
 
     @property
     def unit(self) -> float:

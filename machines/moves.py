@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Plane = Literal["XY", "ZX", "YZ"]
+Side = Literal["left", "right", "off"]
 Position = tuple[float, float, float]  # NaN where an axis is not known
 
 UNKNOWN: Position = math.nan, math.nan, math.nan
@@ -106,10 +107,50 @@ class Coolant:
 
 @dataclass(frozen=True, slots=True)
 class Compensation:
-    """The control's radius offset from the next straight move on: tool to the "left" or "right" of the path."""
+    """The control's radius offset from the next straight move on: tool to the "left" or "right" of the path.
 
-    side: Literal["left", "right", "off"]
+    It is that of the `register`, unless the block itself states its `distance`.
+    """
+
+    side: Side
     register: int = 0
+    distance: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Register:
+    number: int
+    distance: float
+
+
+@dataclass(frozen=True, slots=True)
+class Thread:
+    """Threads the wire, or cuts it."""
+
+    threaded: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    """Switches the generator, beam or jet to a `share` of full power. While `piercing`, it fires even at rest."""
+
+    share: float
+    piercing: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Technology:
+    """A block of the machine maker's generator or flushing settings."""
+
+    code: str
+
+
+@dataclass(frozen=True, slots=True)
+class Taper:
+    """From the next move on, the top of the wire leans to that `side` of the path."""
+
+    side: Side
+    degrees: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +178,9 @@ class Comment:
 
 
 Motion = Rapid | Line | Arc
-Move = Motion | SetPosition | Home | ToolChange | Spindle | Coolant | Compensation | WorkOffset | Dwell | Stop | Comment
+MillSetting = Home | ToolChange | Spindle | Coolant
+CutSetting = Register | Thread | Power | Technology | Taper
+Move = Motion | MillSetting | CutSetting | SetPosition | Compensation | WorkOffset | Dwell | Stop | Comment
 
 
 class Block(NamedTuple):

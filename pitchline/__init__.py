@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cam.beam_cutting import Beam
     from cam.milling import Mill
     from cam.program import Program
     from cam.wire_cutting import Wire
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from profiles.teeth.rack import Rack
 
 __all__ = [
+    "Beam",
     "Blend",
     "Check",
     "Circle",
@@ -86,6 +88,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "cam.beam_cutting": ("Beam",),
     "cam.milling": ("Mill",),
     "cam.program": ("Program",),
     "cam.wire_cutting": ("Wire",),

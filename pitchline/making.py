@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cam.beam_cutting import Beam
 from cam.export import Placed, Style, export_assembly, export_pitch_curve
 from cam.formats.coefficients import coefficient_table
 from cam.formats.motion import write_motion
@@ -11,6 +12,7 @@ from cam.program import Program
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
+from pitchline.jobs.operations import shares_a_sheet
 from pitchline.parts import FILE_TYPES, Part, style_notes
 from profiles.analysis.drive_checks import CLEARANCE
 from profiles.analysis.gear_checks import OVERLAP
@@ -39,6 +41,7 @@ class Making:
     progress: Callable[[str], None]
     files: list[OutputFile] = field(default_factory=list)
     programs: dict[str, dict[str, Program]] = field(default_factory=dict)
+    sheets: dict[str, Program] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -61,6 +64,9 @@ class Making:
             self.checks += analysis.checks if analysis else ()
         for part, _ in self.parts:
             self._part(part)
+        for name, operation in design.operations.items():
+            if shares_a_sheet(operation):
+                self._sheets(name, operation)
         if design.mechanism:
             self._mechanism(design.mechanism)
         elif len(self.parts) > 1 and "step" in self.formats:
@@ -77,18 +83,32 @@ class Making:
             checks += proof
         programs = self.programs[part.name] = {}
         for name, operation in self.design.operations.items():
-            self.progress(f"{part.name}.{name}")
-            with within(f"operation {name!r} on {part.name}"):
-                programs[name] = program = operation.program(part)
-            description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
-            for file, data in program.named(f"{part.name}.{name}").items():
-                self.files.append(OutputFile(file, description, data, part.name))
-            self.notes += [f"{part.name}.{name}: {note}" for note in program.notes]
-            checks += labelled(name, program.checks)
+            if not shares_a_sheet(operation):
+                self.progress(f"{part.name}.{name}")
+                with within(f"operation {name!r} on {part.name}"):
+                    programs[name] = operation.program(part)
+                checks += labelled(name, self._program(f"{part.name}.{name}", programs[name], part.name))
         if part.toothing:
             table = coefficient_table(part.spline, part.scale)
             self.files.append(OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name))
         self.checks += labelled(part.name, checks) if self.design.mechanism or not part.toothing else checks
+
+    def _sheets(self, name: str, operation: Beam) -> None:
+        """One for each thickness."""
+        depths = sorted({part.body.width for part, _ in self.parts}, reverse=True)
+        for depth in depths:
+            title = f"{name}-{depth:g}mm" if depths[1:] else name
+            self.progress(f"{self.design.name}.{title}")
+            with within(f"operation {name!r}"):
+                parts = [part for part, _ in self.parts if part.body.width == depth]
+                self.sheets[title] = operation.program(parts, self.design.name)
+            self.checks += labelled(title, self._program(f"{self.design.name}.{title}", self.sheets[title], None))
+
+    def _program(self, stem: str, program: Program, part: str | None) -> tuple[Check, ...]:
+        description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
+        self.files += [OutputFile(file, description, data, part) for file, data in program.named(stem).items()]
+        self.notes += [f"{stem}: {note}" for note in program.notes]
+        return program.checks
 
     def _mechanism(self, mechanism: Drive | GearPair) -> None:
         name = self.design.name

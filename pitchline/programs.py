@@ -6,25 +6,29 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cam.formats.shop_files import find_machine, read_tools
+from cam.beam_cutting import Beam
+from cam.formats.machine_file import find_machine
 from cam.formats.text import read_bytes, read_text
+from cam.formats.tool_file import read_tools
 from cam.formats.units import MM_PER_UNIT
 from cam.milling import Mill
-from cam.other_programs import read_any, translated, verified
 from cam.program import FAILED_SUFFIX, Program
 from cam.stock import KINDS, Stock
 from cam.toolpaths.materials import find_material
 from cam.tools import Tool
+from cam.translating import read_any, translated
+from cam.verifying import verified, verified_cut
 from cam.wire_cutting import Wire
 from cam.workpiece import Workpiece, middle
 from pitchline.outputs import AnyPath, write_files
 from pitchline.summary import Summary, program_entry, summarise
 from profiles.errors import PitchlineError, require_choice, require_range, within
+from profiles.plane import checked_points
 
 
 def gcode(
     drawing: AnyPath,
-    operation: Mill | Wire,
+    operation: Mill | Wire | Beam,
     out: AnyPath,
     *,
     depth: float,
@@ -63,13 +67,17 @@ def post(
         find_machine(Path(machine) if isinstance(machine, PathLike) else machine),
         source and find_machine(str(source)),
     )
+    if target.is_drawing:
+        raise PitchlineError(f"{target.name} is a drawing, and no control. Make one with `pitchline gcode`.")
     with within(program):
-        reading, dialect = read_any(read_text(Path(program)), known or None, units)
+        reading, dialect = read_any(read_text(Path(program)), known or None, units, target.process)
         if dialect.process != target.process:
             raise PitchlineError(
                 f"it is read as a {dialect.process} program, and {target.name} is a {target.process} machine."
             )
-        made = translated(reading, replace(target, units=output_units or target.units), Path(out).stem, fit_arcs)
+        made = translated(
+            reading, dialect, replace(target, units=output_units or target.units), Path(out).stem, fit_arcs
+        )
     made = (
         made
         if source
@@ -87,6 +95,11 @@ def verify(
     depth: float,
     tools: Sequence[float] = (),
     tool_file: AnyPath | None = None,
+    wire: float | None = None,
+    gap: float | None = None,
+    offsets: Sequence[float] | None = None,
+    start: Sequence[float] | None = None,
+    kerf: float | None = None,
     machine: AnyPath | None = None,
     material: str = "aluminium",
     stock: str | None = None,
@@ -94,16 +107,25 @@ def verify(
     layer: str | None = None,
     units: str | None = None,
 ) -> Summary:
-    """What a milling program, or several that run in turn, really cuts from the parts of a DXF.
+    """What a program, or several that run in turn, really cuts from the parts of a DXF.
 
     `tools` are the diameters of T1, T2, …; or of the program's tools in rising order, if it numbers them otherwise.
+    A `wire` needs its `gap` or `offsets`, and 3B code the `start` that it counts from. A beam needs its `kerf`.
     """
-    if bool(len(tools)) == bool(tool_file):
-        raise PitchlineError("give the tools' diameters either with --tools or in a --tool-file.")
+    if bool(len(tools)) + bool(tool_file) + (wire is not None) + (kerf is not None) != 1:
+        raise PitchlineError("give the tools' diameters with --tools or in a --tool-file, or else --wire or --kerf.")
+    if wire is None and not (gap is None and offsets is None and start is None):
+        raise PitchlineError("--gap, --offsets and --start are those of a --wire. Add that, or remove them.")
+    process = "wire" if wire is not None else "beam" if kerf is not None else "mill"
+    if kerf is not None:
+        offsets = [Beam(kerf=kerf).kerf / 2]
+    elif wire is not None:
+        offsets = Wire(wire=wire, gap=gap, offsets=offsets, machine=str(machine or "iso-wire")).passes.offsets
+    origin = 0j if start is None else complex(checked_points([start], 1)[0])
     listed = read_tools(Path(tool_file)) if tool_file else [Tool(diameter=d, number=k) for k, d in enumerate(tools, 1)]
     work, control, blank = (
         _workpiece(against, depth, layer, units),
-        machine and find_machine(str(machine), "mill"),
+        machine and find_machine(str(machine), process),
         None,
     )
     if stock is not None or stock_size is not None:
@@ -113,11 +135,16 @@ def verify(
     paths, blocks, notes = [program] if isinstance(program, str | PathLike) else list(program), [], []
     for path in paths:
         with within(path):
-            reading, dialect = read_any(read_text(Path(path)), control or None, units)
+            reading, dialect = read_any(read_text(Path(path)), control or None, units, process, origin)
+            if (dialect.dialect == "3b") != (start is not None):
+                raise PitchlineError("3B code, and no other, needs the place that it counts from, as --start X,Y.")
         blocks += reading.blocks
         notes += reading.notes
     with within(", ".join(map(str, paths))):
-        proven = verified(blocks, work, listed, find_material(material), dialect, blank)
+        if offsets is None:
+            proven = verified(blocks, work, listed, find_material(material), dialect, blank)
+        else:
+            proven = verified_cut(blocks, work, dialect, wire or kerf or 0.0, offsets, blank)
     return summarise(
         Path(paths[0]).stem, proven.checks, program=program_entry(proven, []), notes=[*notes, *proven.notes]
     )

@@ -62,7 +62,10 @@ def program_entry(program: "Program", files: list[str]) -> Summary:
         for trail in program.trails
         if trail.cutter
     ]
-    entry = {"machine": program.machine.name, "files": files, "tools": tools, "setup": list(program.setup)}
+    entry: Summary = {"machine": program.machine.name, "files": files, "tools": tools, "setup": list(program.setup)}
+    if program.machine.process != "mill" and program.trails:
+        entry["cut_length"] = round(1000 * program.trails[0].metres, 1)
+        entry["starts"] = [[rounded(point.real), rounded(point.imag)] for point in program.entries]
     return entry | ({"parts": len(program.work.shapes), "holes": len(program.work.holes)} if program.work else {})
 
 

@@ -47,6 +47,9 @@ class Contour(Segments):
     def reversed(self) -> "Contour":
         return Contour(self.end[::-1], self.start[::-1], -self.bulge[::-1])
 
+    def moved(self, shift: complex) -> "Contour":
+        return Contour(self.start + shift, self.end + shift, self.bulge)
+
     def restarted(self, segment: int) -> "Contour":
         """From the middle of one of its segments."""
         vertices, bulges, half = (

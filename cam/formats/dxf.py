@@ -1,14 +1,13 @@
 """Our DXF drawings, with the layers OUTLINE, HOLES and PITCH."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 from ezdxf import units as unit_codes
 from ezdxf._options import options
 from ezdxf.filemanagement import new
-from ezdxf.layouts.layout import Modelspace
 
 from cam.formats.dxf_document import open_drawing
 from cam.formats.dxf_loops import read_loops
@@ -20,7 +19,7 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.errors import PitchlineError
 from profiles.part import Part
 from profiles.pieces import Parallel
-from profiles.plane import Vectors, to_xy
+from profiles.plane import Vectors, to_vectors, to_xy
 
 _PITCH_POINTS = 1999
 _PITCH_ARCS = 0.00005  # mm
@@ -28,11 +27,9 @@ _PITCH_ARCS = 0.00005  # mm
 
 def write_drawing(curve: PitchCurve | None, part: Part | None, units: str = "mm", r12: bool = False) -> bytes:
     """In R2000, the oldest release with units and splines; or in R12, which has neither."""
+    extent = part.outer.polyline(0.1) if part else to_vectors(curve.spline.points) if curve else np.zeros(1, complex)
     with _without_clock():
-        drawing = new("R12", units=0) if r12 else new("R2000", units=unit_codes.IN if units == "in" else unit_codes.MM)
-        for layer, colour in (("OUTLINE", 7), ("HOLES", 5), ("PITCH", 1)):
-            drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or part is None)
-        pen = _Pen(drawing.modelspace(), MM_PER_UNIT[units], r12)
+        pen = _Pen(units, r12, plot_pitch=part is None)
         if part:
             pen.polyline(part.outer, "OUTLINE")
             for contour in (part.contour if part.body.rim else None, part.shaped_bore and part.shaped_bore.contour):
@@ -42,17 +39,16 @@ def write_drawing(curve: PitchCurve | None, part: Part | None, units: str = "mm"
                 pen.circle(hole.centre, hole.diameter / 2, "HOLES")
         if curve:
             pen.pitch_curve(curve)
-        extent = (
-            to_xy(part.outer.polyline(0.1)) if part else curve.spline.points if curve else np.zeros((1, 2))
-        ) / pen.unit
-        low, high = extent.min(axis=0), extent.max(axis=0)
-        drawing.set_modelspace_vport(1.2 * float(max(high - low)), ((low + high) / 2).tolist())
-        # ezdxf registers these while writing, in the order of a set, which differs between runs.
-        for name in sorted(drawing.entitydb.dxf_types_in_use()):
-            drawing.classes.add_class(name)
-        text = io.StringIO()
-        drawing.write(text)
-    return drawing.encode(text.getvalue())
+        return pen.finished(extent)
+
+
+def write_cut_drawing(loops: Sequence[Contour], units: str) -> bytes:
+    """Closed paths alone, in the order in which to cut them."""
+    with _without_clock():
+        pen = _Pen(units, r12=False, plot_pitch=False)
+        for loop in loops:
+            pen.polyline(loop, "OUTLINE" if loop.area > 0 else "HOLES")
+        return pen.finished(np.concatenate([loop.polyline(0.1) for loop in loops]))
 
 
 def read_cut_layers(data: bytes, units: str) -> list[Contour]:
@@ -84,8 +80,23 @@ def read_outline(data: bytes, units: str | None = None) -> Contour:
 
 
 class _Pen:
-    def __init__(self, space: Modelspace, unit: float, r12: bool) -> None:
-        self._space, self.unit, self._r12 = space, unit, r12
+    def __init__(self, units: str, r12: bool, plot_pitch: bool) -> None:
+        code = unit_codes.IN if units == "in" else unit_codes.MM
+        self._drawing = new("R12", units=0) if r12 else new("R2000", units=code)
+        for layer, colour in (("OUTLINE", 7), ("HOLES", 5), ("PITCH", 1)):
+            self._drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or plot_pitch)
+        self._space, self.unit, self._r12 = self._drawing.modelspace(), MM_PER_UNIT[units], r12
+
+    def finished(self, extent: Vectors) -> bytes:
+        drawing, corners = self._drawing, to_xy(extent / self.unit)
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        drawing.set_modelspace_vport(1.2 * float(max(high - low)), ((low + high) / 2).tolist())
+        # ezdxf registers these while writing, in the order of a set, which differs between runs.
+        for name in sorted(drawing.entitydb.dxf_types_in_use()):
+            drawing.classes.add_class(name)
+        text = io.StringIO()
+        drawing.write(text)
+        return drawing.encode(text.getvalue())
 
     def circle(self, centre: complex, radius: float, layer: str) -> None:
         self._space.add_circle(to_xy(centre / self.unit).tolist(), radius / self.unit, dxfattribs={"layer": layer})

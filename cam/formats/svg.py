@@ -1,13 +1,16 @@
 """SVG, whose y axis points down: every y is negated here."""
 
+import re
+from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
 import numpy as np
 
+from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.part import Part
 from profiles.plane import Vectors
-from profiles.segments import Segments
+from profiles.segments import Segments, joined
 
 _STRAIGHT = 1e-5  # mm of rise; viewers draw flatter arcs badly
 _MARGIN = 2.0  # mm
@@ -53,6 +56,29 @@ def write_svg(part: Part) -> bytes:
     if part.body.rim:
         holes.append(f'<path d="{path_data(part.contour)}Z"/>')
     return _document(part.name, part.outer.polyline(0.01), [outline, '<g id="HOLES">', *holes, "</g>"])
+
+
+def write_cut_svg(name: str, loops: Sequence[Contour]) -> bytes:
+    """Closed paths in the order in which to cut them. Arcs are short, as the radius of a half circle fixes it badly."""
+    paths = []
+    for loop in loops:
+        segment, along = loop.sample(loop.length / np.ceil(np.abs(loop.sweep) / 1.6).clip(min=1) * (1 + 1e-9))
+        same = segment[:-1] == segment[1:]
+        short = loop.stretches(segment[1:][same], along[:-1][same], along[1:][same])
+        paths.append(f'<path d="{path_data(short, 5)}Z"/>')
+    return _document(name, joined(loops).polyline(0.01), paths)
+
+
+def read_cut_svg(text: str) -> Segments:
+    """The lines and arcs of a file that we wrote."""
+    rows, at = [], 0j
+    for command, numbers in re.findall(r"([MLA])([-\d. ]+)", "".join(re.findall(r'<path d="([^"]*)"', text))):
+        *arc, x, y = map(float, numbers.split())
+        start, at = at, complex(x, -y)
+        if command != "M" and at != start:
+            half_turn = np.arcsin(min(abs(at - start) / (2 * arc[0]), 1)) if arc else 0
+            rows.append((start, at, np.tan(half_turn / 2) * (-1 if arc and arc[4] else 1)))
+    return Segments(*map(np.array, zip(*rows, strict=True)))
 
 
 def write_pitch_svg(name: str, curve: PitchCurve) -> bytes:

@@ -67,7 +67,7 @@ def validated(kind: type[_Kind], table: Mapping[str, Any], place: str = "") -> _
     if error["type"] == "missing":
         raise PitchlineError(f"{key}: this key is missing. Add it.")
     wanted = error.get("ctx", {}).get("expected") or _WANTED.get(error["type"], "another value")
-    if key in ("operation", "drive.pulley", "tool"):
+    if key in ("operation", "drive.pulley", "tool", "passes"):
         wanted = f"each one under [[{key}]], with double brackets"
     raise PitchlineError(f"{key}: {str(error['input'])[:60]!r} does not fit here. Give {wanted}.")
 
@@ -77,14 +77,22 @@ def selector(table: Mapping[str, Any], key: str, place: str) -> str:
     if not isinstance(value := table.get(key), str):
         misspelt = difflib.get_close_matches(key, table.keys() - {key}, n=1)
         if misspelt:
-            raise PitchlineError(f"{place}.{misspelt[0]}: unknown key. Did you mean {key!r}?")
-        raise PitchlineError(f"{place}.{key}: this key is missing or not text. Add it, with its value in quotes.")
+            raise PitchlineError(f"{place}.{misspelt[0]}: unknown key. Did you mean {key!r}?".lstrip("."))
+        raise PitchlineError(
+            f"{place}.{key}: this key is missing or not text. Add it, with its value in quotes.".lstrip(".")
+        )
     return value
+
+
+def _table_in(annotation: Any) -> Any:
+    if hasattr(annotation, "model_fields"):
+        return annotation
+    return next(filter(None, map(_table_in, get_args(annotation))), None)
 
 
 def _keys(kind: Any, path: tuple[int | str, ...]) -> list[str]:
     for step in path:
         if isinstance(step, str):
             annotation = kind.model_fields[step].annotation
-            kind = next(option for option in (annotation, *get_args(annotation)) if hasattr(option, "model_fields"))
+            kind = _table_in(annotation)
     return list(kind.model_fields)

@@ -1,47 +1,62 @@
-"""One trip of a wire along a contour."""
+"""One trip of a wire or beam along a contour, with the offset in the path or left to the control."""
+
+from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from cam.toolpaths.offset import offset
 from cam.toolpaths.pen import move_along, strokes
 from machines.moves import Arc, Line
 from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import to_xy
 from profiles.segments import Segments
 
-_ON_HULL = 0.002  # mm
-_QUARTER_TURN = np.tan(np.pi / 8)
+SPARE = 0.02  # mm by which an offset at the control may grow before an inside corner is too tight
+
+_SHORTEST = 0.02  # mm; once rounded, a shorter block has no direction that a control could offset
 
 
-def circuit(contour: Contour, distance: float) -> Contour:
-    """The path `distance` off a contour, with the material on its right.
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """The `loop` to program, with the scrap on its right. The control adds `shift` to it."""
 
-    It starts in the middle of the longest segment on its convex hull, so that all the space beyond is free for leads;
-    or in a hole, of the segment nearest to the axis.
-    """
-    loops = offset(contour, distance)
-    if not loops:
-        raise PitchlineError(f"a tool of {2 * distance:g} mm does not fit inside the part. Use a smaller one.")
-    loop = max(loops, key=lambda loop: abs(loop.area)).reversed()
-    if contour.area > 0:
-        hull = shapely.MultiPoint(to_xy(loop.polyline(_ON_HULL / 4))).convex_hull.exterior
-        depth = shapely.distance(hull, shapely.points(to_xy(loop.middle)))
-    else:
-        depth = np.abs(loop.middle)
-    # Rounded, so that noise in the last digits never picks another of several equal teeth.
-    first = int(np.where(depth <= depth.min() + _ON_HULL, loop.length.round(6), 0).argmax())
-    return loop.restarted(first)
+    loop: Contour
+    shift: float
+
+    @classmethod
+    def beside(cls, contour: Contour, distance: float, by_control: bool) -> "Circuit | None":
+        """None where the wire or beam does not fit into a hole."""
+        if not by_control:
+            loop = _largest(offset(contour, distance), contour)
+            return cls(loop, 0.0) if loop else None
+        # A control stops at an inside corner tighter than its offset, so such corners are rounded first.
+        grown = _largest(offset(contour, distance + SPARE), contour)
+        rounded = grown and _largest(offset(grown.reversed(), distance + SPARE - 1e-4), grown.reversed())
+        return cls(_without_specks(rounded.reversed()), distance) if rounded else None
+
+    def between(self, first: complex, last: complex, backwards: bool = False) -> Segments:
+        """From beside one point of the wall to beside another; right round, if they are the same."""
+        start, stop = self.loop.distance_round(np.array([last, first] if backwards else [first, last]))
+        lap = self.loop.length.sum()
+        start, stop = self._snapped(start), self._snapped(stop)
+        path = self.loop.between(start, start + ((stop - start) % lap if first != last else lap))
+        return Segments(path.end[::-1], path.start[::-1], -path.bulge[::-1]) if backwards else path
+
+    def _snapped(self, distance: float) -> float:
+        vertices = np.append(0, np.cumsum(self.loop.length))
+        nearest = vertices[np.abs(vertices - distance).argmin()]
+        return float(nearest if self.shift and abs(nearest - distance) < _SHORTEST else distance) % vertices[-1]
 
 
-def lead_circle(path: Contour, radius: float) -> Contour:
-    """Four quarter arcs that leave the start of a circuit tangentially, on the scrap side, and come back to it."""
-    outward = 1j * path.start_tangent[0]
-    centre = path.start[0] + radius * outward
-    return Contour.through(centre - radius * outward * 1j ** np.arange(4), [_QUARTER_TURN] * 4)
+def follow(segments: Segments, feed: float | None) -> list[Line | Arc]:
+    """A move for each segment, from the start of the first."""
+    return [move_along(stroke, feed) for stroke in strokes(segments)]
 
 
-def follow(segments: Segments) -> list[Line | Arc]:
-    """A move for each segment, for a wire that stands at the start of the first."""
-    return [move_along(stroke) for stroke in strokes(segments)]
+def _largest(loops: list[Contour], like: Contour) -> Contour | None:
+    return max((loop for loop in loops if loop.area * like.area > 0), key=lambda loop: abs(loop.area), default=None)
+
+
+def _without_specks(loop: Contour) -> Contour:
+    """A speck's neighbour takes its place, which also makes a corner of the tiny arc that stands for one."""
+    kept = loop.length > _SHORTEST / 10
+    return Contour.through(loop.start[kept], loop.bulge[kept])

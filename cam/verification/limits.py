@@ -29,6 +29,8 @@ def machine_checks(replay: Replay, machine: Machine, binding: bool) -> list[Chec
         ("spindle speed", "rpm", machine.max_rpm, "rpm"),
     ):
         value, line = replay.fastest[key]
+        if not value and machine.process != "mill":
+            continue
         problem = f"Line {-line} asks for {value:g} {unit}. Correct it, or the machine's `max_{key}`."
         status: Status = "fail" if binding or f"max_{key}" in machine.known_limits or value > 20 * limit else "warn"
         checks.append(at_most(name, round(value), limit, problem, unit, status))

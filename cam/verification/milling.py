@@ -182,7 +182,7 @@ class MillProof:
 
 def check_holes(uncut: list[Contour], problem: str, otherwise: Status) -> Check:
     where = at_xy(middle(uncut[0])) if uncut else ""
-    width = 2 * np.sqrt(-uncut[0].area / np.pi) if uncut else 0
+    width = 2 * np.sqrt(abs(uncut[0].area) / np.pi) if uncut else 0
     return at_most(
         "holes not cut", len(uncut), 0, f"The hole at {where}, about {width:.3g} mm across, {problem}", "", otherwise
     )

@@ -57,9 +57,8 @@ class Cut(NamedTuple):
 
 @dataclass
 class Replay:
-    """What a program did. Tools are keyed by their numbers; a wire is tool 0, and passes through all of the stock."""
+    """What a program did. Tools are keyed by their numbers."""
 
-    wire: bool
     faults: list[str] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     visited: list[tuple[int, Position]] = field(default_factory=list)
@@ -73,8 +72,8 @@ class Replay:
     _turning: bool = False
 
     @classmethod
-    def of(cls, blocks: Iterable[Block], wire: bool) -> "Replay":
-        replay, at = cls(wire), UNKNOWN
+    def of(cls, blocks: Iterable[Block]) -> "Replay":
+        replay, at = cls(), UNKNOWN
         for line, move in blocks:
             end = reached(at, move)
             if isinstance(move, (Arc, Line, Rapid)):
@@ -112,8 +111,6 @@ class Replay:
                 self.minutes[self._tool] = self.minutes.get(self._tool, 0) + seconds / 60
             case Compensation(side):
                 self._side = line, {"left": 1, "right": -1, "off": 0}[side]
-            case SetPosition() if self.wire and math.isnan(at[0]):
-                pass
             case SetPosition() | WorkOffset() if self.steps or isinstance(move, SetPosition):
                 self.faults.append(f"line {line} shifts the origin")
             case _ if at[2] < 0 and math.isnan(reached(at, move)[0]):
@@ -126,10 +123,10 @@ class Replay:
             return
         self.visited.append((line, end))
         tool, start, stop = self._tool, complex(at[0], at[1]), complex(end[0], end[1])
-        start_z, end_z = (-math.inf, -math.inf) if self.wire else (at[2], end[2])
+        start_z, end_z = at[2], end[2]
         feed = None if isinstance(move, Rapid) else move.feed or 0.0
         if isinstance(move, Arc):
-            shapes, length = _arc_shapes(start, stop, complex(move.centre_x, move.centre_y), move.clockwise)
+            shapes, length = arc_shapes(start, stop, complex(move.centre_x, move.centre_y), move.clockwise)
         else:
             shapes, length = ((start, stop, 0.0),), abs(stop - start)
         if start_z != end_z:
@@ -141,12 +138,10 @@ class Replay:
             self.fastest["feed"] = feed, -line
         if not (start_z < 0 or end_z < 0):
             return
-        if feed is None and self.wire:
-            self.faults.append(f"line {line} is a rapid move in the stock")
-        elif math.isnan(start.real + start.imag):
+        if math.isnan(start.real + start.imag):
             self.faults.append(f"line {line} enters the stock at an unknown position")
         elif not (feed is None and stop == start and end_z >= start_z):
-            if not (self.wire or self._turning or feed is None):
+            if not (self._turning or feed is None):
                 self.faults.append(f"line {line} cuts with the spindle stopped or backwards")
             known = self._shapes.setdefault(tool, {})
             for shape, *heights in _under_the_top(shapes, start_z, end_z):
@@ -171,7 +166,7 @@ def _under_the_top(shapes: tuple[_Shape, ...], start_z: float, end_z: float) -> 
 
 
 @lru_cache(maxsize=16_384)
-def _arc_shapes(start: complex, end: complex, centre: complex, clockwise: bool) -> tuple[tuple[_Shape, ...], float]:
+def arc_shapes(start: complex, end: complex, centre: complex, clockwise: bool) -> tuple[tuple[_Shape, ...], float]:
     sweep = Arc(end.real, end.imag, centre.real, centre.imag, clockwise).sweep(start)
     length = abs(sweep * (start - centre))
     if abs(sweep) <= math.pi:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from machines.machine import Machine
 from machines.moves import Comment, Move, ToolChange
+from machines.posts.cutting import CuttingWriter
 from machines.posts.heidenhain import HeidenhainWriter
 from machines.posts.iso import IsoWriter
+from machines.posts.three_b import post_3b
 from machines.posts.writer import Blank, Posted, Untranslatable
 
 __all__ = ["Blank", "Posted", "Untranslatable", "post"]
@@ -13,6 +15,10 @@ __all__ = ["Blank", "Posted", "Untranslatable", "post"]
 
 def post(moves: Sequence[Move], machine: Machine, name: str = "part", blank: Blank | None = None) -> list[Posted]:
     """One file; or for a control that cannot change tools, one for each tool in turn."""
+    if machine.dialect == "3b":
+        return [post_3b(moves, machine)]
+    if machine.process != "mill":
+        return [CuttingWriter(machine, name, blank).write(moves, range(len(moves)))]
     changes = [k for k, move in enumerate(moves) if isinstance(move, ToolChange)]
     cuts = [] if machine.tool_change else changes[1:]
     heading = next((k for k, move in enumerate(moves) if not isinstance(move, Comment)), 0)

@@ -2,13 +2,13 @@
 
 from functools import lru_cache
 
-from machines.moves import Arc, SetPosition, WorkOffset
+from machines.moves import Arc, Compensation, SetPosition, WorkOffset
 from machines.posts.rounding import Step
 from machines.posts.writer import Untranslatable, Writer
 
 _PLANES = {"XY": "G17", "ZX": "G18", "YZ": "G19"}
 _CENTRES = {"X": "I", "Y": "J", "Z": "K"}
-_SIDES = {"left": "G41", "right": "G42", "off": "G40"}
+SIDES = {"left": "G41", "right": "G42", "off": "G40"}
 
 
 class IsoWriter(Writer):
@@ -33,13 +33,10 @@ class IsoWriter(Writer):
 
     def origin(self, move: WorkOffset | SetPosition) -> None:
         if isinstance(move, SetPosition):
-            if self.machine.process != "wire":
-                raise Untranslatable("G92 shifts the origin, which controls do differently. Use a work offset.")
-            self.blocks.append(f"G92 X{move.x / self.unit:z.{self.digits}f} Y{move.y / self.unit:z.{self.digits}f}")
-        elif self.machine.dialect == "siemens" and move.number > 4:
+            raise Untranslatable("G92 shifts the origin, which controls do differently. Use a work offset.")
+        if self.machine.dialect == "siemens" and move.number > 4:
             raise Untranslatable("on this control G58 and G59 are no work offsets. Use G54 to G57.")
-        else:
-            self.blocks.append(f"G{53 + move.number}")
+        self.blocks.append(f"G{53 + move.number}")
 
     def has_plane(self, arc: Arc) -> bool:
         return True
@@ -48,7 +45,7 @@ class IsoWriter(Writer):
         block, unit, digits = "G0" if rapid else "G1", self.unit, self.digits
         if self.switch and (x is not None or y is not None):
             self._select("XY")
-            block += " " + _SIDES[self.switch.side] + self._register()
+            block += " " + self.compensation(self.switch)
             self.switch = None
         for letter, value in (("X", x), ("Y", y), ("Z", z)):
             if value is not None:
@@ -59,7 +56,7 @@ class IsoWriter(Writer):
 
     def circular(self, arc: Arc, step: Step, third: float | None) -> None:
         self._select(arc.plane)
-        ends, centre = _arc_words(step, arc.plane, self.digits)
+        ends, centre = _arc_words(step, arc.plane, self.digits, self.machine.centres == "absolute")
         if third is not None:
             ends += f" {min(set('XYZ') - set(arc.plane))}{third / self.unit:z.{self.digits}f}"
         self.blocks.append(f"{'G2' if arc.clockwise else 'G3'} {ends} {centre}{self._feed(arc.feed)}")
@@ -69,15 +66,12 @@ class IsoWriter(Writer):
             self.blocks.append(_PLANES[plane])
             self.plane = plane
 
-    def _register(self) -> str:
-        assert self.switch
-        if self.switch.side == "off":
-            return ""
-        if self.machine.dialect != "siemens":
-            return f" D{self.switch.register}"
-        if self.switch.register != self.tool:
+    def compensation(self, switch: Compensation) -> str:
+        if switch.side != "off" and self.machine.dialect != "siemens":
+            return f"{SIDES[switch.side]} D{switch.register}"
+        if switch.side != "off" and switch.register != self.tool:
             raise Untranslatable("its D is not the tool's own number, and this control has no other. Make them equal.")
-        return ""
+        return SIDES[switch.side]
 
     def _feed(self, feed: float | None) -> str:
         value = self.new_feed(feed)
@@ -85,9 +79,9 @@ class IsoWriter(Writer):
 
 
 @lru_cache(maxsize=16_384)
-def _arc_words(step: Step, plane: str, digits: int) -> tuple[str, str]:
+def _arc_words(step: Step, plane: str, digits: int, absolute: bool) -> tuple[str, str]:
     assert step.centre is not None
-    offset, (first, second) = step.centre - step.start, (plane[0], plane[1])
+    offset, (first, second) = step.centre - (0 if absolute else step.start), (plane[0], plane[1])
     ends = f"{first}{step.end.real:z.{digits}f}", f"{second}{step.end.imag:z.{digits}f}"
     centre = f"{_CENTRES[first]}{offset.real:z.{digits}f}", f"{_CENTRES[second]}{offset.imag:z.{digits}f}"
     return " ".join(sorted(ends)), " ".join(sorted(centre))

@@ -114,9 +114,9 @@ class Writer(ABC):
                 if words := plain(text):
                     self.blocks.append(self.comment(words))
             case _:
-                self._set(move)
+                self.setting(move)
 
-    def _set(self, move: Move) -> None:
+    def setting(self, move: Move) -> None:
         machine = self.machine
         match move:
             case ToolChange(number):
@@ -125,7 +125,7 @@ class Writer(ABC):
             case Spindle(rpm):
                 self.spindle(rpm)
                 if rpm and machine.spin_up:
-                    self._set(Dwell(machine.spin_up))
+                    self.setting(Dwell(machine.spin_up))
             case Dwell(seconds):
                 self.template(machine.dwell, seconds=f"{seconds:.3f}".rstrip("0"), milliseconds=round(1000 * seconds))
             case Coolant("mist") if not machine.mist:
@@ -144,6 +144,8 @@ class Writer(ABC):
                 self.switch = move
             case WorkOffset() | SetPosition():
                 self.origin(move)
+            case _:
+                raise Untranslatable(f"it is for a wire or a beam, and {machine.name} is a mill.")
 
     def _arc(self, arc: Arc) -> None:
         if self.switch:

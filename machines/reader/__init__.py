@@ -5,17 +5,30 @@ from typing import NamedTuple
 
 from machines.machine import Machine
 from machines.moves import Block, ProgramError
+from machines.reader.cutting import Cutting
 from machines.reader.heidenhain import PlainLanguage
 from machines.reader.iso import WordAddress
+from machines.reader.three_b import ThreeB
 
 __all__ = ["Reading", "guess_machine", "read_program"]
 
 MOST_BLOCKS = 2_000_000
 
 _SIGNS = {
-    "heidenhain": re.compile(r"^\s*\d*\s*BEGIN PGM", re.MULTILINE | re.IGNORECASE),
-    "siemens": re.compile(r"%_N_|^[^(;\n]*(\bSUPA\b|\bG7[01]0?\b|CR=)", re.MULTILINE),
-    "fanuc": re.compile(r"^\s*O\d{4,5}\b", re.MULTILINE),
+    "mill": {
+        "heidenhain": r"(?i)^\s*\d*\s*BEGIN PGM",
+        "siemens": r"%_N_|^[^(;\n]*(\bSUPA\b|\bG7[01]0?\b|CR=)",
+        "fanuc": r"^\s*O\d{4,5}\b",
+        "linuxcnc": "",
+    },
+    "wire": {
+        "3b": r"^[N\d: ]*B *\d* *B *\d* *B *\d+ *G[XY]",
+        "sodick": r"^T9[01]\b",
+        "mitsubishi": r"^M(20|84)\b",
+        "fanuc-wire": r"^M(60|86)\b",
+        "iso-wire": "",
+    },
+    "beam": {"linuxcnc-laser": r"\bG64\b", "grbl-laser": ""},
 }
 
 
@@ -27,14 +40,25 @@ class Reading(NamedTuple):
     units: str
 
 
-def guess_machine(text: str) -> str:
+def guess_machine(text: str, process: str) -> str:
     """The name of a machine whose dialect the text seems to be in."""
-    return next((name for name, sign in _SIGNS.items() if sign.search(text)), "linuxcnc")
+    return next(name for name, sign in _SIGNS[process].items() if re.search(sign, text, re.MULTILINE))
 
 
-def read_program(text: str, machine: Machine, units: str | None = None, strict: bool = False) -> Reading:
-    """`units` are those of a program that states none. `strict` holds arcs to the machine's own tolerance."""
-    control = PlainLanguage(machine, units) if machine.dialect == "heidenhain" else WordAddress(machine, units, text)
+def read_program(
+    text: str, machine: Machine, units: str | None = None, strict: bool = False, start: complex = 0j
+) -> Reading:
+    """`units` are those of a program that states none. `strict` holds arcs to the machine's own tolerance.
+
+    3B code does not say where it starts, so it is read from `start`.
+    """
+    control: WordAddress | PlainLanguage | ThreeB
+    if machine.dialect == "3b":
+        control = ThreeB(machine, text, start)
+    elif machine.dialect == "heidenhain":
+        control = PlainLanguage(machine, units)
+    else:
+        control = (WordAddress if machine.process == "mill" else Cutting)(machine, units, text)
     control.strict, blocks = strict, list[Block]()
     own = machine.own_codes and re.compile(
         "|".join(rf"(?<![A-Z]){re.escape(code)}(?![\d.])" for code in machine.own_codes)
@@ -50,5 +74,5 @@ def read_program(text: str, machine: Machine, units: str | None = None, strict: 
         if len(blocks) > MOST_BLOCKS:
             raise ProgramError(f"line {number}: the program has over {MOST_BLOCKS} moves. Split it.")
     if not control.ended:
-        raise ProgramError("the program has no M2, M30 or closing %, so it may have been cut short. Add its end.")
+        raise ProgramError("the program has no M2, M30, DD or closing %, so it may have been cut short. Add its end.")
     return Reading(blocks, list(control.notes), "in" if control.unit == 25.4 else "mm")

@@ -59,7 +59,7 @@ class Control:
         self.emit(Spindle(direction * (self.speed or 0.0)))
 
     def cutting_feed(self) -> float | None:
-        if self.machine.process == "mill" and not (self.feed and self.feed > 0):
+        if self.machine.process != "wire" and not (self.feed and self.feed > 0):
             raise ProgramError("it cuts with no feed above zero. Add an F.")
         return self.feed
 

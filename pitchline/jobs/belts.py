@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cam.formats.shop_files import is_file
+from cam.formats.machine_file import is_file
 from cam.formats.toml_tables import read_versioned, validated
 from pitchline.jobs import schema
 from pitchline.outputs import AnyPath, require_file_name

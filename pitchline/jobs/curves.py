@@ -10,8 +10,8 @@ from typing import Any
 
 from cam.formats.columns import Columns
 from cam.formats.lengths import in_units, units_in_force
+from cam.formats.machine_file import is_file
 from cam.formats.points import read_points
-from cam.formats.shop_files import is_file
 from cam.formats.toml_tables import Table, selector, validated
 from cam.formats.units import MM_PER_UNIT
 from pitchline.drawn_curves import dxf_curve

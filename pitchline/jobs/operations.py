@@ -1,10 +1,12 @@
 """A job's `[[operation]]` tables."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeGuard
 
+from cam.beam_cutting import Beam
 from cam.formats.lengths import to_mm
-from cam.formats.shop_files import find_machine, is_file
-from cam.formats.toml_tables import selector, validated
+from cam.formats.machine_file import find_machine, is_file
+from cam.formats.toml_tables import Table, selector, validated
 from cam.milling import Mill
 from cam.wire_cutting import Wire
 from pitchline.jobs import schema
@@ -12,9 +14,10 @@ from pitchline.jobs.curves import JobFiles
 from pitchline.outputs import require_file_name
 from profiles.errors import PitchlineError, within
 
-Operation = Mill | Wire
+Operation = Mill | Wire | Beam
 
 _LENGTHS = "tools", "stock_size", "feed", "plunge_feed", "step_down"
+_TABLES: dict[str, type[Table]] = {"mill": schema.MillTable, "wire": schema.WireTable, "beam": schema.BeamTable}
 
 
 def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str | None) -> dict[str, Operation]:
@@ -25,22 +28,34 @@ def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str
         named = selector(table, "machine", place)
         machine = files.path(named) if is_file(named) else named
         with within(f"{place}.machine"):
-            mills = find_machine(machine).process == "mill"
-        kind = schema.MillTable if mills else schema.WireTable
-        values = validated(kind, table, place).model_dump(exclude_none=True)
+            process = find_machine(machine).process
+        values = validated(_TABLES[process], table, place).model_dump(exclude_none=True)
         values["machine"] = machine
         name = values.pop("name")
         with within(place):
             require_file_name(name)
             if name.casefold() in map(str.casefold, operations):
                 raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")
-            operations[name] = _mill(values, files, material) if mills else Wire(**values)
+            if process == "mill":
+                operations[name] = _mill(values, files, material)
+            else:
+                operations[name] = Wire(**_in_mm(values, ["stock_size"])) if process == "wire" else Beam(**values)
     return operations
 
 
-def _mill(values: dict[str, Any], files: JobFiles, material: str | None) -> Mill:
-    for key in values.keys() & set(_LENGTHS):
+def shares_a_sheet(operation: Operation) -> TypeGuard[Beam]:
+    return isinstance(operation, Beam) and operation.spacing is not None
+
+
+def _in_mm(values: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """For keys that hold a length or a list of them."""
+    for key in values.keys() & set(keys):
         values[key] = [*map(to_mm, values[key])] if isinstance(values[key], list) else to_mm(values[key])
+    return values
+
+
+def _mill(values: dict[str, Any], files: JobFiles, material: str | None) -> Mill:
+    values = _in_mm(values, _LENGTHS)
     if "tool_file" in values:
         values["tool_file"] = files.path(values["tool_file"])
     if not (material := values.pop("material", material)):

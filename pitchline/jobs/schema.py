@@ -249,7 +249,38 @@ class WireTable(Table):
     name: str
     machine: str
     wire: Length
-    gap: Length
+    gap: Length | None = None
+    skims: int | None = None
+    offsets: list[Length] | None = None
+    alternate: bool | None = None
+    compensation: str | None = None
+    cut: str | None = None
+    entry: str | None = None
+    start_holes: list[list[Length]] | None = None
+    start_hole_diameter: Length | None = None
+    tab: Length | None = None
+    slugless: Length | None = None
+    taper: float | None = None
+    stock: str | None = None
+    stock_size: Any = None
+    output_units: str | None = None
+
+
+class BeamTable(Table):
+    name: str
+    machine: str
+    kerf: Length
+    feed: Length | None = None
+    power: float | None = None
+    pierce_delay: float | None = None
+    lead: Length | None = None
+    joints: int | None = None
+    joint_width: Length | None = None
+    compensation: str | None = None
+    cut: str | None = None
+    spacing: Length | None = None
+    sheet: list[Length] | None = None
+    output_units: str | None = None
 
 
 class JobTable(Table):

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cam.formats.coefficients import COLUMNS, coefficient_rows
+from cam.processes import tightest_places
 from cam.program import Program
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
@@ -32,6 +33,7 @@ def part_section(part: Part, programs: dict[str, Program], with_curvature: bool)
     few_arcs = len(part.spline.points) <= _MOST_ARCS_SHOWN
     return {
         "part": part,
+        "tightest": tightest_places(part),
         "belt": part.toothing if isinstance(part.toothing, Belt) else None,
         "facts": [*tooth_facts(part, Figures()), *body_facts(part, Figures())],
         "basis": basis(part),

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from cam.program import Program
-from cam.toolpaths.offset import offset
 from pitchline.reports.pages import render
 from pitchline.reports.views import View
-from profiles.contour import Contour
 
 
 def program_section(title: str, program: Program, close_up: View | None = None) -> dict[str, Any]:
@@ -16,7 +14,7 @@ def program_section(title: str, program: Program, close_up: View | None = None) 
     reach = [
         trail.paths.polyline(0.05) + corner * trail.radius for trail in program.trails for corner in (1 + 1j, -1 - 1j)
     ]
-    stock = _stock(program)
+    stock = program.stock.edges if program.stock else []
     edges = [*program.work.outers, *program.work.holes]
     view = View.around(np.concatenate([*reach, *(edge.polyline(0.05) for edge in (*stock, *edges))]), 0.04)
     return {
@@ -34,21 +32,10 @@ def setup_sheet(name: str, program: Program) -> str:
     return render("setup.html", name=name, checks=program.checks, notes=program.notes, job=program_section("", program))
 
 
-def _stock(program: Program) -> list[Contour]:
-    if (stock := program.stock) is None:
-        return []
-    if stock.kind == "rectangle":
-        low, high = stock.box
-        return [Contour.through([low, complex(high.real, low.imag), high, complex(low.real, high.imag)], np.zeros(4))]
-    return (
-        [Contour.circle(stock.centre, stock.size[0] / 2)]
-        if stock.kind == "round"
-        else offset(stock.outline, stock.size[0])
-    )
-
-
 def _tightest(program: Program) -> View:
     assert program.work
+    if program.entries:
+        return View.close_up(program.entries[-1], 14)
     outside, smallest = program.work.outside, min(trail.radius for trail in program.trails)
     sharpness = np.minimum(outside.curvature, 100 * outside.turns.round(2)).round(4)
     return View.close_up(complex(outside.start[sharpness.argmin()]), max(14 * smallest, 6))

@@ -9,31 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
-from pitchline import Mill, PitchlineError, Wire
-from tests.support import SAMPLES
+from pitchline import Mill, PitchlineError
+from tests.support import SAMPLES, TOOTHED
 from tests.support.geometry import distances, dxf_outline, gouge_and_left, polygon, ring, sides
-from tests.support.rs274 import Motion, interpret, paths_of
+from tests.support.rs274 import interpret, paths_of
 from tests.support.shapes import Egg
 from tests.support.strategies import convex_formulas
 
 
 def shape_of(part):
     return polygon(part.contour.start, part.contour.bulge)
-
-
-def wire_motions(text):
-    """A second reader, just for plain wire programs."""
-    motions, at = [], None
-    for line in text.splitlines():
-        if line.startswith("G") and "X" in line:
-            words = {letter: float(value) for letter, value in re.findall(r"([A-Z])([-\d.]+)", line)}
-            end, turns = complex(words["X"], words["Y"]), {2: -1, 3: 1}.get(words["G"], 0)
-            if words["G"] != 92:
-                motions.append(
-                    Motion(0, "feed", at, end, -1, -1, at + complex(words.get("I", 0), words.get("J", 0)), turns)
-                )
-            at = end
-    return motions
 
 
 def direction(motion, at):
@@ -96,15 +81,6 @@ def test_rs274_refuses_a_broken_arc(sample_build, tmp_path):
         interpret(text.replace(" I", " I1", 1).replace("I1-", "I-1"), tmp_path)
 
 
-def test_the_wire_program_cuts_the_drawn_outline_and_stops_before_the_part_is_free(sample_build):
-    text = (sample_build / "spline-pulley.wire.nc").read_text()
-    part, motions = polygon(*dxf_outline(sample_build / "spline-pulley.dxf")), wire_motions(text)
-    assert max(gouge_and_left(part, paths_of(motions, 0), 0.145)) <= 0.002
-    before_stop = wire_motions(text[: text.rindex("M00")])
-    assert 2 < abs(before_stop[-1].end - motions[1].end) < 8
-    assert abs(np.angle(direction(motions[1], motions[1].end) / direction(motions[2], motions[2].start))) < 0.005
-
-
 def test_a_digitised_outline_builds_to_every_file(tmp_path, job):
     np.savetxt(tmp_path / "spline-pulley.csv", Egg().digitised(3), "%.4f", ",")
     text = job.read_text().replace('on = "rim"', "smooth = 0.08").replace('"L"', '"HTD-5M"').replace("= 24", "= 40")
@@ -138,14 +114,6 @@ def test_too_large_a_tool_fails_with_the_material_left_and_the_tool_that_fits(sa
     assert Mill(tools=[6, 2.38]).program(thin(sample_part)).passed
 
 
-def test_too_thick_a_wire_fails_with_the_wire_that_fits():
-    part = pitchline.pulley(belt="MXL", teeth=20, width=5)
-    assert (
-        "largest wire that fits, with this gap, is 0.40 mm" in Wire(wire=0.6, gap=0.05).program(part).checks[1].message
-    )
-    assert Wire(wire=0.4, gap=0.05).program(part).passed
-
-
 @pytest.mark.parametrize(
     ("options", "rpm", "feed"),
     [
@@ -172,13 +140,7 @@ def test_a_slender_tool_warns():
     assert (reach.status, reach.value) == ("warn", 25)
 
 
-TOOTHED = [
-    "toothed-drive", "engine-pulley", "oval-chainring", "elliptical-gears", "gears-from-motion", "yarn-guide",
-    "three-lobe-toothed", "internal-gears", "segment-gears",
-]  # fmt: skip
-
-
-@pytest.mark.parametrize("name", TOOTHED)
+@pytest.mark.parametrize("name", TOOTHED[1:])
 def test_rs274_finishes_the_teeth_of_every_sample(name, tmp_path):
     """FULL_WIDTH=1 keeps each part's own width, which takes minutes."""
     for whole in pitchline.design(SAMPLES / f"{name}.toml").parts.values():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pitchline
-from cam.formats.shop_files import find_machine
+from cam.formats.machine_file import find_machine
 from machines.moves import UNKNOWN, Arc, Line, Rapid, reached
 from machines.reader import read_program
 from tests.support.geometry import distances, sides
@@ -38,7 +38,7 @@ G98 G81 X40 Y0 Z-5 R2 F80
 X45
 G99 G83 X50 Y3 Z-6 R1 Q2.5
 G73 X55 Z-3 R1 Q1.5
-G91 G82 X5 Z-4 R0 P0.2 L2
+G91 G82 X5 Z-4 R-7 P0.2 L2
 G90 G85 X70 Z-2 R1
 G80 G0 Z12
 G20 G1 X3 F10

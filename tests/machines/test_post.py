@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from machines import posts
 from machines.machine import machines
-from machines.moves import Arc, Comment, Line, ProgramError, Rapid, SetPosition, Spindle, Stop, ToolChange
+from machines.moves import Arc, Comment, Line, ProgramError, Rapid, SetPosition, Spindle, Stop, Thread, ToolChange
 from machines.reader import read_program
 from tests.support.rs274 import interpret
 
@@ -48,9 +48,9 @@ def test_moves_are_written_as_the_expected_blocks_and_read_back_equal():
 
 
 def test_a_wire_program_declares_its_start_and_has_no_feed():
-    moves = [SetPosition(1, 2), Stop(), Line(3, 2)]
-    assert post(moves, WIRE) == "%\nG17 G21 G40 G90\nG92 X1.000 Y2.000\nM00\nG1 X3.000 Y2.000\nM02\n%\n"
-    assert moves_of(post(moves, WIRE), WIRE) == moves
+    moves = [SetPosition(1, 2), Thread(True), Line(3, 2), Stop()]
+    text = "%\nG17 G21 G40 G90\nG92 X1.000 Y2.000\n(THREAD THE WIRE)\nM00\nG1 X3.000 Y2.000\nM00\nM02\n%\n"
+    assert post(moves, WIRE) == text and moves_of(text, WIRE) == moves
 
 
 @settings(max_examples=600)
@@ -62,7 +62,8 @@ def test_any_arc_survives_rounding(machine, log_radius, log_length, heading, clo
     centre = start + cmath.rect(radius, heading)
     end = centre + (start - centre) * cmath.exp(1j * sweep)
     arc = Arc(end.real, end.imag, centre.real, centre.imag, clockwise, 100)
-    first, *steps = moves_of(post([Rapid(start.real, start.imag), arc], machine), machine)
+    moves = moves_of(post([Rapid(start.real, start.imag), arc], machine), machine)
+    first, *steps = (move for move in moves if move != Thread(True))
 
     at, length = complex(first.x, first.y), 0
     for step in steps:

@@ -39,7 +39,7 @@ def assert_refused(outcome, message):
         (".toml", '"points"', '"pionts"', r"pulley\.curve\.shape: .*Did you mean 'points'"),
         (".toml", POINTS, 'curve = { shape = "polar", r = "open(1)" }', r"pulley\.curve: .*unknown function 'open'"),
         (".toml", POINTS, 'curve = "circle"', r"pulley\.curve: .*Give a table"),
-        (".toml", '"L"', '"HTD-5"', r"pulley\.belt: unknown belt 'HTD-5'\. Did you mean 'HTD-5M'"),
+        (".toml", '"L"', '"HDT-5M"', r"pulley\.belt: unknown belt 'HDT-5M'\. Did you mean 'HTD-5M'"),
         (".toml", "teeth = 24", 'teeth = "24"', r"pulley\.teeth: .*whole number"),
         (".toml", "teeth = 24", "teeth = 0", "pulley: teeth is 0"),
         (".toml", "teeth = 24", "teeth = 1" + "0" * 400, "pulley: teeth is"),

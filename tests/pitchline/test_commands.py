@@ -80,7 +80,7 @@ def test_the_report_stands_alone_and_shows_every_check_and_file(sample_build):
     assert all(check["name"] in page.text for check in summary["checks"])
     outward = [link for link in page.links if not link.startswith(("#", "data:"))]
     assert outward == [f"./{name}" for name in summary["parts"][0]["files"]]
-    assert page.tags.count("svg") == 7 and "script" not in page.tags
+    assert page.tags.count("svg") == 9 and "script" not in page.tags
 
 
 def test_text_from_a_file_stays_text_in_the_report(sample_part, tmp_path):

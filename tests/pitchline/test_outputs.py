@@ -64,7 +64,7 @@ def test_an_inspection_into_the_build_folder_keeps_its_report_until_the_next_bui
     pitchline.build(job, out, formats=[])
     (part,) = pitchline.design(job).parts.values()
     pitchline.inspect(part, pitchline.simulate_measurement(part), tolerance=0.1).save(out)
-    assert "Operation: mill" in (out / "build.report.html").read_text(encoding="utf-8")
+    assert "Set-up: mill" in (out / "build.report.html").read_text(encoding="utf-8")
     edit(job, 'name = "mill"', 'name = "other"')
     pitchline.build(job, out, formats=[])
     assert [path.name for path in out.glob("*.ngc")] == ["spline-pulley.other.ngc"]

@@ -4,6 +4,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "samples"
+TOOTHED = (
+    "spline-pulley",
+    "engine-pulley",
+    "oval-chainring",
+    "toothed-drive",
+    "elliptical-gears",
+    "gears-from-motion",
+    "internal-gears",
+    "segment-gears",
+    "three-lobe-toothed",
+    "yarn-guide",
+)
 
 
 def edit(path, old, new):

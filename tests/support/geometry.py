@@ -31,6 +31,24 @@ def polygon(vertices, bulges, error=2e-5):
     return shapely.Polygon(xy(flatten(vertices, bulges, error)))
 
 
+def shape_of(part):
+    """Its material, with all its holes."""
+    outer, *holes = sorted(
+        (polygon(c.start, c.bulge) for c in (part.contour, *part.other_edges)), key=lambda p: -p.area
+    )
+    return shapely.Polygon(outer.exterior, [hole.exterior for hole in holes])
+
+
+def cut_errors(shape, paths, radius):
+    """How far the `paths` cut into the shape, and the most that they leave on each of its rings."""
+    moves, rings = np.concatenate([sides(path) for path in paths]), shapely.get_rings(shape.segmentize(0.05))
+    walls = [np.array(ring.coords) @ [1, 1j] for ring in rings]
+    shapely.prepare(shape)
+    assert not shapely.contains_xy(shape, xy([path[0] for path in paths])).any()
+    nearest = distances(moves, np.concatenate([sides(wall) for wall in walls])).min()
+    return radius - nearest, [distances(wall[::3], moves).max() - radius for wall in walls]
+
+
 def dxf_layer(path, layer):
     return list(ezdxf.readfile(path).modelspace().query(f'*[layer=="{layer}"]'))
 
