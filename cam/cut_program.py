@@ -43,7 +43,7 @@ def chosen_contours(work: Workpiece, cut: str) -> tuple[list[Contour], list[Cont
 def uncut_holes(work: Workpiece, uncut: Sequence[Contour], tool: str) -> tuple[list[Check], list[str]]:
     """A hole that is too small fails, but for a timing mark, which gets a note."""
     others = [hole for hole in uncut if hole not in work.marks]
-    checks = [check_holes(others, f'is too small for this {tool}. Drill it, and use cut = "outline".', "fail")]
+    checks = [check_holes(others, f'is too small for this {tool}. Use a finer one, or cut = "outline".', "fail")]
     marks = [
         f"The timing mark is too small to cut: drill or punch it at {at_xy(middle(hole))}."
         for hole in uncut

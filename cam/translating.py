@@ -26,6 +26,7 @@ from machines.moves import (
     Rapid,
     SetPosition,
     Stop,
+    Technology,
     Thread,
     ToolChange,
     reached,
@@ -56,10 +57,16 @@ def translated(reading: Reading, source: Machine, machine: Machine, name: str, t
     """With a `tolerance`, runs of short lines become arcs."""
     blocks = fit_arcs(reading.blocks, tolerance) if tolerance else reading.blocks
     notes = [*reading.notes, *[f"{len(reading.blocks)} moves became {len(blocks)}."] * bool(tolerance)]
+    flushes = {Technology(code) for code in (source.rough_flush, source.skim_flush) if code not in machine.technologies}
+    if any(isinstance(move, Technology) and move in flushes for _, move in blocks):
+        blocks = [block for block in blocks if not (isinstance(block.move, Technology) and block.move in flushes)]
+        notes.append(f"{machine.name} lacks the source's flushing codes: set the flush at the panel.")
+    notes += ["The path is kept, so it is right only for the same wire or kerf."] * (machine.process != "mill")
     if machine.power_on and not source.power_on:
         blocks = list(_switched(blocks))
         notes.append("The generator is switched on for every move at feed.")
     if source.power_on and not machine.power_on:
+        blocks = [block for block in blocks if not isinstance(block.move, Power)]
         notes.append(f"{machine.name} has no code for the generator: it must be on for every move at feed.")
     if any(isinstance(move, Compensation) for _, move in blocks) and machine.register_word:
         notes.append("Check that each offset register holds the same value on this control.")

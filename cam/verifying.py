@@ -104,6 +104,7 @@ def verified_cut(
         taper=max(math.degrees(math.atan(abs(run.state.lean))) for run in trace.runs),
     )
     notes += [f"{len(proof.joints)} gaps in the cut are taken as micro-joints."] * bool(proof.joints)
+    notes += [f"It cuts a taper of {proof.taper:.3g}°: the drawing holds at the lower face."] * bool(proof.taper)
     uncut = [contour for contour in (*work.outers, *work.holes) if contour not in proof.walls]
     problem = f"Nothing cuts the contour through {at_xy(uncut[0].start[0]) if uncut else ''}. Make it some other way."
     checks = [at_most("contours not cut", len(uncut), 0, problem, "", "warn")]

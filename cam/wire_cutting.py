@@ -14,6 +14,7 @@ from cam.formats.units import MM_PER_UNIT
 from cam.program import Program, read_back
 from cam.stock import Stock
 from cam.toolpaths.circuit import SPARE, Circuit
+from cam.toolpaths.offset import offset
 from cam.toolpaths.sites import Site, Siting
 from cam.toolpaths.tips import largest_circle
 from cam.toolpaths.wire import WirePlan, clearing_rings
@@ -22,6 +23,7 @@ from cam.verification.trace import Trace
 from cam.workpiece import Workpiece, middle
 from machines.machine import Machine, Passes
 from machines.posts import Posted
+from profiles.checks import Check, at_most
 from profiles.contour import Contour
 from profiles.errors import PitchlineError, require_count, require_range
 from profiles.part import Part
@@ -118,18 +120,21 @@ class Wire:
         size = None if self.stock_size is None else np.atleast_1d(self.stock_size).tolist()
         stock = Stock.around(work.outside, self.stock or "rectangle", size, None, _FRAME + self.start_hole_diameter)
         walls, by_control = Region.of([*work.outers, *work.holes]), self.compensation == "controller"
-        siting = Siting(walls, offsets[0], self.start_hole_diameter, self.tab, stock if self.entry == "edge" else None)
+        least, edge = round(self.wire + _THREADABLE, 6), stock if self.entry == "edge" else None
+        siting = Siting(walls, offsets[0], self.start_hole_diameter, least, self.tab, edge)
         given = self._given(work, walls, [*holes, *outers])
         plan = WirePlan(machine, self.passes, by_control, self.alternate, self.taper)
         where = "in the control" if by_control else "in the path"
         plan.begin([f"Part {work.name}", f"Wire {self.wire:g} mm - offsets {where}", stock.label])
         sites, uncut = list[Site](), list[Contour]()
+        solid = 0.0, 0j
         for contour in (*holes, *outers):
             circuits = [circuit for value in offsets if (circuit := Circuit.beside(contour, value, by_control))]
             room = largest_circle(contour)[1] if contour.area < 0 else np.inf
-            if len(circuits) < len(offsets) or room < max(offsets[0] + 2 * SPARE, self.wire + _THREADABLE):
+            if len(circuits) < len(offsets) or room < max(offsets[0], least / 2) + SPARE * (1 + by_control):
                 uncut.append(contour)
                 continue
+            solid = max(solid, _skimmed_beyond(circuits), key=lambda entry: entry[0])
             rings = clearing_rings(contour, offsets[0], self.wire) if 2 * room <= self.slugless + 0.001 else None
             sites.append(site := siting.site(contour, given.get(contour), rings is not None))
             if site.drill and stock.beyond(np.array([site.start]))[0] > -site.drill:
@@ -159,6 +164,12 @@ class Wire:
             taper=self.taper,
         )
         checks, notes = uncut_holes(work, uncut, "wire")
+        problem = (
+            f"The rough cut does not fit in near {at_xy(solid[1])}, so a skim would cut {solid[0]:.2f} mm of solid "
+            "stock. Use a thinner wire, or a smaller first offset."
+        )
+        checks += [at_most("skim in solid stock", solid[0], 2 * self.wire, problem)] * (len(offsets) > 1)
+        checks += [_check_relief(work, sites, self.taper)] if self.taper else []
         setup = self._setup(work, stock, sites, plan, file[0])
         return cut_program(file, blocks, proof, f"wire, Ø{self.wire:g}", setup, checks, notes)
 
@@ -218,6 +229,27 @@ class Wire:
                 f"fall back by {relief:.3f} mm at the top. Check in a dry run that the wire leans towards the part."
             )
         return lines
+
+
+def _skimmed_beyond(circuits: list[Circuit]) -> tuple[float, complex]:
+    """How far, and where, the last pass strays most from the first."""
+    points = circuits[-1].loop.start
+    apart = circuits[0].loop.nearest(points).distance
+    return float(apart.max()), complex(points[apart.argmax()])
+
+
+def _check_relief(work: Workpiece, sites: list[Site], taper: float) -> Check:
+    """Where two tapered walls meet under the top face, the part is not as drawn."""
+    relief, walls = work.depth * np.tan(np.radians(taper)), Region.of([site.contour.reversed() for site in sites])
+    top = offset(walls, relief)
+    if len(top) != len(sites):
+        raise PitchlineError(
+            f"a taper of {taper:g}° takes {relief:.2f} mm off each wall, so that walls meet. Use less."
+        )
+    points = walls.polyline(0.01)
+    apart = Region.of(top).nearest(points).distance
+    problem = f"The tapered walls meet under the top face near {at_xy(points[apart.argmax()])}. Use less taper."
+    return at_most("lost at the top face", apart.max(), 2 * relief, problem, otherwise="warn")
 
 
 def _require_shrinking(passes: Passes) -> None:

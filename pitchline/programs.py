@@ -136,6 +136,8 @@ def verify(
     for path in paths:
         with within(path):
             reading, dialect = read_any(read_text(Path(path)), control or None, units, process, origin)
+            if dialect.process != process:
+                raise PitchlineError(f"it is a {dialect.process} program. Give --wire, --kerf or --tools to match.")
             if (dialect.dialect == "3b") != (start is not None):
                 raise PitchlineError("3B code, and no other, needs the place that it counts from, as --start X,Y.")
         blocks += reading.blocks

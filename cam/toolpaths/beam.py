@@ -54,9 +54,9 @@ class BeamPlan:
         gap = self.kerf + (width or min(_USUAL_JOINT, max(0.95 * longest - self.kerf, 0.1)))
         if gap > longest:
             raise PitchlineError(
-                f"a micro-joint of {gap - self.kerf:g} mm and the kerf are longer than the tooth tip, which has "
-                "room for "
-                f"{longest:.2f} mm. Give a smaller `joint_width`, or no `joints`."
+                f"on the part at {at_xy(tips.points[0])}, a micro-joint and the kerf need {gap:g} mm, which is longer "
+                f"than the tooth tip, {longest:.2f} mm. Use a smaller `joint_width` or kerf, or cut it without "
+                "`joints`."
             )
         along, lap = tips.along[tips.room >= gap], contour.length.sum()
         wanted = along[0] + np.arange(count) * lap / count

@@ -49,6 +49,7 @@ class Siting:
     walls: Contour
     offset: float
     drill: float
+    least_drill: float
     tab: float | None
     edge: Stock | None
 
@@ -75,6 +76,7 @@ class Siting:
         start = complex(np.round(start, 3))
         free = float(self.walls.signed_distance(np.array([start]))[0][0])
         drill = min(self.drill, max(np.floor(20 * (free - _BESIDE_HOLE)) / 10, np.floor(10 * free + 1e-6) / 10))
+        drill = max(drill, self.least_drill)
         outside = self.edge is not None and self.edge.beyond(np.array([start]))[0] > self.offset
         return Site(contour, start, 0.0 if outside else float(drill), ends[0], ends[1], tab)
 

@@ -55,6 +55,7 @@ class WirePlan:
     _pass: int | None = None
     _powered: bool = False
     _stopped: bool = False
+    _part_is_free: bool = False
 
     def begin(self, heading: Sequence[str]) -> None:
         self.moves += map(Comment, heading)
@@ -84,7 +85,10 @@ class WirePlan:
 
     def outline(self, site: Site, circuits: Sequence[Circuit], label: str) -> None:
         """The tab holds the part through all the skims."""
+        if self._part_is_free:
+            self._stop("Take the part out")
         self._thread(site, label)
+        self._part_is_free = True
         here, there = site.first, site.last
         for number, circuit in enumerate(circuits):
             if number and not self.alternate:
@@ -125,10 +129,11 @@ class WirePlan:
             if self.passes.codes:
                 self.moves += [Comment(label), Technology(self.passes.codes[number])]
             else:
-                self.moves.append(Comment(f"{label} - set the generator"))
                 if not self._stopped:
                     self._stop("")
-                self.settings.append((max(k for k, m in enumerate(self.moves) if isinstance(m, Stop | Thread)), number))
+                pause = self.moves.pop()  # the operator reads what stands before it
+                self.moves += [Comment(f"{label} - set the generator"), pause]
+                self.settings.append((len(self.moves) - 1, number))
             if flush := self.machine.skim_flush if number else self.machine.rough_flush:
                 self.moves.append(Technology(flush))
         self._pass, self._stopped = number, False

@@ -122,7 +122,10 @@ def wall_checks(
     fits = largest_tool(region) - 2 * gap if rest.thickness > LEFT_LIMIT else 0.0
     what = "wire that fits, with this gap," if is_wire else "kerf that fits"
     advice = f"The largest {what} is {max(np.floor(fits * 100 + 1e-4), 0) / 100:.2f} mm."
-    problem = f"Up to {rest.thickness:.3f} mm is left near {at_xy(rest.where)}. {advice * (fits < 2 * (radius - gap))}"
+    problem = (
+        f"Up to {rest.thickness:.3f} mm is left near {at_xy(rest.where)}. "
+        f"{advice * (0.01 <= fits < 2 * (radius - gap))}"
+    )
     checks = [at_most("material left", rest.thickness, LEFT_LIMIT, problem.strip())]
     if corners.places:
         problem = (

@@ -9,6 +9,7 @@ import shapely
 from cam.stock import Stock
 from cam.toolpaths.reach import largest_tool
 from cam.toolpaths.tabs import Tabs
+from cam.toolpaths.tips import largest_circle
 from cam.tools import Cutter
 from cam.verification.limits import machine_checks
 from cam.verification.replay import Replay
@@ -182,7 +183,7 @@ class MillProof:
 
 def check_holes(uncut: list[Contour], problem: str, otherwise: Status) -> Check:
     where = at_xy(middle(uncut[0])) if uncut else ""
-    width = 2 * np.sqrt(abs(uncut[0].area) / np.pi) if uncut else 0
+    width = 2 * largest_circle(uncut[0])[1] if uncut else 0
     return at_most(
-        "holes not cut", len(uncut), 0, f"The hole at {where}, about {width:.3g} mm across, {problem}", "", otherwise
+        "holes not cut", len(uncut), 0, f"The hole at {where}, {width:.3g} mm wide, {problem}", "", otherwise
     )

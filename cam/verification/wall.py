@@ -20,6 +20,7 @@ _WALL_STEP = 0.08  # mm
 _SHARP_TURN = math.radians(1)
 _SHARP_RADIUS, _SHARP_SWEEP = 0.401, math.radians(80)  # as in a keyway
 _DEEPEST_CORNER = 3  # tool radii: what is left in a corner of 30°
+_NEEDLE = 20  # likewise in one of 6°; a sharper one is a slit
 
 Swept = Sequence[tuple[Segments, float]]  # paths, each with its tool's radius
 
@@ -82,7 +83,9 @@ class Wall:
         stretch = self._stretches(left > LEFT_LIMIT / 2)
         thickest = np.zeros(stretch.max() + 1)
         np.maximum.at(thickest, stretch, left)
-        cornered = (stretch > 0) & np.isin(stretch, stretch[sharp]) & (thickest[stretch] <= _DEEPEST_CORNER * smallest)
+        deepest = np.full(len(thickest), float(_DEEPEST_CORNER))
+        np.maximum.at(deepest, stretch[sharp], 1.1 * np.tan(-region.turns[self._segment[sharp]] / 2).clip(max=_NEEDLE))
+        cornered = (stretch > 0) & np.isin(stretch, stretch[sharp]) & (thickest <= deepest * smallest)[stretch]
         beside = binary_dilation(cornered, iterations=3) & (stretch == 0)
         return self._worst(swept, np.where(cornered | beside, 0, left), stretch), self._worst(
             swept, left * cornered, stretch

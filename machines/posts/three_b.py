@@ -85,8 +85,17 @@ class _Tape:
             if flat or radius * (sweep / count) ** 2 / 8 <= _RISE_ERROR:
                 self._line(stop)
             else:
-                best = min(self._centres(stop, sweep / count), key=lambda near: self._miss(stop, near))
-                self._circular(stop, best, arc.clockwise)
+                self._bend(stop, centre, radius, sweep / count)
+
+    def _bend(self, end: complex, centre: complex, radius: float, sweep: float) -> None:
+        fitting = [near for near in self._centres(end, sweep) if self._stops_on(end, near, sweep < 0)]
+        if fitting:
+            self._circular(end, min(fitting, key=lambda near: abs(self.drift + self._beyond(end, near))), sweep < 0)
+            return
+        count, start = math.ceil(abs(sweep) * math.sqrt(radius / 8 / _RISE_ERROR)), cmath.phase(self.at - centre)
+        for k in range(1, count):
+            self._line(on_grid(centre + cmath.rect(radius, start + sweep * k / count), 0))
+        self._line(end)
 
     def _centres(self, end: complex, sweep: float) -> Iterator[complex]:
         chord = end - self.at
@@ -101,10 +110,14 @@ class _Tape:
             return 1j * (math.copysign(math.sqrt(max(squared - arm.real**2, 0)), arm.imag) - arm.imag)
         return math.copysign(math.sqrt(max(squared - arm.imag**2, 0)), arm.real) - arm.real
 
-    def _miss(self, end: complex, centre: complex) -> float:
-        """A control that steps point by point stops on `end` only if the circle passes it within the slope there."""
-        beyond, (small, large) = self._beyond(end, centre), sorted(map(abs, ((end - centre).real, (end - centre).imag)))
-        return abs(self.drift + beyond) + 2 * (abs(beyond) > min(small, large - small, 0.45 * large) / large)
+    def _stops_on(self, end: complex, centre: complex, clockwise: bool) -> bool:
+        """Whether both the true circle and a control that steps it point by point end there."""
+        arm, squared = end - centre, round((self.at - centre).real) ** 2 + round((self.at - centre).imag) ** 2
+        along_x = abs(arm.real) < abs(arm.imag)
+        counted, other = sorted((round(abs(arm.real)), round(abs(arm.imag))))
+        growing = counted > 0 and along_x == (clockwise == (arm.real * arm.imag > 0))
+        before = math.sqrt(max(squared - (counted + (-1 if growing else 1)) ** 2, 0))
+        return math.ceil(before) - growing == other and abs(self._beyond(end, centre)) < 0.45
 
     def _circular(self, end: complex, centre: complex, clockwise: bool) -> None:
         first, last, turn = self.at - centre, end - centre, -1 if clockwise else 1

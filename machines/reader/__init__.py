@@ -42,6 +42,8 @@ class Reading(NamedTuple):
 
 def guess_machine(text: str, process: str) -> str:
     """The name of a machine whose dialect the text seems to be in."""
+    if ours := re.search(r"^\((KERF|WIRE) [\d.]+ MM", text, re.MULTILINE):
+        process = "beam" if ours[1] == "KERF" else "wire"
     return next(name for name, sign in _SIGNS[process].items() if re.search(sign, text, re.MULTILINE))
 
 

@@ -27,6 +27,7 @@ _WHOLE = re.compile(r"([XYIJR])([-+]?\d+)(?![\d.])")
 _STATED_KERF = re.compile(r"(G4[12])\.1")
 _REMARKS = re.compile(r"\([^()]*\)|;.*")
 _LABEL = re.compile(r"L\d+")
+_SETTING = re.compile(r"[ECS]\d")
 _PAUSES = "M00", "M0"
 
 _Meaning = Callable[[dict[str, float]], Move | None]
@@ -91,6 +92,8 @@ class Cutting(WordAddress):
                     self.emit(move)
                 self.by_hand = waits
                 return
+        if self.machine.process == "wire" and _SETTING.match(code):
+            raise ProgramError("it is a generator setting. Name a machine file that lists it in its `codes`.")
         super().run(self._standard(code) if code else line)
 
     def _standard(self, code: str) -> str:

@@ -86,7 +86,7 @@ def test_planted_faults_are_caught(tmp_path, joints):
     assert not problems(text) and re.search(
         r"line \d+ is a rapid move with the beam on", problems(text.replace("M5\n", "", 1))
     )
-    assert ("loose already" in problems(f"{head}{outline}{holes}M30")) == (not joints)
+    assert ("loose already" in problems(f"{head}F600\n{outline}{holes}M30")) == (not joints)
 
 
 def test_the_drawing_for_a_service_is_offset_by_half_the_kerf(run, tmp_path):

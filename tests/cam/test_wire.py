@@ -197,7 +197,7 @@ def test_a_planted_fault_is_caught(tmp_path, plant, check, message):
 @pytest.mark.parametrize("target", POSTS)
 def test_a_program_goes_to_another_control_and_still_verifies(tmp_path, target):
     gear().save(tmp_path / "gear.dxf")
-    program = Wire(wire=0.25, gap=0.02, machine="iso-wire").program(gear())
+    program = Wire(wire=0.25, gap=0.02, machine="mitsubishi" if target == "3b" else "sodick").program(gear())
     (tmp_path / "in.nc").write_text(program.text)
     assert pitchline.post(tmp_path / "in.nc", tmp_path / "out.nc", machine=target)["passed"]
     start = [program.entries[0].real, program.entries[0].imag] if target == "3b" else None
@@ -281,4 +281,41 @@ def test_the_command_takes_a_drawing_of_several_parts(run, tmp_path):
     done = run(*command, "--offsets", "0.2,0.14", "--start-hole", "10,-3", "--one-way")
     assert done.status == 0 and "8 inside corners are sharper" in done.err
     assert "G0 X10.0000 Y-3.0000;" in (tmp_path / "p.nc").read_text() and (tmp_path / "p.setup.html").exists()
+    assert (tmp_path / "p.nc").read_text().count("(TAKE THE PART OUT);\nM00") == 1
     assert "--stepover does not go with --wire" in run(*command, "--gap", 0.02, "--stepover", 0.3).err
+
+
+def plate(*holes, width=12):
+    loops = [[0, 30, 30 + 1j * width, 1j * width], *holes]
+    return Workpiece.nested("p", [Contour.through(corners, np.zeros(len(corners))) for corners in loops], 10, [])
+
+
+def test_a_skim_never_goes_where_the_rough_cut_did_not_fit():
+    slit = plate([2 + 2j, 8 + 2j, 8 + 5j, 20 + 5j, 20 + 5.36j, 8 + 5.36j, 8 + 9j, 2 + 9j])
+    assert "skim in solid stock" in {
+        c.name for c in Wire(wire=0.25, offsets=OFFSETS).program(slit).checks if c.status == "fail"
+    }
+
+
+def test_a_narrow_slot_and_an_acute_window_are_cut():
+    assert (
+        Wire(wire=0.25, offsets=OFFSETS[1:])
+        .program(plate([2 + 2j, 28 + 2j, 28 + 2.6j, 2 + 2.6j], [2 + 5j, 12 + 5j, 2 + 8j]))
+        .passed
+    )
+
+
+def test_a_taper_that_would_eat_the_part_is_refused():
+    with pytest.raises(PitchlineError, match="so that walls meet"):
+        Wire(wire=0.25, gap=0.02, taper=3).program(plate(width=0.9))
+
+
+def test_each_call_to_set_the_generator_stands_before_its_stop():
+    text = Wire(wire=0.25, offsets=OFFSETS, machine="fanuc-wire").program(gear()).text
+    assert text.count("GENERATOR)\nM00") == text.count("GENERATOR") > 0
+
+
+def test_a_wire_program_is_never_posted_for_a_mill(tmp_path):
+    (tmp_path / "in.nc").write_text(Wire(wire=0.25, gap=0.02, machine="sodick").program(gear()).text)
+    with pytest.raises(PitchlineError, match="read as a wire program"):
+        pitchline.post(tmp_path / "in.nc", tmp_path / "out.nc", machine="haas")

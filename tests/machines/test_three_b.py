@@ -65,7 +65,7 @@ def test_a_contour_closes_as_the_control_steps_it(belt):
     start = complex(contour.start[0])
     text = posted(start, *follow(contour, None))
     chains = stepped_3b(text, start)
-    assert abs(chains[-1][-1] - chains[0][0]) <= 0.002 and abs(last_end(text, start) - start) < 0.001
+    assert abs(chains[-1][-1] - chains[0][0]) < 0.001 and abs(last_end(text, start) - start) < 0.001
     assert contour.nearest(np.array([chain[-1] for chain in chains])).distance.max() <= 0.002
 
 

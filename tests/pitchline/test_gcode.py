@@ -205,7 +205,7 @@ def test_feeds_slow_on_inside_arcs_and_stay_within_the_machine(tmp_path):
 def shop(tmp_path):
     """The files of the manual."""
     for page, name in (("machines", "mine"), ("milling", "tools")):
-        (example,) = re.findall(
+        example, *_ = re.findall(
             r"```toml\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8"), re.DOTALL
         )
         (tmp_path / f"{name}.toml").write_text(example, encoding="utf-8")
