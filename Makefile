@@ -26,6 +26,7 @@ bench: install
 	$(BIN)/python benchmarks/gears.py
 	$(BIN)/python benchmarks/step.py
 	$(BIN)/python benchmarks/milling.py
+	$(BIN)/python benchmarks/inspection.py
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

@@ -84,7 +84,7 @@ class Beam:
         machine = find_machine(self.machine, "beam")
         return replace(machine, units=self.output_units or machine.units)
 
-    def program(self, part: Part | Workpiece | Sequence[Part], name: str | None = None) -> Program:
+    def program(self, part: Part | Workpiece | Sequence[Part | Workpiece], name: str | None = None) -> Program:
         """Several parts of one thickness, with a `spacing`, share a sheet of that `name`."""
         work, machine = self._laid_out(part, name), self.control
         holes, outers = chosen_contours(work, self.cut)
@@ -142,7 +142,7 @@ class Beam:
         notes += [f"The feed of {feed:g} mm/min is a placeholder. Give your own `feed`."] * (self.feed is None)
         return cut_program(files, blocks, proof, f"kerf {self.kerf:g}", setup, checks, notes)
 
-    def _laid_out(self, given: Part | Workpiece | Sequence[Part], name: str | None) -> Workpiece:
+    def _laid_out(self, given: Part | Workpiece | Sequence[Part | Workpiece], name: str | None) -> Workpiece:
         parts = given if isinstance(given, Sequence) else [given]
         works = [Workpiece.of(part) if isinstance(part, Part) else part for part in parts]
         if any(work.hub for work in works):

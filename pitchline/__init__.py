@@ -16,13 +16,15 @@ if TYPE_CHECKING:
     from pitchline.drawn_curves import dxf_curve
     from pitchline.drives import Drive, drive
     from pitchline.gears import GearPair, gear, gear_pair
-    from pitchline.inspecting import Inspection, inspect, simulate_measurement
+    from pitchline.inspecting import Inspection, inspect
     from pitchline.jobs.loading import Design, design
     from pitchline.jobs.starting import new_job
     from pitchline.parts import Part
+    from pitchline.probing import probe_plan
     from pitchline.programs import gcode, post, verify
     from pitchline.pulleys import pulley, sprocket
     from pitchline.round_drives import belt_lengths
+    from pitchline.simulating import simulate_measurement
     from pitchline.vibrations import VibrationResult, vibration
     from profiles.analysis.rig_log import RigLog
     from profiles.analysis.yoke import Yoke
@@ -80,6 +82,7 @@ __all__ = [
     "inspect",
     "new_job",
     "post",
+    "probe_plan",
     "pulley",
     "simulate_measurement",
     "sprocket",
@@ -95,7 +98,9 @@ _HOMES = {
     "pitchline.programs": ("gcode", "post", "verify"),
     "pitchline.building": ("build",),
     "pitchline.catalogues": ("catalogue",),
-    "pitchline.inspecting": ("Inspection", "inspect", "simulate_measurement"),
+    "pitchline.inspecting": ("Inspection", "inspect"),
+    "pitchline.simulating": ("simulate_measurement",),
+    "pitchline.probing": ("probe_plan",),
     "pitchline.jobs.loading": ("Design", "design"),
     "pitchline.drives": ("Drive", "drive"),
     "pitchline.gears": ("GearPair", "gear", "gear_pair"),

@@ -3,11 +3,13 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from cam.export import Style
+from pitchline.correcting import read_corrections
 from pitchline.jobs.loading import design
 from pitchline.making import Making
 from pitchline.outputs import AnyPath, write_files
@@ -33,12 +35,16 @@ def build(
     *,
     formats: Iterable[str] = ("step", "dxf"),
     r12: bool = False,
+    correct: AnyPath | Iterable[AnyPath] = (),
+    operation: str | None = None,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Summary:
     """Design a job, write its CAD files, programs and report into the folder `out`, and return the summary.
 
     Nothing is written until everything is made. Files of this job's last build that this one does not replace are
     removed, unless they were edited since. `progress` is told the name of each stage.
+
+    `correct` names the folders of inspections, whose error is taken out of the programs, or of one `operation`'s.
     """
     named = formats.split(",") if isinstance(formats, str) else formats
     format_names = list(dict.fromkeys(name.strip().lower() for name in named))
@@ -47,8 +53,9 @@ def build(
     require_dxf(Style(r12=r12), format_names)
     progress("design")
     designed, folder = design(job), Path(out)
+    corrections = read_corrections(designed, [correct] if isinstance(correct, str | PathLike) else correct, operation)
     with within(job):
-        made = Making(designed, format_names, Style(designed.units, r12), progress).run()
+        made = Making(designed, format_names, Style(designed.units, r12), progress, corrections).run()
         for name, count in Counter(file.name.casefold() for file in made.files).items():
             if count > 1:
                 raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
@@ -58,7 +65,7 @@ def build(
     outdated = sorted(earlier_outputs(folder, designed.name).keys() - files.keys())
     summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes, sha256=checksums(files))
     files |= {REPORT: build_report(made).encode(), SUMMARY: encode(summary)}
-    write_files(folder, files, designed.inputs, outdated)
+    write_files(folder, files, (*designed.inputs, *corrections.inputs), outdated)
     for name in outdated:
         logging.getLogger(__name__).warning("note: removed %s, which belonged to the last build", folder / name)
     return summary

@@ -11,9 +11,9 @@ import typer
 from typer import Argument, Option
 
 import pitchline
-from pitchline import program_commands
+from pitchline import inspection_commands, program_commands
 from pitchline.body_flags import BodyFlags, flag_length, length, with_flags
-from pitchline.terminal import finish, show, show_json, show_table, tell
+from pitchline.terminal import AsJson, OutFolder, finish, show, show_json, show_table, tell
 
 REFUSED, OWN_FAULT = 2, 70
 
@@ -27,8 +27,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-AsJson = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else, on standard output.")]
-OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
 Curve = Annotated[str | None, Option(metavar="KEYS", help="A job's curve, as in 'shape=ellipse, aspect=0.8'.")]
 
 
@@ -48,10 +46,17 @@ def build(
     out: OutFolder,
     formats: Annotated[str, Option(help="CAD files to write, from step, dxf, svg, stl, 3mf and pdf.")] = "step,dxf",
     r12: Annotated[bool, Option("--r12", help="Write DXF in the old release R12.")] = False,
+    correct: Annotated[
+        list[Path] | None, Option(metavar="DIR", help="An inspection whose error the programs take out.")
+    ] = None,
+    operation: Annotated[str | None, Option(help="The one operation to correct.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Turn a job into CAD files, programs and a report."""
-    finish(pitchline.build(job, out, formats=formats, r12=r12, progress=_progress), out / "report.html", as_json)
+    summary = pitchline.build(
+        job, out, formats=formats, r12=r12, correct=correct or (), operation=operation, progress=_progress
+    )
+    finish(summary, out / "report.html", as_json)
 
 
 @app.command()
@@ -147,30 +152,14 @@ def belt_lengths(
     finish(summary, None, as_json)
 
 
-for _command in (program_commands.gcode, program_commands.post, program_commands.verify):
+for _command in (
+    program_commands.gcode,
+    program_commands.post,
+    program_commands.verify,
+    inspection_commands.inspect,
+    inspection_commands.plan,
+):
     app.command()(_command)
-
-
-@app.command()
-def inspect(
-    nominal: Annotated[Path, Argument(help="A job file or a DXF.")],
-    points: Annotated[Path, Argument(help="A CSV of measured points on the outline.")],
-    tolerance: Annotated[float, Option(help="The whole width of the profile zone: 0.05 allows ±0.025.")],
-    out: OutFolder,
-    probe_radius: Annotated[float, Option(help="The ball's radius, if the points are ball centres.")] = 0.0,
-    align: Annotated[
-        Literal["none", "rotation", "best-fit"], Option(help="How the points may move to meet the nominal.")
-    ] = "best-fit",
-    part: Annotated[str | None, Option(help="Which of the job's parts was measured.")] = None,
-    units: Annotated[Literal["mm", "in"] | None, Option(help="The unit of input files that state none.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Compare measured points with the nominal outline."""
-    inspection = pitchline.inspect(
-        nominal, points, tolerance=tolerance, probe_radius=probe_radius, align=align, part=part, units=units
-    )
-    inspection.save(out)
-    finish(inspection.summary, out / "report.html", as_json)
 
 
 @app.command("list")

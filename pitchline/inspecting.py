@@ -1,179 +1,164 @@
 """Measured points against a part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cam.formats.points import read_points, write_points
-from cam.formats.text import read_bytes
+from cam.formats.measurements import LEAST_POINTS, Hints, Measurement, measurement, read_measurement
+from cam.formats.measurements.planes import PLANES
+from cam.formats.measurements.point_set import PointSet
 from cam.formats.units import MM_PER_UNIT
 from cam.inspection.alignment import Method
-from cam.inspection.profile import LEAST_POINTS, Profile, measure_profile, require_settings
-from cam.inspection.simulation import simulate_points
-from pitchline.jobs.loading import design
+from cam.inspection.evaluation import Evaluation, Rules
+from cam.inspection.verdict import judge, remarks, verdict
+from pitchline.findings import batch_figures, correction, findings
+from pitchline.nominals import read_nominal
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
-from pitchline.summary import (
-    REPORT,
-    SUMMARY,
-    Summary,
-    build_records,
-    checksums,
-    earlier_outputs,
-    encode,
-    rounded,
-    summarise,
-)
-from profiles.checks import Check, all_hold
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_choice, require_range, within
-from profiles.plane import Floats, PointNamer, by_index, checked_points, to_xy
+from pitchline.summary import SUMMARY, Summary, build_records, checksums, earlier_outputs, encode, summarise
+from profiles.checks import Check, all_hold, labelled
+from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
+from profiles.plane import Floats, checked_points
+
+_MOST_PARTS = 500
+_WORST_FIRST = "fail", "undecided", "pass"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Inspection:
-    """The outcome of `inspect`."""
+    """The outcome of `inspect`. Of several parts, the figures are the worst one's, and `parts` holds each."""
 
     name: str
-    _profile: Profile
-    _source: str
-    _remarks: tuple[str, ...]
+    _found: tuple[Evaluation, ...]
     _inputs: tuple[Path, ...]
 
     def __repr__(self) -> str:
-        return f"<Inspection of {self.name!r}: {'passed' if self.passed else 'FAILED'}>"
+        return f"<Inspection of {self.name!r}: {self.verdict}>"
+
+    @cached_property
+    def parts(self) -> tuple["Inspection", ...]:
+        return tuple(Inspection(self.name, (one,), self._inputs) for one in self._found) if self._found[1:] else (self,)
 
     @property
     def deviations(self) -> Floats:
-        """In mm, in the order of the points. Positive is extra material."""
-        return self._profile.deviations
+        """In mm, in the order of the points. Positive is extra material; NaN marks one that is not judged."""
+        found = self._worst._found[0]
+        deviations = np.full(len(found.measured.points), np.nan)
+        deviations[found.judged] = found.deviations
+        return deviations
 
-    @property
+    @cached_property
     def checks(self) -> tuple[Check, ...]:
-        return self._profile.checks
+        if not self._found[1:]:
+            return judge(self._found[0])
+        return tuple(check for one in self.parts for check in labelled(one._found[0].measured.name, one.checks))
 
     @property
     def passed(self) -> bool:
         return all_hold(self.checks)
 
     @property
+    def verdict(self) -> str:
+        """One of "pass", "fail" and "undecided"."""
+        return verdict(self.checks)
+
+    @property
     def summary(self) -> Summary:
-        profile, alignment = self._profile, self._profile.alignment
-        section = {
-            "points": len(self.deviations),
-            "min_deviation": rounded(self.deviations.min()),
-            "max_deviation": rounded(self.deviations.max()),
-            "profile": rounded(profile.value),
-            "tolerance": profile.tolerance,
-            "passed": self.passed,
-            "alignment": {
-                "x": rounded(alignment.shift.real),
-                "y": rounded(alignment.shift.imag),
-                "angle": rounded(np.degrees(alignment.angle)),
-            },
-        }
-        return summarise(self.name, self.checks, inspection=section)
+        worst = self._worst._found[0]
+        sections = {"inspection": findings(worst, self._worst.verdict)}
+        if self._found[1:]:
+            each = [findings(one._found[0], one.verdict) for one in self.parts]
+            sections["batch"] = batch_figures(self._found) | {"each": each}
+        return summarise(self.name, self.checks, **sections, **correction(self._found), notes=remarks(worst))
 
-    def save(self, out: AnyPath) -> None:
-        """Write the report and the summary into the folder `out`. Those of a build there are kept, renamed."""
-        from pitchline.reports.inspection import inspection_report
+    def save(self, out: AnyPath) -> Summary:
+        """Write the reports, tables and summary into the folder `out`. Those of a build there are kept, renamed."""
+        from pitchline.reports.inspection import inspection_files
 
-        report = inspection_report(self.name, self._profile, self._source, self._remarks)
         folder, summary = Path(out), self.summary
-        kept = build_records(folder)
-        if built := earlier_outputs(folder, self.name) | checksums(kept):
-            summary["sha256"] = built  # the next build here must still know its outdated files
-        write_files(folder, {**kept, REPORT: report.encode(), SUMMARY: encode(summary)}, self._inputs)
+        files, kept = (
+            inspection_files([(one._found[0], one.checks) for one in self.parts], summary),
+            build_records(folder),
+        )
+        earlier = earlier_outputs(folder, self.name)
+        outdated = sorted(earlier_outputs(folder, self.name, "inspected").keys() - files.keys())
+        # The next build or inspection here must know which files are outdated by it.
+        summary |= {
+            "inspected": checksums(files),
+            "sha256": {k: v for k, v in earlier.items() if k not in outdated} | checksums(kept | files),
+        }
+        write_files(folder, {**kept, **files, SUMMARY: encode(summary)}, self._inputs, outdated)
+        return summary
+
+    @property
+    def _worst(self) -> "Inspection":
+        return min(self.parts, key=lambda one: (_WORST_FIRST.index(one.verdict), -one._found[0].profile))
 
 
 def inspect(
     nominal: Part | AnyPath,
     points: ArrayLike | AnyPath,
-    *,
-    tolerance: float,
-    probe_radius: float = 0.0,
+    *more: ArrayLike | AnyPath,
+    tolerance: float | None = None,
+    zone_centre: float = 0.0,
+    uncertainty: float = 0.0,
+    probe_radius: float | None = None,
     align: Method = "best-fit",
+    outliers: float | None = None,
     part: str | None = None,
+    layer: str | None = None,
+    level: float | None = None,
     units: str | None = None,
+    feature: str | None = None,
+    plane: str | None = None,
+    columns: Sequence[int] | None = None,
 ) -> Inspection:
-    """Judge (n, 2) `points`, or a file of them, against the outline of a part, a job file or a DXF.
+    """Judge (n, 2) or (n, 3) `points`, or a file of them, against a part, a job, a DXF or a STEP file.
 
-    `tolerance` is the whole width of the profile zone. With a `probe_radius` the points are ball centres. Both are in
-    mm whatever `units` ("mm" or "in") the inputs are in. `part` picks one of a job's parts.
+    `more` are the points of further parts. Lengths are in mm whatever `units` the inputs are in. docs/inspection.md
+    explains each argument.
     """
-    require_settings(tolerance, probe_radius, align)
-    if units is not None:
-        require_choice("unit", units, MM_PER_UNIT)
-    name, outline, inputs = _nominal(nominal, part, units)
-    name_point: PointNamer = by_index
-    if isinstance(points, str | PathLike):
-        path = Path(points)
-        with within(path):
-            found = read_points(path, units)
-            measured = checked_points(found.values, LEAST_POINTS, found.name_row)
-        source, remarks, inputs, name_point = path.name, found.remarks, (*inputs, path), found.name_row
-    else:
-        measured = checked_points(points, LEAST_POINTS) * MM_PER_UNIT[units or "mm"]
-        source, remarks = "an array", []
-    profile = measure_profile(outline, measured, tolerance, probe_radius, align, name_point)
-    return Inspection(name, profile, source, tuple(remarks), inputs)
+    rules = Rules(
+        tolerance=tolerance, zone_centre=zone_centre, uncertainty=uncertainty, method=align, outliers=outliers
+    )
+    require_range("the number of parts", 1 + len(more), 1, _MOST_PARTS)
+    for name, value, choices in (("unit", units, MM_PER_UNIT), ("plane", plane, PLANES)):
+        if value is not None:
+            require_choice(name, value, choices)
+    if columns is not None:
+        require_range("the number of columns", len(columns), 2, 3)
+        for column in columns:
+            require_count("a column", column, 1, 64)
+    if probe_radius is not None:
+        require_range("the probe radius", probe_radius, 0, 100)
+    hints = Hints(units=units, feature=feature, plane=plane, columns=columns, probe_radius=probe_radius)
+    against, inputs = read_nominal(nominal, part, layer, level, units)
+    if tolerance is None and not against.belt:
+        raise PitchlineError("only a timing pulley from a job has default tolerances. Give --tolerance.")
+    found = []
+    for number, source in enumerate((points, *more), start=1):
+        if isinstance(source, str | PathLike):
+            inputs += (Path(source),)
+            with within(source):
+                found.append(Evaluation.of(against, read_measurement(Path(source), hints), rules))
+        else:
+            found.append(
+                Evaluation.of(against, _array(source, f"array {number}" if more else "an array", hints), rules)
+            )
+    return Inspection(against.name, tuple(found), inputs)
 
 
-def simulate_measurement(
-    part: Part,
-    path: AnyPath | None = None,
-    *,
-    count: int = 2000,
-    probe_radius: float = 0.0,
-    noise: float = 0.0,
-    bump: float = 0.0,
-    turn: float = 0.0,
-    shift: tuple[float, float] = (0.0, 0.0),
-    seed: int = 0,
-) -> Floats:
-    """Made-up points on a part, shape (count, 2), also written to `path` if given, marked as simulated.
-
-    The part has normal `noise` (a standard deviation) and one `bump`, and lies turned by `turn` degrees, then shifted.
-    """
-    require_range("count", count, LEAST_POINTS, 10_000_000)
-    require_range("the probe radius", probe_radius, 0, 100)
-    require_range("noise", noise, 0)
-    exact = simulate_points(part.reference, int(count), probe_radius, noise, bump, seed)
-    points = to_xy(exact * np.exp(1j * np.radians(turn)) + complex(*shift))
-    if path is not None:
-        remark = (
-            f"Simulated measurement of {part.name}: no real part was measured. Probe radius {probe_radius:g} mm; noise "
-            f"{noise:g} mm; one bump of {bump:g} mm; turned {turn:g} degrees; shifted {shift[0]:g} and {shift[1]:g} mm."
-        )
-        write_files(Path(path).parent, {Path(path).name: write_points(points, remark).encode()})
-    return points
-
-
-def _nominal(nominal: Part | AnyPath, part: str | None, units: str | None) -> tuple[str, Contour, tuple[Path, ...]]:
-    """Its name, its outline, and the files that it came from."""
-    is_job = not isinstance(nominal, Part) and Path(nominal).suffix.lower() == ".toml"
-    if part is not None and not is_job:
-        raise PitchlineError(f"the nominal is no job file, so it has no part {part!r} to pick. Leave that option out.")
-    if isinstance(nominal, Part):
-        return nominal.name, nominal.reference, ()
-    path = Path(nominal)
-    if is_job:
-        job = design(path)
-        with within(path):
-            if not job.parts:
-                raise PitchlineError("it has no toothed part to inspect. Name its belt, or give its teeth.")
-            if part is None and len(job.parts) > 1:
-                raise PitchlineError(
-                    f"it has several parts. Say which was measured with --part: {', '.join(job.parts)}."
-                )
-            require_choice("part", name := part or next(iter(job.parts)), job.parts)
-        return name, job.parts[name].reference, job.inputs
-    with within(path):
-        if path.suffix.lower() != ".dxf":
-            raise PitchlineError("this cannot be the nominal. Give a job file (.toml) or a drawing (.dxf).")
-        from cam.formats.dxf import read_outline
-
-        return path.stem, read_outline(read_bytes(path), units), (path,)
+def _array(points: ArrayLike, name: str, hints: Hints) -> Measurement:
+    if hints.feature or hints.columns:
+        raise PitchlineError("an array has no point sets or columns to pick. Leave those arguments out.")
+    if np.shape(points)[1:] == (3,):
+        checked_points(np.asarray(points)[:, 1:], LEAST_POINTS)
+    checked_points(np.asarray(points)[:, :2] if np.shape(points)[1:] == (3,) else points, LEAST_POINTS)
+    xyz = np.asarray(points, float)
+    xyz = np.pad(xyz, ((0, 0), (0, 3 - xyz.shape[1])))
+    return measurement(name, [PointSet(name, xyz, np.arange(len(xyz)), "point")], hints, xyz.tobytes())

@@ -9,6 +9,7 @@ from cam.export import Placed, Style, export_assembly, export_pitch_curve
 from cam.formats.coefficients import coefficient_table
 from cam.formats.motion import write_motion
 from cam.program import Program
+from pitchline.correcting import Corrections
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
@@ -39,6 +40,7 @@ class Making:
     formats: Sequence[str]
     style: Style
     progress: Callable[[str], None]
+    corrections: Corrections
     files: list[OutputFile] = field(default_factory=list)
     programs: dict[str, dict[str, Program]] = field(default_factory=dict)
     sheets: dict[str, Program] = field(default_factory=dict)
@@ -60,6 +62,7 @@ class Making:
         for source in (design.mechanism,) if design.mechanism else design.parts.values():
             self.checks += source.checks
             self.notes += source.notes
+        self.checks += self.corrections.checks
         for analysis in (design.vibration, design.log):
             self.checks += analysis.checks if analysis else ()
         for part, _ in self.parts:
@@ -86,7 +89,7 @@ class Making:
             if not shares_a_sheet(operation):
                 self.progress(f"{part.name}.{name}")
                 with within(f"operation {name!r} on {part.name}"):
-                    programs[name] = operation.program(part)
+                    programs[name] = operation.program(self.corrections.work(part, name))
                 checks += labelled(name, self._program(f"{part.name}.{name}", programs[name], part.name))
         if part.toothing:
             table = coefficient_table(part.spline, part.scale)
@@ -100,7 +103,7 @@ class Making:
             title = f"{name}-{depth:g}mm" if depths[1:] else name
             self.progress(f"{self.design.name}.{title}")
             with within(f"operation {name!r}"):
-                parts = [part for part, _ in self.parts if part.body.width == depth]
+                parts = [self.corrections.work(part, name) for part, _ in self.parts if part.body.width == depth]
                 self.sheets[title] = operation.program(parts, self.design.name)
             self.checks += labelled(title, self._program(f"{self.design.name}.{title}", self.sheets[title], None))
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import pitchline
 from pitchline.body_flags import flag_length, length
-from pitchline.terminal import finish
+from pitchline.terminal import AsJson, finish
 
 _OPERATIONS = {"tools": "Mill", "wire": "Wire", "kerf": "Beam"}
 
@@ -21,7 +21,6 @@ _Units = Annotated[Literal["mm", "in"] | None, Option(help="What the input file 
 _OutputUnits = Annotated[Literal["mm", "in"] | None, Option(help="Of the program; the machine's by default.")]
 _ToolFile = Annotated[Path | None, Option(help="A TOML file of your tools.")]
 _Stock = Annotated[str | None, Option(metavar="KIND[:SIZE]", help="round:90, rectangle:120x80 or near-net:2.")]
-_Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
 _Each = Annotated[str | None, Option(metavar="N[,N]", help="In place of the material's: one, or one for each tool.")]
 _Wire = Annotated[str | None, length("Wire: its diameter.")]
 _Gap = Annotated[str | None, length("Wire: the spark gap of the last pass.")]
@@ -83,7 +82,7 @@ def gcode(
     joint_width: Annotated[str | None, length("Beam: up to 0.5 mm by default.")] = None,
     spacing: Annotated[str | None, length("Beam: lay the parts out anew, this far apart.")] = None,
     sheet: Annotated[str | None, Option(metavar="WxH", help="Beam: the sheet to lay them out on.")] = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Write a proven program, and its set-up sheet, for any closed outlines."""
     sizes = {
@@ -147,7 +146,7 @@ def post(
     tolerance: Annotated[str | None, length("By how much those arcs may miss the lines; 0.005 mm by default.")] = None,
     units: _Units = None,
     output_units: _OutputUnits = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Write the same moves for another controller."""
     if tolerance is not None and not fit_arcs:
@@ -180,7 +179,7 @@ def verify(
     stock: _Stock = None,
     layer: _Layer = None,
     units: _Units = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show what a program really cuts."""
     given: dict[str, Any] = {

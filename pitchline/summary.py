@@ -77,11 +77,11 @@ def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
 
 
-def earlier_outputs(folder: Path, name: str) -> dict[str, str]:
+def earlier_outputs(folder: Path, name: str, key: str = "sha256") -> dict[str, str]:
     """Checksums of the files that the last build of job `name` wrote into `folder`, and nobody has changed since."""
     try:
         summary = json.loads((folder / SUMMARY).read_bytes())
-        recorded = summary["sha256"] if summary["name"] == name else {}
+        recorded = summary[key] if summary["name"] == name else {}
         found = checksums({file.name: file.read_bytes() for file in folder.iterdir() if file.name in recorded})
         return {file: found[file] for file in sorted(found) if found[file] == recorded[file]}
     except (OSError, ValueError, KeyError, TypeError):

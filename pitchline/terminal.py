@@ -4,15 +4,18 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Annotated, Any, NoReturn
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+from typer import Option
 
 from pitchline.figures import quantity
 
 CHECK_FAILED = 1
+AsJson = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else, on standard output.")]
+OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
 
 _COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
 
@@ -43,11 +46,10 @@ def finish(summary: dict[str, Any], written: Path | str | None, as_json: bool) -
     if as_json:
         show_json(summary)
     elif written is not None:
+        undecided = summary.get("inspection", {}).get("verdict") == "undecided"
+        outcome = "all checks hold" if summary["passed"] else "UNDECIDED" if undecided else "FAILED"
         show_table(["check", "value", "limit", ""], map(_check_row, checks))
-        show(
-            f"{summary['name']}: "
-            f"{'all checks hold' if summary['passed'] else 'FAILED'}.{f' Wrote {written}' * bool(written)}"
-        )
+        show(f"{summary['name']}: {outcome}.{f' Wrote {written}' * bool(written)}")
     for note in summary.get("notes", ()):
         tell(f"note: {note}")
     for check in checks:

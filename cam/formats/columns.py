@@ -1,14 +1,12 @@
-"""Two columns of numbers out of a user's table, found by its header or by their order."""
+"""Columns of numbers out of a user's table, found by its header or by their order."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from cam.formats.table import Row, Table, is_number, numbers
-from cam.formats.text import read_text
 from profiles.errors import PitchlineError
 from profiles.plane import Floats
 
@@ -21,9 +19,9 @@ _Names = Mapping[str, Collection[str]]
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`values`, shape (n, 2), with the line of each row. `remarks` are the file's titles and comments.
+    """`values`, a row for each point, with the line of each row. `remarks` are the file's titles and comments.
 
-    `words` are those in the two columns' headings, on line `header_line`: a unit may be among them.
+    `words` are those in the `columns`' headings, on line `header_line`: a unit may be among them.
     """
 
     values: Floats
@@ -31,21 +29,28 @@ class Columns:
     remarks: list[str]
     words: set[str]
     header_line: int
+    columns: dict[str, int]
 
     def name_row(self, index: int) -> str:
         return f"line {self.lines[index]}"
 
 
-def read_columns(
-    path: Path, names: _Names, unnamed: Callable[[list[Row]], int | None], any_header: bool = False
+def columns_of(
+    table: Table,
+    names: _Names,
+    unnamed: Callable[[list[Row]], list[int] | None],
+    any_header: bool = False,
+    avoided: Collection[str] = (),
+    flag: str = "",
 ) -> Columns:
-    """`names` maps each column to the words that a heading may call it by.
+    """`names` maps each column to the words that a heading may call it by; a third may be missing.
 
-    Without a header, `unnamed` gives the first of the two columns, or None if the rows leave it open. With
-    `any_header`, a table of just two columns is taken in order unless their headings speak against it.
+    Without a header, `unnamed` gives the columns, or None if the rows leave it open. With
+    `any_header`, a table of just two columns is taken in order unless their headings speak against it. Headings
+    with an `avoided` word lose to others. A `flag` is the user's other way to name the columns.
     """
-    table, wanted = Table.parse(read_text(path)), " and ".join(names)
-    titles, header, rows = _sections(table, names, any_header)
+    wanted, other_way = " and ".join([*names][:2]), f", or give {flag}" * bool(flag)
+    titles, header, rows = _sections(table, dict([*names.items()][:2]), any_header, other_way)
     if header and rows and _is_unit_row(rows[0]):
         header = Row(header.line, [" ".join(pair) for pair in zip(header.fields, rows[0].fields, strict=False)])
         rows = rows[1:]
@@ -53,13 +58,13 @@ def read_columns(
         raise PitchlineError(f"no points: no line holds two numbers. Write {wanted} on each line.")
     width = len((header or rows[0]).fields)
     if header and _is_header(header, names):
-        columns = _named_columns(header, names)
-    elif (first := unnamed(rows)) is not None:
-        columns = dict(zip(names, (first, first + 1), strict=True))
+        columns = _named_columns(header, names, avoided, other_way)
+    elif (picked := unnamed(rows)) is not None:
+        columns = dict(zip(names, picked, strict=False))
     else:
         raise PitchlineError(
             f"line {rows[0].line} has {width} columns, and nothing says which are {wanted}. "
-            "Add a header line; with decimal commas, separate the columns by semicolons."
+            f"Add a header line{other_way}; with decimal commas, separate the columns by semicolons."
         )
     values = np.array(numbers(rows, columns))
     for line, fields in rows:
@@ -70,7 +75,7 @@ def read_columns(
             )
     remarks = [", ".join(row.fields) for row in sorted([*titles, *table.comments]) if row != header]
     words = words_of(" ".join(header.fields[column] for column in columns.values())) if header else set()
-    return Columns(values, [row.line for row in rows], remarks, words, header.line if header else 0)
+    return Columns(values, [row.line for row in rows], remarks, words, header.line if header else 0, columns)
 
 
 def words_of(field: str) -> set[str]:
@@ -82,7 +87,7 @@ def _matches(row: Row, words: Collection[str]) -> list[int]:
 
 
 def _is_header(row: Row, names: _Names) -> bool:
-    first, second = (_matches(row, words) for words in names.values())
+    first, second, *_ = (_matches(row, words) for words in names.values())
     return bool(first and second and first != second)
 
 
@@ -102,7 +107,7 @@ def _is_data(row: Row) -> bool:
     return found >= 2 and found >= len(row.fields) - 1
 
 
-def _sections(table: Table, names: _Names, any_header: bool) -> tuple[list[Row], Row | None, list[Row]]:
+def _sections(table: Table, names: _Names, any_header: bool, other_way: str) -> tuple[list[Row], Row | None, list[Row]]:
     """Titles, the header if there is one, and the data."""
     rows = table.rows
     first = next((k for k, row in enumerate(rows) if _is_data(row)), len(rows))
@@ -122,21 +127,24 @@ def _sections(table: Table, names: _Names, any_header: bool) -> tuple[list[Row],
         if len(fields) == width:
             raise PitchlineError(
                 f"line {line} names the columns {', '.join(fields)[:80]!r}, with no {' and '.join(names)} among them. "
-                "Name those two, or start the line with # if it is a title."
+                f"Name those two{other_way}, or start the line with # if it is a title."
             )
     # numpy.savetxt writes its header as a comment.
     above = (row for row in table.comments if row.line == data[0].line - 1 and len(row.fields) == width)
     return titles, next((row for row in above if _is_header(row, names)), None), data
 
 
-def _named_columns(header: Row, names: _Names) -> dict[str, int]:
-    columns = {}
+def _named_columns(header: Row, names: _Names, avoided: Collection[str], other_way: str) -> dict[str, int]:
+    columns: dict[str, int] = {}
     for name, words in names.items():
-        named = _matches(header, words)
+        named = [k for k in _matches(header, words) if words_of(header.fields[k]).isdisjoint(avoided)]
+        if not named and len(columns) < 2:
+            raise PitchlineError(f"line {header.line} has no measured {name}. Export that too{other_way}.")
         if len(named) > 1:
             raise PitchlineError(
                 f"line {header.line}: {' and '.join(repr(header.fields[k]) for k in named)} could each be {name}. "
-                "Keep one of those columns."
+                f"Keep one of those columns{other_way}."
             )
-        columns[name] = named[0]
+        if named:
+            columns[name] = named[0]
     return columns

@@ -10,13 +10,11 @@ from ezdxf._options import options
 from ezdxf.filemanagement import new
 
 from cam.formats.dxf_document import open_drawing
-from cam.formats.dxf_loops import read_loops
 from cam.formats.dxf_strokes import Sketch
 from cam.formats.units import MM_PER_UNIT
 from profiles.arc_fit import fit_contour
 from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.errors import PitchlineError
 from profiles.part import Part
 from profiles.pieces import Parallel
 from profiles.plane import Vectors, to_vectors, to_xy
@@ -67,16 +65,6 @@ def read_pitch_points(data: bytes, units: str) -> Vectors:
         return curve.point(np.linspace(curve.breaks[0], curve.breaks[-1], _PITCH_POINTS)) * MM_PER_UNIT[units]
     arcs = sketch.strokes[0].segments
     return arcs.point(*arcs.sample(arcs.length.sum() / _PITCH_POINTS)) * MM_PER_UNIT[units]
-
-
-def read_outline(data: bytes, units: str | None = None) -> Contour:
-    """The largest contour, counter-clockwise and in mm; or of a ring, its teeth, clockwise."""
-    loops = read_loops(data, units=units)
-    if loops.units_assumed:
-        raise PitchlineError("it is marked as neither mm nor inches. Say which with --units.")
-    outer, *inner = loops.contours
-    is_ring = len(outer) == 2 and inner and len(inner[0]) > 12
-    return inner[0].reversed() if is_ring else outer
 
 
 class _Pen:

@@ -37,10 +37,16 @@ def open_drawing(data: bytes) -> Any:
         raise PitchlineError("it is not a readable DXF file, or it is cut short. Export it again as DXF.") from None
 
 
+def stated_scale(drawing: Any, size: float) -> float | None:
+    """The mm in one of its units, unless it states none or absurd ones."""
+    name, scale = _STATED.get(drawing.header.get("$INSUNITS", 0), (None, 1.0))
+    return scale if name and _PLAUSIBLE[0] <= size * scale <= _PLAUSIBLE[1] else None
+
+
 def drawing_scale(drawing: Any, size: float, asked: str | None) -> tuple[float, str | None]:
     """The mm in one of its units, for a drawing `size` units across, and what had to be assumed."""
     name, scale = _STATED.get(drawing.header.get("$INSUNITS", 0), (None, 1.0))
-    plausible = name and _PLAUSIBLE[0] <= size * scale <= _PLAUSIBLE[1]
+    plausible = stated_scale(drawing, size)
     if asked:
         overruled = plausible and scale != MM_PER_UNIT[asked]
         return MM_PER_UNIT[asked], f"The drawing says {name}, but is read in {asked} as asked." if overruled else None

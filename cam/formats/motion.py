@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.formats.columns import Columns, read_columns, words_of
-from cam.formats.table import Row
+from cam.formats.columns import Columns, columns_of, words_of
+from cam.formats.table import Row, Table
+from cam.formats.text import read_text
 from profiles.errors import PitchlineError
 from profiles.plane import Floats
 
@@ -20,7 +21,7 @@ _COUNTS = {"count", "counts", "ticks", "pulses"}
 def read_law(path: Path, gives: str) -> Columns:
     """The driver's angle in degrees, and what the law `gives`: "angle" (in degrees too), "speed" or "ratio"."""
     names = {"driver": {*_DRIVER_WORDS, "phi"}, f"driven {gives}": _DRIVEN_WORDS if gives == "angle" else {gives}}
-    found = read_columns(path, names, _just_two, any_header=True)
+    found = columns_of(Table.parse(read_text(path)), names, _just_two, any_header=True)
     other = found.words & {"speed", "ratio"}
     if other and gives not in other:
         raise PitchlineError(
@@ -33,7 +34,9 @@ def read_law(path: Path, gives: str) -> Columns:
 def read_log(path: Path, pulley: str | None, per_turn: float | None) -> Columns:
     """Two encoders' angles in degrees, from readings of which `per_turn` make a turn."""
     driven = _DRIVEN_WORDS if pulley is None else words_of(pulley) - _DRIVER_WORDS or _DRIVEN_WORDS
-    found = read_columns(path, {"driver": _DRIVER_WORDS, pulley or "driven": driven}, _just_two, any_header=True)
+    found = columns_of(
+        Table.parse(read_text(path)), {"driver": _DRIVER_WORDS, pulley or "driven": driven}, _just_two, any_header=True
+    )
     return replace(found, values=found.values * _degrees_per_unit(found, per_turn))
 
 
@@ -43,8 +46,8 @@ def write_motion(columns: Mapping[str, Floats]) -> bytes:
     return "\n".join([headings, *rows, ""]).encode()
 
 
-def _just_two(rows: list[Row]) -> int | None:
-    return 0 if len(rows[0].fields) == 2 else None
+def _just_two(rows: list[Row]) -> list[int] | None:
+    return [0, 1] if len(rows[0].fields) == 2 else None
 
 
 def _degrees_per_unit(found: Columns, per_turn: float | None) -> float:

@@ -27,6 +27,7 @@ class Table:
 
     rows: list[Row]
     comments: list[Row]
+    separator: str
 
     @classmethod
     def parse(cls, text: str) -> "Table":
@@ -38,6 +39,7 @@ class Table:
         return cls(
             [Row(n, _split(line, separator)) for n, line in content],
             [Row(n, _split(line, separator)) for n, line in comments.items() if line],
+            separator,
         )
 
 

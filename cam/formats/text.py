@@ -28,8 +28,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, guess_encoding: bool = True) -> str:
+    return decoded(read_bytes(path), guess_encoding)
+
+
+def decoded(data: bytes, guess_encoding: bool = True) -> str:
     """The text, with \\n line ends. Guess the encoding only where a wrong letter does no harm."""
-    data = read_bytes(path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"

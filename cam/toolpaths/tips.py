@@ -74,7 +74,7 @@ class Tips:
         return points.tolist(), normals.tolist()
 
 
-def clear_lines(walls: Contour, starts: Vectors, ends: Vectors, width: float) -> Mask:
+def clear_lines(walls: Contour, starts: Vectors, ends: Vectors, width: float, step: float | None = None) -> Mask:
     """Whether each line keeps `width` off the walls, found by stepping as far along it as is known to be free."""
     lengths, done, clear = np.abs(ends - starts), np.zeros(len(starts)), np.ones(len(starts), bool)
     going = np.arange(len(starts))
@@ -82,6 +82,6 @@ def clear_lines(walls: Contour, starts: Vectors, ends: Vectors, width: float) ->
         shares = (done[going] / np.maximum(lengths[going], 1e-12)).clip(max=1)
         spare = walls.signed_distance(starts[going] + shares * (ends - starts)[going])[0] - width
         clear[going] = spare > 0
-        done[going] += np.maximum(spare, width / 2)
+        done[going] += np.maximum(spare, step or width / 2)
         going = going[(spare > 0) & (shares < 1)]
     return clear

@@ -1,67 +1,104 @@
-"""The report of an inspection."""
+"""The files of an inspection: for each part a page, a PDF and tables; for several, a page of their spread."""
 
+import csv
+import io
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from cam.formats.svg import polyline_data
-from cam.inspection.profile import Profile
+from cam.inspection.evaluation import Evaluation
+from cam.inspection.placing import EDGES, OUTLINE
+from cam.inspection.verdict import remarks
+from pitchline.findings import tooth_columns
+from pitchline.reports.deviation_map import DeviationMap
+from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pages import render
-from pitchline.reports.plots import BLUE, GREEN, RED, plot
-from pitchline.reports.views import View, round_down
-from profiles.plane import Indices, Vectors
+from pitchline.reports.views import View
+from pitchline.summary import REPORT, Summary
+from profiles.checks import Check
 
-_STRETCHES = 1500
-_NEEDLE_SHARE = 0.045  # of the part's size, at most, for the largest deviation
-_BAND_SHARE = 0.02  # likewise for half the zone, which must not fill the grooves
 _MOST_REMARKS = 6
+_BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"
 
 
-def inspection_report(name: str, profile: Profile, source: str, remarks: Sequence[str]) -> str:
-    outline, deviations = profile.nominal.polyline(0.01), profile.deviations
-    size = max(np.ptp(outline.real), np.ptp(outline.imag))
-    magnification = max(1.0, round_down(2 * size / max(profile.value / _NEEDLE_SHARE, profile.tolerance / _BAND_SHARE)))
-    tips = profile.feet + profile.normals * deviations * magnification
-    shown = _extremes(profile)
-    outside = np.abs(deviations[shown]) > profile.tolerance / 2
-    groups = {"inside": shown[~outside], "outside": shown[outside]}
-    worst = int(np.abs(deviations).argmax())
+def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summary: Summary) -> dict[str, bytes]:
+    from pitchline.reports.inspection_pdf import inspection_pdf
+
+    batch, files = summary.get("batch"), {}
+    sections = batch["each"] if batch else [summary["inspection"]]
+    for number, ((found, checks), section) in enumerate(zip(parts, sections, strict=True), start=1):
+        prefix, drawn = f"part-{number}." * bool(batch), DeviationMap(found)
+        notes = [*(remark[:300] for remark in found.measured.remarks[:_MOST_REMARKS]), *remarks(found)]
+        files[prefix + REPORT] = _page(drawn, section, checks, notes).encode()
+        files[f"{prefix}report.pdf"] = inspection_pdf(drawn, section, checks, notes)
+        files[f"{prefix}deviations.csv"] = _points(found).encode()
+        if found.teeth:
+            columns = tooth_columns(found.teeth)
+            rows = (["" if np.isnan(v) else f"{v:z.5f}" for v in row] for row in zip(*columns.values(), strict=True))
+            files[f"{prefix}teeth.csv"] = _table(["number", *columns], [[k + 1, *row] for k, row in enumerate(rows)])
+    if batch:
+        files[REPORT] = render(
+            "batch.html",
+            name=summary["name"],
+            batch=batch,
+            verdicts=VERDICTS,
+            verdict=summary["inspection"]["verdict"],
+            checks=[],
+            notes=[],
+        ).encode()
+        listed = [[_as_text(one["source"]["name"]), *(one[key] for key in _BATCH_COLUMNS)] for one in sections]
+        files["parts.csv"] = _table(["file", *_BATCH_COLUMNS], listed)
+    return files
+
+
+def map_values(drawn: DeviationMap) -> dict[str, object]:
+    """What the template of the map needs."""
+    groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
+    return {"map": drawn, "needles": {kind: "".join(map(polyline_data, group)) for kind, group in groups.items()}}
+
+
+def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> str:
+    from pitchline.reports.plots import plot
+
     return render(
         "inspection.html",
-        name=name,
-        profile=profile,
-        checks=profile.checks,
+        **map_values(drawn),
+        name=drawn.found.nominal.name,
+        verdicts=VERDICTS,
+        verdict=section["verdict"],
+        section=section,
+        checks=checks,
         notes=[],
-        source=source,
-        remarks=[remark[:300] for remark in remarks[:_MOST_REMARKS]],
-        angle=np.degrees(profile.alignment.angle),
-        magnification=magnification,
-        view=View.around(np.concatenate([outline, tips]), 0.09),
-        close_up=View.close_up(profile.feet[worst], size / 6),
-        worst=tips[worst],
-        needles={kind: _needles(profile.feet[group], tips[group]) for kind, group in groups.items()},
-        unrolled=plot("distance round the outline, mm", "deviation, µm", lambda axes: _unrolled(axes, profile, shown)),
+        remarks=notes,
+        tables=fact_tables(section),
+        close_up=View.close_up(drawn.worst[0], drawn.found.nominal.size / 8),
+        charts=[
+            (title, plot(x, y, draw, 2.9 if not k else 2.2)) for k, (title, x, y, draw) in enumerate(drawn.charts())
+        ],
     )
 
 
-def _needles(feet: Vectors, tips: Vectors) -> str:
-    return "".join(polyline_data(needle) for needle in np.column_stack([feet, tips]))
+def _points(found: Evaluation) -> str:
+    """Every point, aligned, with its deviation from the edge that it is on."""
+    measured, edge, rules = found.measured, found.placing.edge, found.rules
+    points, deviations = found.placing.alignment.apply(measured.points), np.zeros(len(edge))
+    deviations[found.judged] = found.deviations
+    deviations[edge != OUTLINE] = found.nominal.whole.read(points[edge != OUTLINE]).distance - measured.probe_radius
+    outside = (edge == OUTLINE) & (np.abs(deviations - rules.zone_centre) > (rules.tolerance or np.inf) / 2)
+    names = [*EDGES, "out of tolerance"]
+    columns = measured.rows, points.real, points.imag, deviations, np.where(outside, len(EDGES), edge)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    lines = (f"{row},{x:z.5f},{y:z.5f},{d:z.5f},{names[kind]}\n" for row, x, y, d, kind in rows)
+    return f"{measured.counted},x,y,deviation,kind\n" + "".join(lines)
 
 
-def _extremes(profile: Profile) -> Indices:
-    """The highest and lowest point of each short stretch, in order: a picture that stays small and hides no peak."""
-    stretch = (profile.distances / profile.nominal.length.sum() * _STRETCHES).astype(int)
-    order = np.lexsort([profile.deviations, stretch])
-    changes = np.diff(stretch[order], prepend=-1, append=-1) != 0
-    kept = order[changes[:-1] | changes[1:]]
-    return kept[np.argsort(profile.distances[kept], kind="stable")]
+def _as_text(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _unrolled(axes: Axes, profile: Profile, shown: Indices) -> None:
-    distance, microns, half = profile.distances[shown], 1000 * profile.deviations[shown], 500 * profile.tolerance
-    axes.axhspan(-half, half, color=GREEN, alpha=0.12, lw=0, label="tolerance zone")
-    axes.plot(distance, microns, color=BLUE, lw=0.8, label="deviation; above zero is extra material")
-    if (outside := np.abs(microns) > half).any():
-        axes.plot(distance[outside], microns[outside], ".", color=RED, ms=3, label="out of tolerance")
-    axes.set_xlim(0, profile.nominal.length.sum())
+def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    return text.getvalue().encode(errors="replace")

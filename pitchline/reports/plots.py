@@ -2,7 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 from markupsafe import Markup
@@ -15,14 +17,12 @@ SERIES = [BLUE, "#d9730d", GREEN, "#8347ad", "#0f8f99", "#a8641f", "#c2478f", "#
 DRIVER_ANGLE = "driver angle, degrees"
 
 
-def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:
-    """The plot that `draw` makes on a prepared pair of axes."""
+@contextmanager
+def house_style(more: dict[str, Any]) -> Iterator[None]:
+    """A letter that the font lacks is no cause for a warning."""
     style = {
-        "svg.hashsalt": y_label,  # fixed identifiers
         "text.parse_math": False,  # a $ in a name is a $
         "axes.prop_cycle": cycler(color=SERIES),
-        "svg.fonttype": "none",
-        "font.size": 9.5,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.edgecolor": "#8593a2",
@@ -32,15 +32,25 @@ def plot(x_label: str, y_label: str, draw: Callable[[Axes], None]) -> Markup:
         "axes.formatter.useoffset": False,
         "grid.color": "#e6eaee",
         "legend.frameon": False,
+        "backend": "svg",
     }
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | style | {"backend": "svg"}):  # type: ignore[arg-type]
-        figure = Figure(figsize=(10, 2.9))
-        axes = figure.add_axes((0.075, 0.16, 0.91, 0.72), xlabel=x_label, ylabel=y_label)
+    with matplotlib.rc_context(matplotlib.rcParamsDefault | style | more), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
+        yield
+
+
+def legend(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=8, borderaxespad=0.2)
+
+
+def plot(x_label: str, y_label: str, draw: Callable[[Axes], None], height: float = 2.9) -> Markup:
+    """The plot that `draw` makes on a prepared pair of axes, with identifiers that never change."""
+    with house_style({"svg.hashsalt": y_label, "svg.fonttype": "none", "font.size": 9.5}):
+        figure = Figure(figsize=(10, height))
+        axes = figure.add_axes((0.075, 0.47 / height, 0.91, 1 - 0.81 / height), xlabel=x_label, ylabel=y_label)
         draw(axes)
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=8, borderaxespad=0.2)
+        legend(axes)
         text = io.StringIO()
-        with warnings.catch_warnings(action="ignore"):  # the browser sets the text, so a missing glyph is no matter
-            figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     svg = text.getvalue()
     return Markup(svg[svg.index("<svg") :])

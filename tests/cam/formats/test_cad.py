@@ -10,7 +10,8 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
 
 import pitchline
-from cam.formats.dxf import read_outline, write_drawing
+from cam.formats.dxf import write_drawing
+from cam.formats.dxf_loops import read_loops
 from cam.formats.mesh import tessellate
 from cam.verification.cad import check_drawing, check_mesh, check_prism
 from cam.verification.solids import check_solids
@@ -112,6 +113,10 @@ def test_a_file_that_fails_its_proof_is_not_written(sample_part, tmp_path, monke
     assert not list(tmp_path.iterdir())
 
 
+def read_outline(data, units=None):
+    return read_loops(data, units=units).contours[0]
+
+
 def test_a_mirrored_clockwise_inch_polyline_reads_as_it_is_seen(tmp_path):
     drawing = ezdxf.new(units=1)
     attributes = {"layer": "outline", "extrusion": (0, 0, -1)}
@@ -128,8 +133,8 @@ def test_unusable_drawings_are_refused(sample_part):
     good = write_drawing(None, sample_part)
     unitless = re.sub(rb"(\$INSUNITS\s+70\s+)4", rb"\g<1>0", good)
     assert read_outline(unitless, "mm").area == pytest.approx(sample_part.contour.area)
+    assert "--units" in read_loops(unitless).notes[0]
     for data, message in [
-        (unitless, "--units"),
         (b"no drawing", "not a readable"),
         (good[: len(good) // 2], "cut short"),
     ]:

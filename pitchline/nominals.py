@@ -1,0 +1,62 @@
+"""The nominal of an inspection: a part, a job, a drawing or a solid."""
+
+from pathlib import Path
+
+from cam.formats.text import read_bytes
+from cam.inspection.nominal import Nominal
+from pitchline.outputs import AnyPath
+from pitchline.parts import Part
+from profiles.errors import PitchlineError, require_choice, within
+from profiles.teeth.belts import Belt
+from profiles.teeth.gear import Gear
+
+_DRAWN_ACCURACY = 0.00005  # mm
+
+
+def read_nominal(
+    nominal: Part | AnyPath, part: str | None, layer: str | None, level: float | None, units: str | None
+) -> tuple[Nominal, tuple[Path, ...]]:
+    """With the files that it came from. `units` count only for a drawing that states none."""
+    kind = "" if isinstance(nominal, Part) else Path(nominal).suffix.lower().replace(".stp", ".step")
+    for flag, value, kinds in (
+        ("part", part, (".toml", ".step")),
+        ("layer", layer, (".dxf",)),
+        ("level", level, (".step",)),
+    ):
+        if value is not None and kind not in kinds:
+            raise PitchlineError(f"--{flag} is for a nominal in a {' or '.join(kinds)} file. Leave it out.")
+    if isinstance(nominal, Part):
+        return _of(nominal), ()
+    path = Path(nominal)
+    if kind == ".toml":
+        from pitchline.jobs.loading import design
+
+        job = design(path)
+        with within(path):
+            if not job.parts:
+                raise PitchlineError("it has no toothed part to inspect. Name its belt, or give its teeth.")
+            if part is None and len(job.parts) > 1:
+                raise PitchlineError(f"it has several parts. Say which with --part: {', '.join(job.parts)}.")
+            require_choice("part", name := part or next(iter(job.parts)), job.parts)
+        return _of(job.parts[name]), job.inputs
+    with within(path):
+        if kind == ".step":
+            from cam.formats.step_section import read_section
+
+            contours, remark = read_section(read_bytes(path), part, level)
+            return Nominal.drawing(path.stem, contours, [remark]), (path,)
+        if kind != ".dxf":
+            raise PitchlineError("this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.")
+        from cam.formats.dxf_loops import read_loops
+
+        data = read_bytes(path)
+        loops = read_loops(data, layer, accuracy=_DRAWN_ACCURACY)
+        if loops.units_assumed and units:
+            loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
+        return Nominal.drawing(path.stem, loops.contours, loops.notes), (path,)
+
+
+def _of(part: Part) -> Nominal:
+    return Nominal.of(
+        part, not isinstance(part.toothing, Gear), part.toothing.name if isinstance(part.toothing, Belt) else None
+    )

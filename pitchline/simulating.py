@@ -1,0 +1,42 @@
+"""Made-up measurements, for trying an inspection without a measuring machine."""
+
+from pathlib import Path
+
+import numpy as np
+
+from cam.formats.points import write_points
+from cam.inspection.simulation import simulate_points
+from pitchline.outputs import AnyPath, write_files
+from pitchline.parts import Part
+from profiles.errors import require_range
+from profiles.plane import Floats, to_xy
+
+
+def simulate_measurement(
+    part: Part,
+    path: AnyPath | None = None,
+    *,
+    count: int = 2000,
+    probe_radius: float = 0.0,
+    noise: float = 0.0,
+    bump: float = 0.0,
+    turn: float = 0.0,
+    shift: tuple[float, float] = (0.0, 0.0),
+    seed: int = 0,
+) -> Floats:
+    """Made-up points on a part, shape (count, 2), also written to `path` if given, marked as simulated.
+
+    The part has normal `noise` (a standard deviation) and one `bump`, and lies turned by `turn` degrees, then shifted.
+    """
+    require_range("count", count, 3, 5_000_000)
+    require_range("the probe radius", probe_radius, 0, 100)
+    require_range("noise", noise, 0)
+    exact = simulate_points(part.reference, int(count), probe_radius, noise, bump, seed)
+    points = to_xy(exact * np.exp(1j * np.radians(turn)) + complex(*shift))
+    if path is not None:
+        remark = (
+            f"Simulated measurement of {part.name}: no real part was measured. Probe radius {probe_radius:g} mm; noise "
+            f"{noise:g} mm; one bump of {bump:g} mm; turned {turn:g} degrees; shifted {shift[0]:g} and {shift[1]:g} mm."
+        )
+        write_files(Path(path).parent, {Path(path).name: write_points(points, remark).encode()})
+    return points
