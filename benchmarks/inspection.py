@@ -45,7 +45,7 @@ def icp(part, points):
 
 def main() -> int:
     (part,) = pitchline.design(Path(__file__).parents[1] / "samples" / "spline-pulley.toml").parts.values()
-    ours(part, 1000)
+    ours(part, 50_000)
     usual, _, points = min((ours(part, 100_000) for _ in range(3)), key=lambda run: run[0])
     baseline, steps = icp(part, points)
     print(

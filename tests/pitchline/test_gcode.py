@@ -171,7 +171,7 @@ def test_a_hole_that_no_tool_fits_fails_and_takes_the_older_program_away(run, tm
     command = "gcode", saved(tmp_path, plate), "--machine", "mach3", "--depth", 2, "-o", tmp_path / "p.tap"
     assert run(*command, "--tools", 10, "--drills", 8).status == 0 and "DRILL X12.0" in (tmp_path / "p.tap").read_text()
     outcome = run(*command, "--tools", 10)
-    assert outcome.status == 1 and "The hole at (12.000, 10.000), about 8 mm across, is too small" in outcome.err
+    assert outcome.status == 1 and "The hole at (12.000, 10.000), 8 mm wide, is too small" in outcome.err
     assert (tmp_path / "p.failed.txt").exists() and not (tmp_path / "p.tap").exists()
 
 
