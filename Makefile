@@ -15,18 +15,21 @@ demo: install
 
 test: install .venv/test-tools
 	@sh scripts/get-rs274.sh || echo "rs274 is not available: the tests that run it will be SKIPPED (under CI, they fail)."
+	@sh scripts/get-chromium.sh || echo "Chromium is not available: the tests that run it will be SKIPPED (under CI, they fail)."
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto
 
-bench: install
+bench: install .venv/test-tools
+	@sh scripts/get-chromium.sh
 	$(BIN)/python benchmarks/idler.py
 	$(BIN)/python benchmarks/gears.py
 	$(BIN)/python benchmarks/step.py
 	$(BIN)/python benchmarks/milling.py
 	$(BIN)/python benchmarks/inspection.py
+	$(BIN)/python -m benchmarks.workbench
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from pitchline.round_drives import belt_lengths
     from pitchline.simulating import simulate_measurement
     from pitchline.vibrations import VibrationResult, vibration
+    from pitchline.workbench.server import serve
     from profiles.analysis.rig_log import RigLog
     from profiles.analysis.yoke import Yoke
     from profiles.body.features import Features
@@ -84,6 +85,7 @@ __all__ = [
     "post",
     "probe_plan",
     "pulley",
+    "serve",
     "simulate_measurement",
     "sprocket",
     "verify",
@@ -113,6 +115,7 @@ _HOMES = {
     "profiles.synthesis.shaft": ("Compensate", "Shaft"),
     "pitchline.jobs.starting": ("new_job",),
     "pitchline.parts": ("Part",),
+    "pitchline.workbench.server": ("serve",),
     "pitchline.pulleys": ("pulley", "sprocket"),
     "pitchline.round_drives": ("belt_lengths",),
     "pitchline.drawn_curves": ("dxf_curve",),

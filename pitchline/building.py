@@ -46,13 +46,26 @@ def build(
 
     `correct` names the folders of inspections, whose error is taken out of the programs, or of one `operation`'s.
     """
+    return built(job, None, out, formats, r12, correct, operation, progress)[1]
+
+
+def built(
+    job: AnyPath,
+    text: str | None,
+    out: AnyPath,
+    formats: Iterable[str],
+    r12: bool,
+    correct: AnyPath | Iterable[AnyPath],
+    operation: str | None,
+    progress: Callable[[str], None],
+) -> tuple[Making, Summary]:
     named = formats.split(",") if isinstance(formats, str) else formats
     format_names = list(dict.fromkeys(name.strip().lower() for name in named))
     for name in format_names:
         require_choice("format", name, FILE_TYPES)
     require_dxf(Style(r12=r12), format_names)
     progress("design")
-    designed, folder = design(job), Path(out)
+    designed, folder = design(job, text=text), Path(out)
     corrections = read_corrections(designed, [correct] if isinstance(correct, str | PathLike) else correct, operation)
     with within(job):
         made = Making(designed, format_names, Style(designed.units, r12), progress, corrections).run()
@@ -68,7 +81,7 @@ def build(
     write_files(folder, files, (*designed.inputs, *corrections.inputs), outdated)
     for name in outdated:
         logging.getLogger(__name__).warning("note: removed %s, which belonged to the last build", folder / name)
-    return summary
+    return made, summary
 
 
 def _sections(made: Making) -> Summary:

@@ -162,6 +162,15 @@ for _command in (
     app.command()(_command)
 
 
+@app.command()
+def serve(
+    port: Annotated[int | None, Option(help="8642 by default, or the next that is free.")] = None,
+    no_open: Annotated[bool, Option("--no-open", help="Do not open the browser.")] = False,
+) -> None:
+    """Start the workbench in the browser, on this folder."""
+    pitchline.serve(port=port, open_browser=not no_open)
+
+
 @app.command("list")
 def list_catalogue(
     kind: Annotated[str, Argument(help="belts, chains, machines or materials.")], as_json: AsJson = False

@@ -25,7 +25,7 @@ from profiles.synthesis.sizing import blame
 from profiles.teeth.pulley import groove_pulley, plain_roller
 from profiles.teeth.timing import marked, timings
 
-_SENSES = {"counter-clockwise": 1, "clockwise": -1}
+SENSES = {"counter-clockwise": 1, "clockwise": -1}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +40,12 @@ class Drive:
 
     def __repr__(self) -> str:
         return f"<Drive of {', '.join(self.curves)}: {self.slack:.3g} mm of slack>"
+
+    def _repr_svg_(self) -> str:
+        from pitchline.reports.animation import animation
+        from pitchline.reports.pictures import mechanism_picture
+
+        return mechanism_picture(self, animation(self)["still"])
 
     @property
     def passed(self) -> bool:
@@ -121,7 +127,7 @@ def drive(
 
     With a `belt` and a `width` its pulleys get teeth; without, the result is pitch curves only.
     """
-    require_choice("direction of turning", turning, _SENSES)
+    require_choice("direction of turning", turning, SENSES)
     for shaft in shafts:
         if not isinstance(shaft, Shaft):
             raise PitchlineError(f"{shaft!r} is no shaft. Give a list of Shaft values.")
@@ -137,7 +143,7 @@ def drive(
     body = None if width is None else Body(width, bore, features=features or Features())
     found = None if belt is None else any_belt(belt, clearance, allowance)
 
-    solved = solve_drive(shafts, found, belt_teeth, _SENSES[turning], bore)
+    solved = solve_drive(shafts, found, belt_teeth, SENSES[turning], bore)
     parts = _parts(solved, body) if body else {}
     travel, overhangs = _travel(solved), {name: overhang(part) for name, part in parts.items()}
     checks, notes = list(check_drive(solved, max_slack, travel, overhangs)), []

@@ -46,6 +46,11 @@ class GearPair:
     def __repr__(self) -> str:
         return f"<GearPair at {self.centre_distance:.4f} mm: {'passed' if self.passed else 'FAILED'}>"
 
+    def _repr_svg_(self) -> str:
+        from pitchline.reports.pictures import mechanism_picture
+
+        return mechanism_picture(self)
+
     @property
     def passed(self) -> bool:
         return all_hold(self.checks)

@@ -40,6 +40,11 @@ class Inspection:
     def __repr__(self) -> str:
         return f"<Inspection of {self.name!r}: {self.verdict}>"
 
+    def _repr_svg_(self) -> str:
+        from pitchline.reports.pictures import inspection_picture
+
+        return inspection_picture(self._worst._found[0], self.verdict)
+
     @cached_property
     def parts(self) -> tuple["Inspection", ...]:
         return tuple(Inspection(self.name, (one,), self._inputs) for one in self._found) if self._found[1:] else (self,)

@@ -67,6 +67,11 @@ class Part(profiles.part.Part):
         flanges = (flange for flange, _ in loose_flanges(self))
         return {flange.name: _users(flange, None, SizedCurve(self.pitch_curve, self.spline), ()) for flange in flanges}
 
+    def _repr_svg_(self) -> str:
+        from pitchline.reports.pictures import part_picture
+
+        return part_picture(self)
+
     def solid(self) -> Any:
         """A `cadquery.Workplane` holding the solid, with its teeth from z = 0 up to the part's width."""
         from cam.formats.solid import make_solid

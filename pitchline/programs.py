@@ -36,6 +36,12 @@ def gcode(
     units: str | None = None,
 ) -> Summary:
     """Write the program for the closed contours of a DXF, `depth` thick, with its set-up sheet beside it."""
+    return drawing_program(drawing, operation, out, depth, layer, units)[1]
+
+
+def drawing_program(
+    drawing: AnyPath, operation: Mill | Wire | Beam, out: AnyPath, depth: float, layer: str | None, units: str | None
+) -> tuple[Program, Summary]:
     from pitchline.reports.program import setup_sheet
 
     work, target = _workpiece(drawing, depth, layer, units), Path(out)
@@ -43,7 +49,7 @@ def gcode(
         program = operation.program(work)
     sheet = {f"{target.stem}.setup.html": setup_sheet(work.name, program).encode()}
     inputs = [Path(name) for name in (drawing, operation.machine, getattr(operation, "tool_file", None)) if name]
-    return _saved(work.name, program, target, inputs, sheet)
+    return program, _saved(work.name, program, target, inputs, sheet)
 
 
 def post(

@@ -1,6 +1,9 @@
 """Reading a user's file, however it was saved."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from profiles.errors import PitchlineError
@@ -16,11 +19,28 @@ _MARKS = (
 )
 
 
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+@contextmanager
+def confined(folder: Path) -> Iterator[None]:
+    """Inside, no user's file is read from anywhere else, by whatever path or link."""
+    token = _folder.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
+        if (folder := _folder.get()) and not path.resolve().is_relative_to(folder):
+            raise PitchlineError("it lies outside the workbench's folder. Copy it in there.")
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
-    except (OSError, ValueError) as error:
+    except PitchlineError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
         raise PitchlineError(f"cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
     if len(data) > LARGEST_FILE:
         raise PitchlineError(f"it is larger than {LARGEST_FILE // 1_000_000} MB. Check that it is the right file.")

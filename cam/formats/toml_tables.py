@@ -34,8 +34,7 @@ _WANTED = {
 }
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, guess_encoding=False)
+def _parsed(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -43,8 +42,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise PitchlineError(f"broken TOML: {cause}. Check the quotes, brackets and commas there.") from None
 
 
-def read_versioned(path: Path) -> dict[str, Any]:
-    document = read_toml(path)
+def read_versioned(path: Path, text: str | None = None) -> dict[str, Any]:
+    """`text` stands for what the file holds."""
+    document = _parsed(read_text(path, guess_encoding=False) if text is None else text)
     if isinstance(document.get("format"), int) and document["format"] != FORMAT:
         raise PitchlineError(
             f"format: this pitchline reads format {FORMAT}, not {document['format']!r}. "
@@ -84,15 +84,15 @@ def selector(table: Mapping[str, Any], key: str, place: str) -> str:
     return value
 
 
-def _table_in(annotation: Any) -> Any:
+def table_in(annotation: Any) -> Any:
     if hasattr(annotation, "model_fields"):
         return annotation
-    return next(filter(None, map(_table_in, get_args(annotation))), None)
+    return next(filter(None, map(table_in, get_args(annotation))), None)
 
 
 def _keys(kind: Any, path: tuple[int | str, ...]) -> list[str]:
     for step in path:
         if isinstance(step, str):
             annotation = kind.model_fields[step].annotation
-            kind = _table_in(annotation)
+            kind = table_in(annotation)
     return list(kind.model_fields)

@@ -12,7 +12,7 @@ from cam.formats.columns import Columns
 from cam.formats.lengths import in_units, units_in_force
 from cam.formats.machine_file import is_file
 from cam.formats.points import read_points
-from cam.formats.toml_tables import Table, selector, validated
+from cam.formats.toml_tables import selector, validated
 from cam.formats.units import MM_PER_UNIT
 from pitchline.drawn_curves import dxf_curve
 from pitchline.jobs import schema
@@ -23,15 +23,15 @@ from profiles.curves.source import CurveSource
 from profiles.errors import PitchlineError, require_choice, within
 from profiles.plane import PointNamer
 
-_SHAPES: dict[str, tuple[type[Table], Callable[..., CurveSource]]] = {
-    "circle": (schema.CircleTable, Circle),
-    "eccentric": (schema.EccentricTable, Eccentric),
-    "ellipse": (schema.EllipseTable, Ellipse),
-    "limacon": (schema.LimaconTable, Limacon),
-    "polar": (schema.PolarTable, Polar),
-    "rounded-polygon": (schema.RoundedPolygonTable, RoundedPolygon),
-    "dxf": (schema.DxfTable, dxf_curve),
-    "points": (schema.PointsTable, Points),
+_SHAPES: dict[str, Callable[..., CurveSource]] = {
+    "circle": Circle,
+    "eccentric": Eccentric,
+    "ellipse": Ellipse,
+    "limacon": Limacon,
+    "polar": Polar,
+    "rounded-polygon": RoundedPolygon,
+    "dxf": dxf_curve,
+    "points": Points,
 }
 
 
@@ -58,14 +58,22 @@ def lines_of(name: str, found: Columns) -> PointNamer:
     return lambda index: f"{name} {found.name_row(index)}"
 
 
+def require_one_source(file: str | None, points: object) -> None:
+    if (file is None) == (points is None):
+        raise PitchlineError("give either a `file` or the `points` themselves.")
+
+
 def read_curve(table: dict[str, Any], place: str, files: JobFiles, name_file: bool = False) -> CurveSource:
     """With `name_file`, later messages about a point name its file as well as its line."""
     shape = selector(table, "shape", place)
     with within(f"{place}.shape"):
         require_choice("shape", shape, _SHAPES)
-    kind, make = _SHAPES[shape]
+    kind, make = schema.CURVES[shape], _SHAPES[shape]
     values = validated(kind, {key: value for key, value in table.items() if key != "shape"}, place).model_dump()
     with within(place):
+        if shape == "points":
+            require_one_source(values["file"], values["points"])
+            values = {key: value for key, value in values.items() if value is not None}
         if (name := values.pop("file", None)) is None:
             if "r" in values and units_in_force() != "mm":
                 values["r"] = f"{MM_PER_UNIT[units_in_force()]}*({values['r']})"

@@ -15,10 +15,12 @@ from profiles.errors import require_range, within
 from profiles.synthesis.shaft import Compensate, Shaft
 
 
+def read_shafts(table: schema.DriveTable, body: Body | None, files: JobFiles) -> list[Shaft]:
+    return [_shaft(entry, f"drive.pulley[{k}]", body, files) for k, entry in enumerate(table.pulley, start=1)]
+
+
 def read_drive(table: schema.DriveTable, body: Body | None, files: JobFiles) -> Drive:
-    shafts = [
-        _shaft(entry, f"drive.pulley[{number}]", body, files) for number, entry in enumerate(table.pulley, start=1)
-    ]
+    shafts = read_shafts(table, body, files)
     sizes: dict[str, Any] = {"width": body.width, "bore": body.bore, "features": body.features} if body else {}
     with within("drive"):
         return drive(

@@ -16,6 +16,14 @@ from profiles.teeth.rack import Rack
 
 
 def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Body | None, files: JobFiles) -> GearPair:
+    values = pair_arguments(table, yoke, body, files)
+    with within("gears"):
+        return gear_pair(**values)
+
+
+def pair_arguments(
+    table: schema.GearsTable, yoke: schema.YokeTable | None, body: Body | None, files: JobFiles
+) -> dict[str, Any]:
     values: dict[str, Any] = table.model_dump(exclude={"curve", "blend", "driven_body", *LAW_KEYS}, exclude_none=True)
     form = {key.name: values.pop(key.name) for key in fields(Rack) if key.name in values}
     values["law"] = stated_law(table, "gears", files)
@@ -32,4 +40,4 @@ def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Bo
     if own := table.driven_body:
         values |= {"driven_bore": own.bore, "driven_features": read_features(own, "gears.driven_body", body)}
     with within("gears"):
-        return gear_pair(rack=Rack(**form) if form else None, **values)
+        return values | {"rack": Rack(**form) if form else None}

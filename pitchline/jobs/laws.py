@@ -6,7 +6,7 @@ from typing import Any
 from cam.formats.motion import read_law
 from cam.formats.toml_tables import validated
 from pitchline.jobs import schema
-from pitchline.jobs.curves import JobFiles, lines_of
+from pitchline.jobs.curves import JobFiles, lines_of, require_one_source
 from profiles.errors import PitchlineError, within
 from profiles.synthesis.law import Law, Quantity
 
@@ -24,6 +24,9 @@ def _law(value: Any, gives: Quantity, place: str, files: JobFiles) -> Law:
     if isinstance(value, dict):
         table = validated(schema.LawTable, value, place)
         with within(place):
+            require_one_source(table.file, table.points)
+            if table.file is None:
+                return Law(table.points or [], gives=gives, smooth=table.smooth)
             found = files.columns(table.file, partial(read_law, gives=gives))
             return Law(found.values, gives=gives, smooth=table.smooth, name_row=lines_of(table.file, found))
     with within(place):

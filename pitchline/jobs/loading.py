@@ -1,5 +1,7 @@
 """From a job file to its design and operations."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,13 +46,18 @@ class Design:
         return self.drive or self.gears
 
 
-def design(job: AnyPath) -> Design:
-    """Work out a job file. Nothing is written."""
-    files = JobFiles(Path(job))
+@contextmanager
+def opened(job: AnyPath, text: str | None) -> Iterator[tuple[schema.JobTable, JobFiles]]:
+    """Inside, refusals name the job, and plain lengths are in its units."""
     with within(job):
-        document = read_versioned(files.job)
-    with within(job), in_units("in" if document.get("units") == "in" else "mm"):
-        table = _job_table(document)
+        document = read_versioned(Path(job), text)
+        with in_units("in" if document.get("units") == "in" else "mm"):
+            yield _job_table(document), JobFiles(Path(job))
+
+
+def design(job: AnyPath, *, text: str | None = None) -> Design:
+    """Work out a job file, or a `text` as if it were saved there. Nothing is written."""
+    with opened(job, text) as (table, files):
         operations = read_operations(table.operation, files, table.body.material if table.body else None)
         body = read_body(table.body) if table.body and not table.sprocket else None
         parts, drive, gears, log, shaken = {}, None, None, None, None

@@ -6,7 +6,7 @@ from typing import Any, TypeGuard
 from cam.beam_cutting import Beam
 from cam.formats.lengths import to_mm
 from cam.formats.machine_file import find_machine, is_file
-from cam.formats.toml_tables import Table, selector, validated
+from cam.formats.toml_tables import selector, validated
 from cam.milling import Mill
 from cam.wire_cutting import Wire
 from pitchline.jobs import schema
@@ -17,7 +17,6 @@ from profiles.errors import PitchlineError, within
 Operation = Mill | Wire | Beam
 
 _LENGTHS = "tools", "stock_size", "feed", "plunge_feed", "step_down"
-_TABLES: dict[str, type[Table]] = {"mill": schema.MillTable, "wire": schema.WireTable, "beam": schema.BeamTable}
 
 
 def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str | None) -> dict[str, Operation]:
@@ -29,7 +28,7 @@ def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str
         machine = files.path(named) if is_file(named) else named
         with within(f"{place}.machine"):
             process = find_machine(machine).process
-        values = validated(_TABLES[process], table, place).model_dump(exclude_none=True)
+        values = validated(schema.OPERATIONS[process], table, place).model_dump(exclude_none=True)
         values["machine"] = machine
         name = values.pop("name")
         with within(place):

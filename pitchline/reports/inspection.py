@@ -52,18 +52,14 @@ def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summ
     return files
 
 
-def map_values(drawn: DeviationMap) -> dict[str, object]:
-    """What the template of the map needs."""
-    groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
-    return {"map": drawn, "needles": {kind: "".join(map(polyline_data, group)) for kind, group in groups.items()}}
-
-
 def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> str:
     from pitchline.reports.plots import plot
 
+    groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
     return render(
         "inspection.html",
-        **map_values(drawn),
+        map=drawn,
+        needles={kind: "".join(map(polyline_data, group)) for kind, group in groups.items()},
         name=drawn.found.nominal.name,
         verdicts=VERDICTS,
         verdict=section["verdict"],

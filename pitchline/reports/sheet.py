@@ -12,6 +12,7 @@ from matplotlib.patches import Rectangle
 
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
+from pitchline.reports.pictures import slabs
 from profiles.body.flanges import edge_points
 from profiles.plane import Vectors, to_xy
 
@@ -58,7 +59,7 @@ def drawing_sheet(part: Part, units: str) -> bytes:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _PAGE[0]), ylim=(0, _PAGE[1]))
         axes.set_axis_off()
         sheet = _Sheet(axes, Figures(units))
-        layers = _layers(part)
+        layers = slabs(part, 0.001)
         extent = np.concatenate([points for points, _, _ in layers])
         room = min(104 / np.ptp(extent.real), 112 / np.ptp(extent.imag), 46 / np.ptp(part.levels))
         scale = next((scale for scale in _SCALES if scale <= room), _SCALES[-1])
@@ -77,18 +78,6 @@ def drawing_sheet(part: Part, units: str) -> bytes:
 
 
 _Layers = list[tuple[Vectors, float, float]]
-
-
-def _layers(part: Part) -> _Layers:
-    """Outlines, each with the z from and to which it reaches: the teeth first."""
-    bottom, shoulder, top = part.levels
-    layers = [(part.outer.polyline(0.001), 0.0, part.body.width)]
-    if flanges := part.fused_flanges:
-        edge = np.append(points := edge_points(part, flanges.reach)[::8], points[0])
-        layers += [(edge, shoulder, -flanges.flare), (edge, part.body.width + flanges.flare, top)]
-    if part.hub:
-        layers.append((part.hub.diameter / 2 * np.exp(2j * np.pi * np.linspace(0, 1, 181)), bottom, shoulder))
-    return layers
 
 
 def _front(sheet: _Sheet, part: Part, layers: _Layers, origin: complex, scale: float) -> None:

@@ -1,0 +1,29 @@
+// Checks, notes and downloads, as every step shows them.
+import { html } from "./dom.js";
+
+const RANK = { fail: 0, warn: 1, pass: 2 };
+
+export function checkList({ checks, notes }, locate) {
+  const count = (status) => checks.filter((check) => check.status === status).length;
+  const [failed, warned] = [count("fail"), count("warn")];
+  const headline = failed ? `${failed} check${failed > 1 ? "s" : ""} failed` : `All checks hold${warned ? `, ${warned} with a warning` : ""}`;
+  return [
+    checks.length > 0 && html("div", { class: `overall ${failed ? "fail" : warned ? "warn" : "pass"}` }, headline),
+    checks.toSorted((a, b) => RANK[a.status] - RANK[b.status]).map((check) =>
+      html("div", { class: `check ${check.status}`, title: `Limit: ${check.limit}` },
+        html("b", {}, check.name), html("span", {}, check.value), check.message && html("p", {}, check.message),
+        locate && (check.place || check.angle != null) && html("button", { class: "quiet", onclick: () => locate(check) }, "Show me"))),
+    notes.map((note) => html("p", { class: "note" }, note)),
+  ];
+}
+
+export const address = (result, name) => `api/files/${result.id}/${encodeURIComponent(name)}`;
+
+export function downloads(result) {
+  const size = (bytes) => (bytes > 1e6 ? `${(bytes / 1e6).toFixed(1)} MB` : `${Math.ceil(bytes / 1e3)} kB`), all = `${result.name}.zip`;
+  return [
+    html("a", { class: "primary", href: address(result, all), download: all }, "Download all as a zip"),
+    result.files.map((file) => html("div", { class: "row" },
+      html("a", { href: address(result, file.name), download: file.name }, file.name), html("span", {}, size(file.size)))),
+  ];
+}

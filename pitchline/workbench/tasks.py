@@ -1,0 +1,158 @@
+"""The work that the page asks for. Each task takes its request, a folder for its files, and a way to tell its progress.
+
+It runs in the workbench's folder, so the paths of jobs and uploads are relative.
+"""
+
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import pitchline
+from cam.formats.lengths import parse_length
+from cam.formats.svg import path_data
+from cam.program import Program
+from pitchline.building import built
+from pitchline.jobs.loading import opened
+from pitchline.jobs.operations import read_operations
+from pitchline.jobs.sketching import sketch
+from pitchline.programs import drawing_program
+from pitchline.reports.deviation_map import DeviationMap
+from pitchline.reports.inspection_facts import VERDICTS, fact_tables
+from pitchline.reports.pictures import chain
+from pitchline.workbench.editing import edited
+from pitchline.workbench.handles import drawing_handles, law_handles
+from pitchline.workbench.scene import Json, pitch_path, points, scene, shown_checks
+from profiles.errors import PitchlineError, require_choice
+
+Tell = Callable[[str], None]
+
+_TRAIL = 0.02  # mm
+
+
+def _sketch(request: Json, out: Path, tell: Tell) -> Json:
+    curves = sketch(request["job"], edited(request["text"], request["changes"]))
+    return {"wheels": [{"centre": [centre.real, centre.imag], "pitch": pitch_path(curve)} for centre, curve in curves]}
+
+
+def _design(request: Json, out: Path, tell: Tell) -> Json:
+    design, job = pitchline.design(request["job"], text=request["text"]), tomllib.loads(request["text"])
+    return scene(design) | {"handles": drawing_handles(design, job), "law": law_handles(design, job)}
+
+
+def _make(request: Json, out: Path, tell: Tell) -> Json:
+    made, _ = built(request["job"], request["text"], out, request["formats"], False, (), None, tell)
+    programs = {f"{part}.{name}": program for part, own in made.programs.items() for name, program in own.items()}
+    programs |= {f"{made.design.name}.{title}": program for title, program in made.sheets.items()}
+    shown = [_program(stem, program) for stem, program in programs.items()]
+    return {"name": made.design.name, "programs": shown, "checks": shown_checks(made.checks), "notes": made.notes}
+
+
+def _cut(request: Json, out: Path, tell: Tell) -> Json:
+    drawing, depth = Path(request["upload"]), _length(request, "depth")
+    with opened(request["job"], request["text"]) as (table, files):
+        operations = read_operations(table.operation, files, (table.body and table.body.material) or "aluminium")
+    if not operations or depth is None:
+        raise PitchlineError("a drawing needs its thickness, and an operation to cut it. Add what is missing.")
+    shown, checks, notes = [], [], list[str]()
+    for name, operation in operations.items():
+        tell(stem := f"{drawing.stem}.{name}")
+        target = out / (stem + operation.control.suffix)
+        program, _ = drawing_program(
+            drawing, operation, target, depth, request.get("layer") or None, request.get("units") or None
+        )
+        shown.append(_program(stem, program))
+        checks += [check | {"name": f"{name}: {check['name']}"} for check in shown_checks(program.checks)]
+        notes += program.notes
+    return {"name": drawing.stem, "programs": shown, "checks": checks, "notes": list(dict.fromkeys(notes))}
+
+
+def _program(stem: str, program: Program) -> Json:
+    assert program.work
+    trails = []
+    for trail in program.trails:
+        paths = trail.paths
+        segment, along = paths.sample(np.minimum(np.sqrt(8 * _TRAIL / np.abs(paths.curvature).clip(min=1e-9)), 2))
+        places, first = paths.point(segment, along), np.diff(segment, prepend=-1) > 0
+        lifts = first & (np.abs(np.diff(places, prepend=np.inf)) > 0.002)
+        kept = lifts | ~first
+        trails.append(
+            {
+                "label": trail.label,
+                "radius": trail.radius,
+                "points": points(places[kept], 2),
+                "lifts": np.flatnonzero(lifts[kept]).tolist(),
+            }
+        )
+    return {
+        "title": stem,
+        "passed": program.passed,
+        "files": list(program.named(stem)),
+        "setup": [*program.setup, f"This machine's codes: {program.machine.confidence}."],
+        "stock": [points(chain(edge.polyline(_TRAIL))) for edge in (program.stock.edges if program.stock else ())],
+        "part": "".join(path_data(edge, 3) + "Z" for edge in (*program.work.outers, *program.work.holes)),
+        "trails": trails,
+    }
+
+
+def _part(request: Json) -> pitchline.Part:
+    parts = pitchline.design(request["job"], text=request["text"]).parts
+    if not parts:
+        raise PitchlineError("this design has no toothed part to inspect. Name its belt, or give its teeth.")
+    require_choice("part", name := request.get("part") or next(iter(parts)), parts)
+    return parts[name]
+
+
+def _length(request: Json, key: str) -> float | None:
+    text = str(request.get(key) or "").strip()
+    if text and parse_length(text, "mm") is None:
+        raise PitchlineError(f"{key}: {text[:40]!r} is no length. Give one in mm, or as in 1/4 in.")
+    return parse_length(text, "mm")
+
+
+def _simulate(request: Json, out: Path, tell: Tell) -> Json:
+    path = out / "simulated-points.csv"
+    pitchline.simulate_measurement(
+        _part(request), path, count=4000, noise=0.0015, bump=0.018, turn=3, shift=(0.4, -0.25)
+    )
+    return {"upload": path.as_posix()}
+
+
+def _inspect(request: Json, out: Path, tell: Tell) -> Json:
+    sizes: Json = {key: _length(request, key) for key in ("tolerance", "uncertainty", "probe_radius")}
+    options = sizes | {key: request.get(key) or None for key in ("align", "units", "feature", "plane")}
+    if columns := str(request.get("columns") or "").replace(",", " ").split():
+        options["columns"] = [int(column) if column.isdecimal() else column for column in (c[:9] for c in columns)]
+    part = _part(request)
+    tell("aligning")
+    inspection = pitchline.inspect(
+        part, request["upload"], **{k: value for k, value in options.items() if value is not None}
+    )
+    tell("report")
+    summary, (found,) = inspection.save(out), inspection._found
+    drawn, teeth = DeviationMap(found), found.teeth and found.teeth.teeth
+    return {
+        "name": inspection.name,
+        "verdict": inspection.verdict,
+        "headline": VERDICTS[inspection.verdict],
+        "tables": fact_tables(summary["inspection"]),
+        "checks": shown_checks(inspection.checks),
+        "notes": [*(remark[:300] for remark in found.measured.remarks[:6]), *summary["notes"]],
+        "outline": "".join(path_data(edge) + "Z" for edge in (found.nominal.drawn, *found.nominal.others)),
+        "feet": points(found.feet[drawn.shown], 4),
+        "normals": points(found.placing.reading.normal[drawn.shown]),
+        "deviations": found.deviations[drawn.shown].round(6).tolist(),
+        "zone": drawn.limits.tolist(),
+        "magnification": drawn.magnification,
+        "teeth": teeth
+        and {
+            "places": points(teeth.track.frame(teeth.positions)[0]),
+            "pitch": teeth.pitch,
+            "word": "Gap" if teeth.gaps else "Tooth",
+            "each": summary["inspection"]["teeth"]["each"],
+        },
+    }
+
+
+TASKS = {"sketch": _sketch, "design": _design, "make": _make, "cut": _cut, "simulate": _simulate, "inspect": _inspect}
