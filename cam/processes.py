@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from cam.toolpaths.reach import largest_tool
 from cam.tools import USUAL_DIAMETERS
+from cam.verification.milling import LONGEST_REACH
 from profiles.contour import Contour
 from profiles.part import MARK, Part
 
 _SPARK_GAP = 0.02  # mm, a usual one
 _THINNEST_WIRE = 0.1  # mm, of the usual ones
-_LONGEST_MILL = 10  # diameters of reach
 # Usual kerfs in mm, from vendors' guides.
 _KERFS = {"laser": (0.1, 0.3), "micro waterjet": (0.2, 0.8), "waterjet": (0.8, 1.2), "plasma": (1.5, 3.0)}
 _CONVEX = 1e6  # mm; stands for no inside radius at all
@@ -49,7 +49,7 @@ def _choices(width: float, part: Part) -> list[Choice]:
     reach = f"; its reach would be {part.body.width / width:.0f} diameters" if mill else ""
     wire, gap = max(round(width - 2 * _SPARK_GAP, 2), 0), f"with a gap of {_SPARK_GAP:g} mm"
     return [
-        Choice("milling", bool(mill) and part.body.width <= _LONGEST_MILL * width, f"a tool up to Ø{width:g}{reach}"),
+        Choice("milling", bool(mill) and part.body.width <= LONGEST_REACH * width, f"a tool up to Ø{width:g}{reach}"),
         Choice("wire EDM", wire >= _THINNEST_WIRE, f"a wire up to Ø{wire:g}, {gap}"),
         *(
             Choice(name, width >= least, f"a kerf up to {width:g} mm; usual are {least:g} to {most:g}")

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from machines.moves import UNKNOWN, Arc, Block, Compensation, Line, Move, Position, reached
+from machines.posts.rounding import LARGEST_RADIUS
 
-_LARGEST_RADIUS = 1000.0  # mm
 _MOST_LINES = 2048
 
 _Points = NDArray[np.complex128]
@@ -69,6 +69,6 @@ def _merged(points: _Points, tolerance: float, feed: float) -> Move | None:
     nearest = np.abs(((centre - points[:-1]).conj() * steps).imag)
     miss = max(np.abs(np.abs(points - centre) - radius).max(), radius - (nearest / np.abs(steps)).min())
     one_way = np.all(turns > 0) or np.all(turns < 0)
-    if miss > tolerance or radius > _LARGEST_RADIUS or not one_way or abs(turns.sum()) > 1.5 * np.pi:
+    if miss > tolerance or radius > LARGEST_RADIUS or not one_way or abs(turns.sum()) > 1.5 * np.pi:
         return None
     return Arc(end.real, end.imag, centre.real, centre.imag, bool(turns[0] < 0), feed)

@@ -1,6 +1,5 @@
 """A job from its file to its output folder."""
 
-import logging
 from collections import Counter
 from collections.abc import Callable, Iterable
 from os import PathLike
@@ -11,17 +10,14 @@ import numpy as np
 from cam.export import Style
 from pitchline.correcting import read_corrections
 from pitchline.jobs.loading import design
+from pitchline.ledger import Ledger
 from pitchline.making import Making
-from pitchline.outputs import AnyPath, write_files
+from pitchline.outputs import AnyPath, file_name
 from pitchline.parts import FILE_TYPES, require_dxf
-from pitchline.reports.build import build_report
+from pitchline.reports.build import BuildReport
 from pitchline.summary import (
     REPORT,
-    SUMMARY,
     Summary,
-    checksums,
-    earlier_outputs,
-    encode,
     part_entry,
     rounded,
     summarise,
@@ -42,7 +38,7 @@ def build(
     """Design a job, write its CAD files, programs and report into the folder `out`, and return the summary.
 
     Nothing is written until everything is made. Files of this job's last build that this one does not replace are
-    removed, unless they were edited since. `progress` is told the name of each stage.
+    removed. One that you made or edited is never lost. `progress` is told the name of each stage.
 
     `correct` names the folders of inspections, whose error is taken out of the programs, or of one `operation`'s.
     """
@@ -67,21 +63,19 @@ def built(
     progress("design")
     designed, folder = design(job, text=text), Path(out)
     corrections = read_corrections(designed, [correct] if isinstance(correct, str | PathLike) else correct, operation)
+    made = Making(designed, format_names, Style(designed.units, r12), corrections)
+    report = BuildReport(made)
     with within(job):
-        made = Making(designed, format_names, Style(designed.units, r12), progress, corrections).run()
+        made.run(progress, lambda: report.design_sections)
         for name, count in Counter(file.name.casefold() for file in made.files).items():
             if count > 1:
                 raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
 
     progress("report")
-    files = {file.name: file.data for file in made.files}
-    outdated = sorted(earlier_outputs(folder, designed.name).keys() - files.keys())
-    summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes, sha256=checksums(files))
-    files |= {REPORT: build_report(made).encode(), SUMMARY: encode(summary)}
-    write_files(folder, files, (*designed.inputs, *corrections.inputs), outdated)
-    for name in outdated:
-        logging.getLogger(__name__).warning("note: removed %s, which belonged to the last build", folder / name)
-    return made, summary
+    files = {file.name: file.data for file in made.files} | {REPORT: report.page().encode()}
+    programs = [file_name(file.name) for one in made.programs for file in one.files]
+    summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes)
+    return made, Ledger(folder).write_build(summary, files, programs, (*designed.inputs, *corrections.inputs))
 
 
 def _sections(made: Making) -> Summary:

@@ -30,6 +30,23 @@ app = typer.Typer(
 Curve = Annotated[str | None, Option(metavar="KEYS", help="A job's curve, as in 'shape=ellipse, aspect=0.8'.")]
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        show(f"pitchline {version('pitchline')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def new(
     kind: Annotated[str, Argument(help="The kind of job: pulley, sprocket, drive or gears.")],
@@ -208,6 +225,9 @@ def main() -> None:
         app(prog_name="pitchline")
     except pitchline.PitchlineError as error:
         tell(f"error: {error}")
+        sys.exit(REFUSED)
+    except MemoryError:
+        tell("error: there is not enough memory for this input. Use a smaller one.")
         sys.exit(REFUSED)
     except Exception as error:
         if os.environ.get("PITCHLINE_DEBUG"):

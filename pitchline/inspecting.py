@@ -17,10 +17,11 @@ from cam.inspection.alignment import Method
 from cam.inspection.evaluation import Evaluation, Rules
 from cam.inspection.verdict import judge, remarks, verdict
 from pitchline.findings import batch_figures, correction, findings
+from pitchline.ledger import Ledger
 from pitchline.nominals import read_nominal
-from pitchline.outputs import AnyPath, write_files
+from pitchline.outputs import AnyPath
 from pitchline.parts import Part
-from pitchline.summary import SUMMARY, Summary, build_records, checksums, earlier_outputs, encode, summarise
+from pitchline.summary import Summary, summarise
 from profiles.checks import Check, all_hold, labelled
 from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
 from profiles.plane import Floats, checked_points
@@ -85,20 +86,9 @@ class Inspection:
         """Write the reports, tables and summary into the folder `out`. Those of a build there are kept, renamed."""
         from pitchline.reports.inspection import inspection_files
 
-        folder, summary = Path(out), self.summary
-        files, kept = (
-            inspection_files([(one._found[0], one.checks) for one in self.parts], summary),
-            build_records(folder),
-        )
-        earlier = earlier_outputs(folder, self.name)
-        outdated = sorted(earlier_outputs(folder, self.name, "inspected").keys() - files.keys())
-        # The next build or inspection here must know which files are outdated by it.
-        summary |= {
-            "inspected": checksums(files),
-            "sha256": {k: v for k, v in earlier.items() if k not in outdated} | checksums(kept | files),
-        }
-        write_files(folder, {**kept, **files, SUMMARY: encode(summary)}, self._inputs, outdated)
-        return summary
+        summary = self.summary
+        files = inspection_files([(one._found[0], one.checks) for one in self.parts], summary)
+        return Ledger(Path(out)).write_inspection(summary, files, self._inputs)
 
     @property
     def _worst(self) -> "Inspection":

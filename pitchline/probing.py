@@ -5,7 +5,7 @@ from pathlib import Path
 from cam.formats.probe_plan import dmis_program, probe_table
 from cam.inspection.probing import plan_probing
 from pitchline.nominals import read_nominal
-from pitchline.outputs import AnyPath, write_files
+from pitchline.outputs import AnyPath, file_name, write_files
 from pitchline.parts import Part
 from pitchline.summary import Summary, summarise
 from profiles.checks import at_most
@@ -35,8 +35,8 @@ def probe_plan(
     require_count("count", count, 3, 50_000)
     plan = plan_probing(against, count, probe_radius)
     files = {
-        f"{against.name}.probe.csv": probe_table(plan, -depth).encode(),
-        f"{against.name}.dmi": dmis_program(against.name, plan, -depth, probe_radius).encode(),
+        file_name(f"{against.name}.probe.csv"): probe_table(plan, -depth).encode(),
+        file_name(f"{against.name}.dmi"): dmis_program(against.name, plan, -depth, probe_radius).encode(),
     }
     write_files(Path(out), files, inputs)
     share = 100 * plan.left_out / (plan.left_out + len(plan.points))

@@ -174,12 +174,12 @@ def _workpiece(drawing: AnyPath, depth: float, layer: str | None, units: str | N
 
 
 def _saved(name: str, program: Program, target: Path, inputs: list[Path], more: dict[str, bytes]) -> Summary:
-    """An older program of the same name goes, so that none can look current beside a failed one."""
+    """An older program of the same name is set aside, so that none can look current beside a failed one."""
     files = program.named(target.stem, target.suffix)
     pattern = re.compile(
         rf"{re.escape(target.stem)}(\.\d+-T\d+)?({re.escape(target.suffix)}|{re.escape(FAILED_SUFFIX)})"
     )
     older = [file.name for file in target.parent.glob("*") if pattern.fullmatch(file.name) and file.name not in files]
-    write_files(target.parent, files | more, inputs, older)
-    notes = [*program.notes, *(f"The older {file} was removed." for file in older)]
-    return summarise(name, program.checks, program=program_entry(program, [*files, *more]), notes=notes)
+    failed = [file for file in older if file.endswith(FAILED_SUFFIX)]
+    write_files(target.parent, files | more, inputs, failed, [file for file in older if file not in failed])
+    return summarise(name, program.checks, program=program_entry(program, [*files, *more]), notes=list(program.notes))

@@ -1,9 +1,7 @@
 """`summary.json`: what a command found, for programs to read. Lengths in mm, angles in degrees."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from profiles.checks import Check, all_hold
@@ -71,27 +69,3 @@ def program_entry(program: "Program", files: list[str]) -> Summary:
 
 def encode(summary: Summary) -> bytes:
     return (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
-
-
-def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-
-
-def earlier_outputs(folder: Path, name: str, key: str = "sha256") -> dict[str, str]:
-    """Checksums of the files that the last build of job `name` wrote into `folder`, and nobody has changed since."""
-    try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        recorded = summary[key] if summary["name"] == name else {}
-        found = checksums({file.name: file.read_bytes() for file in folder.iterdir() if file.name in recorded})
-        return {file: found[file] for file in sorted(found) if found[file] == recorded[file]}
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
-
-
-def build_records(folder: Path) -> dict[str, bytes]:
-    """The report and summary of a build in `folder`, under the names that they take when an inspection moves in."""
-    try:
-        records = {f"build.{name}": (folder / name).read_bytes() for name in (REPORT, SUMMARY)}
-        return records if "parts" in json.loads(records[f"build.{SUMMARY}"]) else {}
-    except (OSError, ValueError, TypeError):
-        return {}

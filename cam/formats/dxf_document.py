@@ -11,6 +11,8 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from cam.formats.units import MM_PER_UNIT
 from profiles.errors import PitchlineError
 
+MOST_LINES = 4_000_000
+
 _BINARY = b"AutoCAD Binary DXF"
 _SUBCLASSES = {b"LWPOLYLINE": b"AcDbPolyline", b"SPLINE": b"AcDbSpline", b"ELLIPSE": b"AcDbEllipse"}
 _COMMON_CODES = {b"6", b"8", b"48", b"60", b"62", b"67", b"370", b"420"}
@@ -19,6 +21,8 @@ _PLAUSIBLE = 0.5, 5000.0  # mm across
 
 
 def open_drawing(data: bytes) -> Any:
+    if data.count(b"\n") > MOST_LINES:
+        raise PitchlineError(f"it has over {MOST_LINES:,} lines. Export only the contours to use.")
     try:
         if data.startswith(_BINARY):
             return Drawing.load(binary_tags_loader(data))

@@ -118,7 +118,7 @@ class Sketch:
             layer = inherited if layer == "0" else layer
             self._count += entity.mcount if entity.dxftype() == "INSERT" else 1
             if self._count > MOST_ENTITIES:
-                raise PitchlineError(f"it holds over {MOST_ENTITIES} entities. Save the part alone.")
+                raise PitchlineError(f"it holds over {MOST_ENTITIES:,} entities. Save the part alone.")
             if entity.dxftype() != "INSERT":
                 yield entity, layer, matrix
             elif (inner := entity.block()) is None:

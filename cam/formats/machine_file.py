@@ -106,7 +106,7 @@ class _ThreeBFile(_MachineFile):
     passes: list[_OffsetsTable] | None = None
 
 
-_FILES: dict[str, type[_MachineFile]] = {"mill": _MillFile, "wire": _WireFile, "beam": _BeamFile, "3b": _ThreeBFile}
+FILES: dict[str, type[_MachineFile]] = {"mill": _MillFile, "wire": _WireFile, "beam": _BeamFile, "3b": _ThreeBFile}
 _MOVING = re.compile(r"[GMXYZUVIJ(%;\n]", re.IGNORECASE)
 
 
@@ -129,7 +129,7 @@ def _read_machine(path: Path) -> Machine:
         extends = selector(document, "extends", "")
         with within("extends"):
             base = look_up("machine", extends, machines())
-        table = validated(_MachineFile if base.is_drawing else _FILES.get(base.dialect, _FILES[base.process]), document)
+        table = validated(_MachineFile if base.is_drawing else FILES.get(base.dialect, FILES[base.process]), document)
         own = table.model_dump(exclude={"format", "extends"}, exclude_none=True)
         own.update({key: value.strip() for key, value in own.items() if isinstance(value, str)})
         own["passes"] = [_passes(number, entry) for number, entry in enumerate(own.get("passes", ()), start=1)]

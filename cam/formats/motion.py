@@ -16,12 +16,13 @@ _DRIVER_WORDS = {"driver", "input"}
 _DRIVEN_WORDS = {"driven", "output"}
 _RADIANS, _DEGREES = {"rad", "radian", "radians"}, {"deg", "degree", "degrees"}
 _COUNTS = {"count", "counts", "ticks", "pulses"}
+_MOST_LAW_LINES = 100_000
 
 
 def read_law(path: Path, gives: str) -> Columns:
     """The driver's angle in degrees, and what the law `gives`: "angle" (in degrees too), "speed" or "ratio"."""
     names = {"driver": {*_DRIVER_WORDS, "phi"}, f"driven {gives}": _DRIVEN_WORDS if gives == "angle" else {gives}}
-    found = columns_of(Table.parse(read_text(path)), names, _just_two, any_header=True)
+    found = columns_of(Table.parse(read_text(path), _MOST_LAW_LINES), names, _just_two, any_header=True)
     other = found.words & {"speed", "ratio"}
     if other and gives not in other:
         raise PitchlineError(

@@ -9,6 +9,7 @@ from cam.formats.columns import Columns, columns_of
 from cam.formats.table import Row, Table, is_number
 from cam.formats.text import read_text
 from cam.formats.units import MM_PER_UNIT
+from profiles.curves.points import MOST_POINTS
 from profiles.errors import PitchlineError, require_choice
 from profiles.plane import Floats
 
@@ -21,7 +22,7 @@ def read_points(path: Path, units: str | None = None, usual: str = "mm") -> Colu
     """The points in mm. Without a header that names x and y, the columns are x, y and perhaps z and a normal."""
     if units is not None:
         require_choice("unit", units, MM_PER_UNIT)
-    found = columns_of(Table.parse(read_text(path)), {"x": ["x"], "y": ["y"]}, _first_coordinate)
+    found = columns_of(Table.parse(read_text(path), 5 * MOST_POINTS), {"x": ["x"], "y": ["y"]}, _first_coordinate)
     if (stated := stated_unit(found)) and units not in (None, stated):
         raise PitchlineError(f"line {found.header_line} says {stated}, but the units asked for are {units}. Drop one.")
     return replace(found, values=found.values * MM_PER_UNIT[stated or units or usual])

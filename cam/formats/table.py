@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from profiles.errors import PitchlineError
 
+MOST_LINES = 1_000_000
+
+_MEAN_LINE = 200  # characters
+_TOO_LONG = re.compile(r"^.{20001}", re.MULTILINE)
 _SEPARATORS = "\t", ";", "|", ",", " "
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE | re.ASCII)
 # A spreadsheet writes a failed cell as #N/A, #REF! or ####: such a row is a broken point, and no comment.
@@ -30,7 +34,13 @@ class Table:
     separator: str
 
     @classmethod
-    def parse(cls, text: str) -> "Table":
+    def parse(cls, text: str, most: int = MOST_LINES) -> "Table":
+        if text.count("\n") > most or len(text) > _MEAN_LINE * most:
+            raise PitchlineError(f"it has over {most:,} lines, or very long ones. Thin it out.")
+        if long := _TOO_LONG.search(text):
+            raise PitchlineError(
+                f"line {text.count(chr(10), 0, long.start()) + 1} is too long for a row. Give one to a line."
+            )
         lines = list(enumerate(text.translate(_TYPOGRAPHY).split("\n"), start=1))
         comments = {n: line.strip().lstrip("#/ ") for n, line in lines if _COMMENT.match(line)}
         content = [(n, line) for n, line in lines if n not in comments and line.strip(' \t;,|"')]

@@ -13,6 +13,7 @@ from cam.formats.text import read_text
 from profiles.errors import PitchlineError, suggest
 
 FORMAT = 1
+LONGEST_TOML = 1_000_000
 
 Length = Annotated[float, BeforeValidator(to_mm)]
 
@@ -35,6 +36,8 @@ _WANTED = {
 
 
 def _parsed(text: str) -> dict[str, Any]:
+    if len(text) > LONGEST_TOML:
+        raise PitchlineError(f"it is over {LONGEST_TOML:,} characters long. Check that it is the right file.")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

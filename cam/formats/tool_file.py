@@ -9,7 +9,7 @@ from cam.tools import Tool
 from profiles.errors import PitchlineError, require_range, within
 
 
-class _ToolTable(Table):
+class ToolTable(Table):
     diameter: Length
     number: int | None = None
     kind: Literal["end-mill", "drill"] = "end-mill"
@@ -24,7 +24,7 @@ class _ToolTable(Table):
 class _ToolFile(Table):
     format: int
     units: Literal["mm", "in"] = "mm"
-    tool: list[_ToolTable]
+    tool: list[ToolTable]
 
 
 def read_tools(path: Path) -> list[Tool]:

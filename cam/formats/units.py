@@ -1,7 +1,3 @@
 """The units that files may be in."""
 
-from typing import Literal
-
-Units = Literal["mm", "in"]
-
 MM_PER_UNIT = {"mm": 1.0, "in": 25.4}

@@ -24,7 +24,7 @@ from profiles.plane import Vectors, at_xy, to_xy
 
 _ROUNDING = 0.003  # mm in Z
 _OVERLOAD = 105  # per cent of a tool's depth or plunge feed: rounding, and the grid's error on a ramp
-_LONGEST_REACH = 10  # diameters; a rule of thumb
+LONGEST_REACH = 10  # diameters; a rule of thumb
 _USUAL_OVERCUT = 1.0  # mm under the stock, in other people's programs
 _BESIDE_TAB = 0.5  # mm
 _MOST_UNDER_TABS = 0.5  # of a wall
@@ -166,14 +166,14 @@ class MillProof:
         needs = {self.tools[n]: float(cut.depth.max()) for n, cut in self.replay.cuts.items() if n in self.tools}
         needs = needs or dict.fromkeys(self.tools.values(), 0.0)
         short = [tool for tool in needs if tool.reach and needs[tool] > tool.reach + _ROUNDING]
-        tool = max(short or needs, key=lambda tool: needs[tool] / (tool.reach or _LONGEST_REACH * tool.diameter))
+        tool = max(short or needs, key=lambda tool: needs[tool] / (tool.reach or LONGEST_REACH * tool.diameter))
         cause = (
             f"but reaches only {tool.reach:g}. Use a longer one"
             if tool.reach
             else "and will bend or break. Cut this by wire"
         )
         problem = f"The {tool.diameter:g} mm tool must reach {needs[tool]:g} mm, {cause}."
-        limit = tool.reach or _LONGEST_REACH * tool.diameter
+        limit = tool.reach or LONGEST_REACH * tool.diameter
         return at_most("tool reach", round(needs[tool], 2), limit, problem, otherwise=self._status(bool(tool.reach)))
 
     @staticmethod

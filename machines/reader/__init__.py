@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from machines.machine import Machine
 from machines.moves import Block, ProgramError
+from machines.reader.control import MOST_BLOCKS
 from machines.reader.cutting import Cutting
 from machines.reader.heidenhain import PlainLanguage
 from machines.reader.iso import WordAddress
 from machines.reader.three_b import ThreeB
 
 __all__ = ["Reading", "guess_machine", "read_program"]
-
-MOST_BLOCKS = 2_000_000
 
 _SIGNS = {
     "mill": {
@@ -54,6 +53,8 @@ def read_program(
 
     3B code does not say where it starts, so it is read from `start`.
     """
+    if text.count("\n") > MOST_BLOCKS:
+        raise ProgramError(f"it has over {MOST_BLOCKS:,} lines. Split it.")
     control: WordAddress | PlainLanguage | ThreeB
     if machine.dialect == "3b":
         control = ThreeB(machine, text, start)
@@ -73,8 +74,6 @@ def read_program(
         for move in control.moves:
             blocks.append(Block(number, move))
         control.moves.clear()
-        if len(blocks) > MOST_BLOCKS:
-            raise ProgramError(f"line {number}: the program has over {MOST_BLOCKS} moves. Split it.")
     if not control.ended:
         raise ProgramError("the program has no M2, M30, DD or closing %, so it may have been cut short. Add its end.")
     return Reading(blocks, list(control.notes), "in" if control.unit == 25.4 else "mm")

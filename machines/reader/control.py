@@ -5,6 +5,8 @@ import math
 from machines.machine import Machine
 from machines.moves import AXES, UNKNOWN, Arc, Line, Move, Plane, Position, ProgramError, Rapid, Spindle, reached
 
+MOST_BLOCKS = 2_000_000
+
 _FARTHEST = 1e9  # mm
 _MOST_TURNS = 10_000
 _RELATIVE_MISMATCH = 0.001  # of the radius, which controls allow beside their own tolerance
@@ -22,11 +24,14 @@ class Control:
         self.feed: float | None = None
         self.speed: float | None = None
         self.turning = 0
-        self.tool = 0
+        self.tool = self.emitted = 0
 
     def emit(self, move: Move) -> None:
         if self.ended:
             raise ProgramError("it stands after the end of the program, as a subprogram would. Remove it.")
+        self.emitted += 1
+        if self.emitted > MOST_BLOCKS:
+            raise ProgramError(f"the program has over {MOST_BLOCKS:,} moves. Split it.")
         self.at = reached(self.at, move)
         self.moves.append(move)
 

@@ -3,18 +3,21 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from cam.formats.svg import polyline_data
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.placing import EDGES, OUTLINE
+from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import remarks
 from pitchline.findings import tooth_columns
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pages import render
 from pitchline.reports.views import View
+from pitchline.sharing import Task, shared
 from pitchline.summary import REPORT, Summary
 from profiles.checks import Check
 
@@ -25,18 +28,16 @@ _BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points
 def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summary: Summary) -> dict[str, bytes]:
     from pitchline.reports.inspection_pdf import inspection_pdf
 
-    batch, files = summary.get("batch"), {}
+    batch, tasks = summary.get("batch"), list[Task]()
     sections = batch["each"] if batch else [summary["inspection"]]
     for number, ((found, checks), section) in enumerate(zip(parts, sections, strict=True), start=1):
         prefix, drawn = f"part-{number}." * bool(batch), DeviationMap(found)
         notes = [*(remark[:300] for remark in found.measured.remarks[:_MOST_REMARKS]), *remarks(found)]
-        files[prefix + REPORT] = _page(drawn, section, checks, notes).encode()
-        files[f"{prefix}report.pdf"] = inspection_pdf(drawn, section, checks, notes)
-        files[f"{prefix}deviations.csv"] = _points(found).encode()
-        if found.teeth:
-            columns = tooth_columns(found.teeth)
-            rows = (["" if np.isnan(v) else f"{v:z.5f}" for v in row] for row in zip(*columns.values(), strict=True))
-            files[f"{prefix}teeth.csv"] = _table(["number", *columns], [[k + 1, *row] for k, row in enumerate(rows)])
+        tasks.append(Task(f"{prefix}report.pdf", partial(inspection_pdf, drawn, section, checks, notes)))
+        tasks.append(Task(f"{prefix}deviations.csv", partial(_points, found)))
+        tasks += [Task(f"{prefix}teeth.csv", partial(_teeth, found.teeth))] if found.teeth else []
+        tasks.append(Task(prefix + REPORT, partial(_page, drawn, section, checks, notes)))
+    files = dict(zip((task.name for task in tasks), shared(tasks, lambda: None, lambda _: None), strict=True))
     if batch:
         files[REPORT] = render(
             "batch.html",
@@ -52,7 +53,7 @@ def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summ
     return files
 
 
-def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> str:
+def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> bytes:
     from pitchline.reports.plots import plot
 
     groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
@@ -72,10 +73,18 @@ def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes:
         charts=[
             (title, plot(x, y, draw, 2.9 if not k else 2.2)) for k, (title, x, y, draw) in enumerate(drawn.charts())
         ],
+    ).encode()
+
+
+def _teeth(teeth: TeethErrors) -> bytes:
+    columns = tooth_columns(teeth)
+    rows = (
+        ["" if np.isnan(value) else f"{value:z.5f}" for value in row] for row in zip(*columns.values(), strict=True)
     )
+    return _table(["number", *columns], [[number, *row] for number, row in enumerate(rows, start=1)])
 
 
-def _points(found: Evaluation) -> str:
+def _points(found: Evaluation) -> bytes:
     """Every point, aligned, with its deviation from the edge that it is on."""
     measured, edge, rules = found.measured, found.placing.edge, found.rules
     points, deviations = found.placing.alignment.apply(measured.points), np.zeros(len(edge))
@@ -86,7 +95,7 @@ def _points(found: Evaluation) -> str:
     columns = measured.rows, points.real, points.imag, deviations, np.where(outside, len(EDGES), edge)
     rows = zip(*(column.tolist() for column in columns), strict=True)
     lines = (f"{row},{x:z.5f},{y:z.5f},{d:z.5f},{names[kind]}\n" for row, x, y, d, kind in rows)
-    return f"{measured.counted},x,y,deviation,kind\n" + "".join(lines)
+    return "".join([f"{measured.counted},x,y,deviation,kind\n", *lines]).encode()
 
 
 def _as_text(text: str) -> str:

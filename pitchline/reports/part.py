@@ -7,11 +7,9 @@ from matplotlib.axes import Axes
 
 from cam.formats.coefficients import COLUMNS, coefficient_rows
 from cam.processes import tightest_places
-from cam.program import Program
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot
-from pitchline.reports.program import program_section
 from pitchline.reports.views import View
 from profiles.analysis.belt_fit import belt_fit, tooth_outline
 from profiles.body.flanges import edge_points
@@ -22,7 +20,7 @@ from profiles.teeth.belts import Belt
 _MOST_ARCS_SHOWN = 60
 
 
-def part_section(part: Part, programs: dict[str, Program], with_curvature: bool) -> dict[str, Any]:
+def part_section(part: Part, with_curvature: bool) -> dict[str, Any]:
     curve = part.pitch_curve
     outline, pitch = part.outer.polyline(0.0005), _pitch(part)
     grooves, tangents, curvature = curve.frame(part.tooth_positions if part.teeth else [0.0])
@@ -47,9 +45,7 @@ def part_section(part: Part, programs: dict[str, Program], with_curvature: bool)
         "curvature": with_curvature
         and isinstance(part.toothing, Belt)
         and plot("distance along the pitch curve, mm", "curvature, 1/mm", lambda axes: _curvature(axes, part)),
-        "programs": [
-            program_section(name, program, View.close_up(groove, 1.6 * pitch)) for name, program in programs.items()
-        ],
+        "cut_close_up": View.close_up(groove, 1.6 * pitch),
         "columns": COLUMNS,
         "coefficients": coefficient_rows(part.spline) if few_arcs else [],
     }

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from cam.formats.text import read_text
+from cam.formats.toml_tables import LONGEST_TOML
 from pitchline.outputs import require_file_name, write_files
 from profiles.errors import PitchlineError, within
 
 _MOST_LOOKED_AT = 5000  # files
-_LARGEST_JOB = 1_000_000  # bytes
 _RESULTS_KEPT = 40
 
 
@@ -64,7 +64,7 @@ class Folder:
     def read(self, name: str) -> str:
         path = self._job(name)
         with within(name):
-            if path.is_file() and path.stat().st_size <= _LARGEST_JOB:
+            if path.is_file() and path.stat().st_size <= LONGEST_TOML:
                 return read_text(path, guess_encoding=False)
             raise PitchlineError("it is no job file. Choose another.")
 

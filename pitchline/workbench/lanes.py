@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -40,11 +41,11 @@ class Lane:
 
     def cancel(self) -> None:
         if self._busy.locked():
-            self._process.kill()
+            _kill(self._process)
 
     def close(self) -> None:
         self._closed = True
-        self._process.kill()
+        _kill(self._process)
         with self._busy:
             self._stop(self._process)
 
@@ -58,4 +59,12 @@ class Lane:
     @staticmethod
     def _stop(process: "subprocess.Popen[str]") -> None:
         with suppress(OSError), process:
-            process.kill()
+            _kill(process)
+
+
+def _kill(process: "subprocess.Popen[str]") -> None:
+    """With any helper that it has forked."""
+    if sys.platform == "linux" and process.returncode is None:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()

@@ -15,7 +15,7 @@ from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
 from cam.formats.text import LARGEST_FILE
-from pitchline.outputs import AnyPath, require_file_name, write_files
+from pitchline.outputs import AnyPath, file_name, require_file_name, write_files
 from pitchline.workbench.editing import edited
 from pitchline.workbench.folder import Folder, checksum
 from pitchline.workbench.forms import Json, job_form
@@ -107,7 +107,7 @@ def _application(folder: Folder, port: int) -> FastAPI:
 
     @app.put("/api/upload")
     async def upload(name: str, request: Request) -> Json:
-        require_file_name(name)
+        require_file_name(name := file_name(name))
         path, data = folder.fresh(kept=True) / name, await request.body()
         write_files(folder.root / path.parent, {name: data})
         return {"upload": path.as_posix()}

@@ -17,6 +17,7 @@ from pitchline.building import built
 from pitchline.jobs.loading import opened
 from pitchline.jobs.operations import read_operations
 from pitchline.jobs.sketching import sketch
+from pitchline.outputs import file_name
 from pitchline.programs import drawing_program
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
@@ -43,9 +44,8 @@ def _design(request: Json, out: Path, tell: Tell) -> Json:
 
 def _make(request: Json, out: Path, tell: Tell) -> Json:
     made, _ = built(request["job"], request["text"], out, request["formats"], False, (), None, tell)
-    programs = {f"{part}.{name}": program for part, own in made.programs.items() for name, program in own.items()}
-    programs |= {f"{made.design.name}.{title}": program for title, program in made.sheets.items()}
-    shown = [_program(stem, program) for stem, program in programs.items()]
+    stems = [f"{one.part or made.design.name}.{one.title}" for one in made.programs]
+    shown = [_program(stem, one.program) for stem, one in zip(stems, made.programs, strict=True) if one.program]
     return {"name": made.design.name, "programs": shown, "checks": shown_checks(made.checks), "notes": made.notes}
 
 
@@ -58,7 +58,7 @@ def _cut(request: Json, out: Path, tell: Tell) -> Json:
     shown, checks, notes = [], [], list[str]()
     for name, operation in operations.items():
         tell(stem := f"{drawing.stem}.{name}")
-        target = out / (stem + operation.control.suffix)
+        target = out / file_name(stem + operation.control.suffix)
         program, _ = drawing_program(
             drawing, operation, target, depth, request.get("layer") or None, request.get("units") or None
         )
@@ -88,7 +88,7 @@ def _program(stem: str, program: Program) -> Json:
     return {
         "title": stem,
         "passed": program.passed,
-        "files": list(program.named(stem)),
+        "files": [*map(file_name, program.named(stem))],
         "setup": [*program.setup, f"This machine's codes: {program.machine.confidence}."],
         "stock": [points(chain(edge.polyline(_TRAIL))) for edge in (program.stock.edges if program.stock else ())],
         "part": "".join(path_data(edge, 3) + "Z" for edge in (*program.work.outers, *program.work.holes)),

@@ -144,4 +144,6 @@ def _open_table(law: Law, sweep: float) -> Function:
         fitted = Chebyshev.fit(phi, values * unit, degree, full=True)[0]
         if np.abs(fitted(phi) / unit - values).max() <= tolerance:
             return fitted
-    return make_interp_spline(phi, values * unit, k=5)
+    # Through a few rows, free ends would swing wildly.
+    calm = [(3, 0.0), (4, 0.0)]
+    return make_interp_spline(phi, values * unit, k=5, bc_type=(calm, calm) if len(phi) < _MOST_DEGREE else None)

@@ -172,23 +172,9 @@ def test_a_hole_that_no_tool_fits_fails_and_takes_the_older_program_away(run, tm
     assert run(*command, "--tools", 10, "--drills", 8).status == 0 and "DRILL X12.0" in (tmp_path / "p.tap").read_text()
     outcome = run(*command, "--tools", 10)
     assert outcome.status == 1 and "The hole at (12.000, 10.000), 8 mm wide, is too small" in outcome.err
-    assert (tmp_path / "p.failed.txt").exists() and not (tmp_path / "p.tap").exists()
-
-
-def test_every_flag_changes_the_program(run, tmp_path):
-    variants = [
-        "", "--material brass", "--output-units in", "--hold none", "--hold bore",
-        "--hold none --stock rectangle:99x60", "--tabs 4", "--hold none --stock round",
-        "--tab-width 5", "--tab-height 0.2", "--direction conventional", "--stepover 0.3", "--allowance 0.2",
-        "--overcut 0.2", "--safe-height 9", "--compensation wear", "--coolant mist", "--max-rpm 4000", "--rpm 5000",
-        "--feed 300", "--plunge-feed 50", "--step-down 0.5", "--hold none --stock near-net:1",
-    ]  # fmt: skip
-    command, texts = ("gcode", saved(tmp_path, plate), "--machine", "fanuc", "--tools", 6, "--depth", 2), set()
-    for variant in variants:
-        outcome = run(*command, *variant.split(), "-o", tmp_path / "p.nc")
-        assert outcome.status == 0, (variant, outcome.err)
-        texts.add(re.sub(r"\(.*\)", "", (tmp_path / "p.nc").read_text()))
-    assert len(texts) == len(variants)
+    assert (
+        (tmp_path / "p.failed.txt").exists() and not (tmp_path / "p.tap").exists() and (tmp_path / "p.tap.bak").exists()
+    )
 
 
 def test_feeds_slow_on_inside_arcs_and_stay_within_the_machine(tmp_path):

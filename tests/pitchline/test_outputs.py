@@ -1,4 +1,5 @@
 import errno
+import json
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,8 @@ import pitchline
 from pitchline import PitchlineError
 from pitchline.outputs import write_files
 from tests.support import contents, edit
+from tests.support.geometry import dxf_outline
+from tests.support.rs274 import interpret
 
 OLD = {"a": b"old a", "b": b"old b", "stale": b"old"}
 
@@ -69,3 +72,50 @@ def test_an_inspection_into_the_build_folder_keeps_its_report_until_the_next_bui
     pitchline.build(job, out, formats=[])
     assert [path.name for path in out.glob("*.ngc")] == ["spline-pulley.other.ngc"]
     assert not list(out.glob("build.*"))
+
+
+def test_a_file_of_the_users_is_set_aside_and_never_overwritten(job):
+    edit(job, "width = 14", "width = 0.5")
+    (out := job.parent / "out").mkdir()
+    (out / "spline-pulley.svg").write_text("my sketch")
+    (out / "summary.json").write_text("[1]")
+    pitchline.build(job, out, formats=["svg"])
+    (out / "spline-pulley.svg").write_text("edited")
+    (out / "spline-pulley.mill.ngc").write_text("tuned")
+    edit(job, 'name = "mill"', 'name = "other"')
+    for _ in range(2):
+        pitchline.build(job, out, formats=["svg"])
+    kept = {path.name: path.read_text() for path in out.glob("*.bak")}
+    assert kept == {
+        "spline-pulley.svg.bak": "my sketch",
+        "summary.json.bak": "[1]",
+        "spline-pulley.svg.2.bak": "edited",
+        "spline-pulley.mill.ngc.bak": "tuned",
+    }
+    assert [path.name for path in out.glob("*.ngc")] == ["spline-pulley.other.ngc"]
+
+
+def test_two_jobs_in_one_folder_each_know_their_outdated_programs(run, job):
+    edit(job, "width = 14", "width = 0.5")
+    out = job.parent / "out"
+    for old, new in (("", ""), ('"spline-pulley"', '"second"'), ('"second"', '"spline-pulley"')):
+        edit(job, old, new)
+        edit(job, *(('"wire"', '"edm"') if old == '"second"' else ("", "")))
+        outcome = run("build", job, "-o", out, "--formats", "svg")
+    assert sorted(path.name for path in out.glob("*.nc")) == ["second.wire.nc", "spline-pulley.edm.nc"]
+    assert not list(out.glob("*.bak")) and "also holds files of the job 'second'" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [('Koło "zębate" (it\'s) [1]', "Koło _zębate_ (it's) [1]"), ("带轮（甲）: <A>", "带轮（甲）_ _A_")],
+)
+def test_any_name_gives_files_that_load(job, tmp_path, name, stem):
+    import cadquery
+
+    edit(job, '"spline-pulley"', json.dumps(name))
+    edit(job, "width = 14", "width = 0.5")
+    assert pitchline.build(job, tmp_path / "out")["name"] == name
+    assert cadquery.importers.importStep(str(tmp_path / "out" / f"{stem}.step")).val().isValid()
+    assert len(dxf_outline(tmp_path / "out" / f"{stem}.dxf")[0]) > 24
+    assert interpret((tmp_path / "out" / f"{stem}.mill.ngc").read_text(encoding="ascii"), tmp_path)

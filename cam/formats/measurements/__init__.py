@@ -105,6 +105,8 @@ def _point_sets(data: bytes, hints: Hints) -> list[PointSet]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise PitchlineError("it is an old XLS workbook. Save it as XLSX or CSV.")
     text = "" if data.startswith(b"AutoCAD Binary") else decoded(data)
+    if text.count("\n") > MOST_POINTS + 1000:
+        raise PitchlineError(f"it has over {MOST_POINTS:,} lines. Thin it out.")
     is_drawing = bool(data and not text) or re.search(r"^ *0 *\n *SECTION *$", text[:5000], re.MULTILINE)
     reader = next((read for sign, read in _READERS if re.search(sign, text[:_SNIFFED], re.I | re.M)), None)
     if not (is_drawing or reader):
