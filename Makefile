@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 JOB := samples/spline-pulley.toml
 OUT := out/spline-pulley
+BENCHMARKS := idler gears step milling inspection workbench commands scaling
 
 .PHONY: demo test bench install
 
@@ -24,12 +25,7 @@ test: install .venv/test-tools
 
 bench: install .venv/test-tools
 	@sh scripts/get-chromium.sh
-	$(BIN)/python benchmarks/idler.py
-	$(BIN)/python benchmarks/gears.py
-	$(BIN)/python benchmarks/step.py
-	$(BIN)/python benchmarks/milling.py
-	$(BIN)/python benchmarks/inspection.py
-	$(BIN)/python -m benchmarks.workbench
+	@missed=0; for name in $(BENCHMARKS); do echo; echo "== $$name"; $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 
 install: .venv/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

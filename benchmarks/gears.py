@@ -6,7 +6,7 @@ farthest point from the exact outline.
 
 import sys
 
-from peers import environment, median_run, run_fresh
+from benchmarks.peers import environment, median_run, run_fresh
 
 FASTER, ERROR, CENTRES, GROWTH = 10, 0.001, 1e-4, 12
 

@@ -6,7 +6,7 @@ Ours has generated root fillets, which theirs lack, and its time includes readin
 import statistics
 import sys
 
-from peers import environment, run_fresh
+from benchmarks.peers import environment, run_fresh
 
 RUNS, LARGEST = 5, 800_000
 SIZE = 'import os; figures = {"bytes": os.path.getsize("g.step")}'

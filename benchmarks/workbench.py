@@ -1,4 +1,4 @@
-"""How long a drag takes to show, in a real Chromium. Run it from the top folder, as a module."""
+"""How long a drag takes to show, in a real Chromium."""
 
 import statistics
 import sys

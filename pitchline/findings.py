@@ -63,7 +63,7 @@ def correction(found: Sequence[Evaluation]) -> Summary:
         "area": rounded(nominal.outline.area),
         "axis": [rounded(nominal.axis.real), rounded(nominal.axis.imag)],
         "any_way_round": any(one.placing.equals > _SYMMETRIC for one in found),
-        "error": (repeatable(causes).round(9) + 0.0).tolist(),
+        "error": (repeatable(causes, found[0].aim).round(9) + 0.0).tolist(),
     }
     return {"correction": entry}
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from cam.formats.text import read_bytes
 from cam.inspection.nominal import Nominal
 from pitchline.outputs import AnyPath
@@ -11,6 +13,7 @@ from profiles.teeth.belts import Belt
 from profiles.teeth.gear import Gear
 
 _DRAWN_ACCURACY = 0.00005  # mm
+_LARGEST_IN_INCHES = 15.0  # a larger drawing without units is in mm, whatever the points are in
 
 
 def read_nominal(
@@ -51,7 +54,7 @@ def read_nominal(
 
         data = read_bytes(path)
         loops = read_loops(data, layer, accuracy=_DRAWN_ACCURACY)
-        if loops.units_assumed and units:
+        if loops.units_assumed and units and np.ptp(loops.contours[0].polyline(0.1).real) < _LARGEST_IN_INCHES:
             loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
         return Nominal.drawing(path.stem, loops.contours, loops.notes), (path,)
 

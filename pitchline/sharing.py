@@ -1,4 +1,4 @@
-"""Independent tasks, shared with a second process where one can be forked safely. The results are the same either way."""
+"""Independent tasks, shared with a second process where one can be forked safely. The results are the same."""
 
 import multiprocessing
 import os

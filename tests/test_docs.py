@@ -1,12 +1,17 @@
 import re
+import runpy
 import shlex
 
+import pytest
+
+from pitchline.jobs import schema
 from tests.support import ROOT
 
 
-def test_the_commands_in_the_readme_run(run, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["README.md", "docs/walkthroughs.md"])
+def test_the_commands_of_a_page_run(run, tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"^pitchline (\w+ .*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    commands = re.findall(r"^pitchline ((?!serve)\w+ .*)", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE)
     assert commands and [run(*shlex.split(command)).status for command in commands] == [0] * len(commands)
 
 
@@ -22,3 +27,11 @@ def test_every_link_between_pages_leads_to_a_file():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_table_of_keys_is_the_schemas():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_generated.py"))
+    assert script["KEYS"].read_text(encoding="utf-8") == script["keys_page"]()
+    assert set(script["TABLES"].values()) >= {
+        kind for kind in vars(schema).values() if hasattr(kind, "model_fields")
+    } - {schema.FeaturesTable, schema.Table}

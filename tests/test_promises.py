@@ -1,4 +1,4 @@
-"""What is released keeps working. `released/surface.txt` only ever gains lines, and the other files there never change."""
+"""What is released keeps working. `released/surface.txt` only gains lines, and the other files there never change."""
 
 import inspect
 import json
@@ -21,7 +21,8 @@ RESULTS = {
     "GearPair": "curves centres convex parts centre_distance motion ripple summary checks passed notes",
     "Inspection": "deviations passed verdict checks summary parts save",
     "Part": (
-        "name teeth pitch_curve tooth_positions spline scale volume mass inertia unbalance loose_flanges checks notes "
+        "name teeth pitch_curve tooth_positions spline scale volume mass inertia unbalance "
+        "loose_flanges checks notes "
         "save solid"
     ),
     "PeriodicSpline": "through points knots coefficients length nurbs point curvature arc_length parameter",
@@ -29,7 +30,7 @@ RESULTS = {
     "PitchlineError": "",
     "Program": "text files suffix passed checks setup notes",
     "VibrationResult": "critical_speed avoid summary checks",
-}  # fmt: skip
+}
 
 
 def arguments(name, function):
@@ -50,7 +51,8 @@ def surface():
     for name, command in typer.main.get_command(app).commands.items():
         for place, one in enumerate(command.params):
             for flag in (*one.opts, *one.secondary_opts):
-                yield f"pitchline {name} {flag if flag.startswith('-') else place}: {'required' if one.required else 'optional'}"
+                need = "required" if one.required else "optional"
+                yield f"pitchline {name} {flag if flag.startswith('-') else place}: {need}"
     tables = {name: kind for name, kind in vars(schema).items() if hasattr(kind, "model_fields")}
     tables |= {f"{name} machine": kind for name, kind in machine_file.FILES.items()} | {"tool": tool_file.ToolTable}
     for name, kind in tables.items():

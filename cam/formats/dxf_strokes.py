@@ -68,6 +68,7 @@ class Sketch:
     layers_seen: set[str] = field(default_factory=set)
     passed_over: Counter[str] = field(default_factory=Counter)
     _count: int = 0
+    _sizes: dict[str, int] = field(default_factory=dict)
 
     def read(self) -> "Sketch":
         for entity, layer, matrix in self._placed(self.drawing.modelspace(), "0", Matrix44(), 0):
@@ -110,6 +111,14 @@ class Sketch:
             self.passed_over["hidden or centre line"] += 1
         return not (hidden or name.upper() in _NOT_CUT or style.startswith(_CONSTRUCTION))
 
+    def _expanded(self, entity: Any, depth: int) -> int:
+        """How many entities it stands for, counted without placing them."""
+        if entity.dxftype() != "INSERT" or depth > DEEPEST_BLOCK:
+            return 1
+        if (name := entity.dxf.name) not in self._sizes:
+            self._sizes[name] = sum(self._expanded(inner, depth + 1) for inner in entity.block() or ())
+        return entity.mcount * self._sizes[name]
+
     def _placed(self, block: Any, inherited: str, matrix: Matrix44, depth: int) -> Iterator[tuple[Any, str, Matrix44]]:
         if depth > DEEPEST_BLOCK:
             raise PitchlineError(f"its blocks are nested over {DEEPEST_BLOCK} deep, or hold themselves. Explode them.")
@@ -117,7 +126,7 @@ class Sketch:
             layer = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
             layer = inherited if layer == "0" else layer
             self._count += entity.mcount if entity.dxftype() == "INSERT" else 1
-            if self._count > MOST_ENTITIES:
+            if self._count > MOST_ENTITIES or (depth == 0 and self._expanded(entity, 1) > MOST_ENTITIES):
                 raise PitchlineError(f"it holds over {MOST_ENTITIES:,} entities. Save the part alone.")
             if entity.dxftype() != "INSERT":
                 yield entity, layer, matrix

@@ -43,5 +43,5 @@ def stated_unit(found: Columns) -> str | None:
     words = found.words - {"in"} if "mm" in found.words else found.words  # "x in mm"
     stated = {_UNIT_WORDS[word] for word in words & _UNIT_WORDS.keys()}
     if words & _OTHER_UNITS or len(stated) > 1:
-        raise PitchlineError(f"line {found.header_line}: x and y are not both in mm or both in inches. Convert them.")
+        raise PitchlineError(f"line {found.header_line}: x and y must both be in mm, or both in inches. Convert them.")
     return stated.pop() if stated else None

@@ -16,6 +16,7 @@ _SETTLED = 1e-7  # mm
 _DEFECT_SIGMAS = 3.5
 _LEAST_DEFECT = 0.0001  # mm
 _LOCAL_SHARE = 0.2  # of the points; anything wider is the part's shape and no local defect
+_LOOSE_TURN = 0.3  # of the whole outline's hold on the turn
 _EXTREMES = 150  # points from each side of the zone, added in each round
 _STRIDE = 0.05  # mm; the most that one round of the minimum zone moves
 
@@ -61,6 +62,10 @@ def least_squares(
     A bump would drag the fit towards itself, hiding part of its height and smearing the rest over good teeth.
     """
     pose, reach = start, np.abs(gauge.landmarks - axis).max()
+    sample = start.apply(points[thinned(len(points), _WORKING_POINTS)])
+    # Points on the tips alone do not fix the turn: least squares would slide them onto the flanks.
+    levers = cross(sample - axis, gauge.read(sample).normal), cross(gauge.landmarks - axis, gauge.normals)
+    turning = levers[0].std() > _LOOSE_TURN * levers[1].std()
     for chosen, settled in ((points[thinned(len(points), _WORKING_POINTS)], _SETTLED), (points, 2e-5)):
         drift = np.abs(pose.apply(points[:50]) - start.apply(points[:50])).max()
         reading = gauge.read(pose.apply(chosen), near if chosen is points and drift < _STRIDE else None)
@@ -68,6 +73,7 @@ def least_squares(
             miss = reading.distance - stand_off
             used = sound(miss)
             rates = _rates(pose.apply(chosen) - axis, reading.normal, free)[used]
+            rates[:, 0] *= turning
             step = -np.linalg.solve(rates.T @ rates + 1e-9 * len(rates) * np.eye(rates.shape[1]), rates.T @ miss[used])
             if (stride := abs(step[0]) * reach + np.abs(step[1:]).sum()) < settled:
                 break

@@ -17,14 +17,17 @@ from profiles.pieces import FamilyPiece
 from profiles.plane import Floats, Indices, Vectors, unit
 
 TERMS = "offset", "scale_x", "scale_y", "skew"
-LARGEST = 0.25  # mm
+LARGEST = 0.15  # mm
 
 _INSIDE = 1e-9  # mm from a piece's ends, so that a corner's other side is never taken
 _STEP = 0.001  # mm, for the direction of a displaced tangent
 
 
-def repeatable(found: Sequence[Causes]) -> Floats:
-    """The mean error of some parts: the `TERMS` that stand out from their uncertainty, then the waves' coefficients."""
+def repeatable(found: Sequence[Causes], aim: float) -> Floats:
+    """The mean error of some parts: the `TERMS` that stand out from their uncertainty, then the waves' coefficients.
+
+    The offset counts from the deviation to `aim` at.
+    """
     rows = [
         [
             *(c.terms[name].value if name in c.terms and c.terms[name].is_real else 0 for name in TERMS),
@@ -33,7 +36,7 @@ def repeatable(found: Sequence[Causes]) -> Floats:
         ]
         for c in found
     ]
-    return np.mean(rows, axis=0)
+    return np.mean(rows, axis=0) - aim * np.eye(len(rows[0]))[0]
 
 
 @dataclass(frozen=True, eq=False)

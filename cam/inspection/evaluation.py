@@ -12,11 +12,10 @@ from cam.inspection.causes import Causes, explain
 from cam.inspection.circle import Circle, fit_circle
 from cam.inspection.nominal import Nominal
 from cam.inspection.placing import OUTLINE, Placing, place
+from cam.inspection.standards import PulleyTolerances, pulley_tolerances
 from cam.inspection.teeth import TeethErrors, mean, measure_teeth, spread
 from profiles.errors import PitchlineError, require_choice, require_range
 from profiles.plane import Floats, Indices, Vectors, dot
-
-_TYPICAL_TOLERANCE = 0.05  # mm; where none is given, only to tell a poor fit from a good one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +51,7 @@ class Evaluation:
 
     @classmethod
     def of(cls, nominal: Nominal, measured: Measurement, rules: Rules) -> "Evaluation":
-        zone = rules.zone_centre, rules.tolerance or _TYPICAL_TOLERANCE
+        zone = rules.zone_centre, rules.tolerance
         return cls(
             nominal,
             measured,
@@ -104,6 +103,16 @@ class Evaluation:
         elif bore:
             reading = reading._replace(distance=reading.distance + dot(np.array(shift), reading.normal))
         return measure_teeth(teeth, reading, self.measured.probe_radius)
+
+    @cached_property
+    def standard(self) -> PulleyTolerances | None:
+        teeth, belt = self.nominal.teeth, self.nominal.belt
+        return pulley_tolerances(belt, teeth.track.length / np.pi + 2 * teeth.top) if belt and teeth else None
+
+    @property
+    def aim(self) -> float:
+        """The deviation in the middle of what is allowed."""
+        return sum(self.standard.diameter) / 4 if self.standard and not self.rules.tolerance else self.rules.zone_centre
 
     @property
     def rim_size(self) -> float:

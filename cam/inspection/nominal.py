@@ -33,13 +33,16 @@ class Nominal:
     pitch: tuple[PitchCurve, Floats, bool] | None = None
     belt: str | None = None
     notes: tuple[str, ...] = ()
+    width: float | None = None
 
     @classmethod
     def of(cls, part: Part, gaps: bool, belt: str | None) -> "Nominal":
         edges = part.other_edges
         bore = edges[0] if part.body.rim or part.bore else None
         pitch = (part.pitch_curve, part.tooth_positions, gaps) if part.teeth else None
-        return cls(part.name, part.reference, part.contour, bore, edges[bool(bore) :], 0j, pitch, belt)
+        return cls(
+            part.name, part.reference, part.contour, bore, edges[bool(bore) :], 0j, pitch, belt, width=part.body.width
+        )
 
     @classmethod
     def drawing(cls, name: str, loops: list[Contour], notes: list[str]) -> "Nominal":

@@ -20,6 +20,7 @@ EDGES = "outline", "bore", "hole", "outlier"
 NO_ERROR_OF_MAKING = 0.15  # mm all round
 
 _ON_EDGE = 0.5  # mm
+_NEAR_HOLE = 3.0  # mm, for a point that is far from the outline
 _SLIPS = {
     25.4: "inches: give --units in",
     1 / 25.4: "mm, not inches: correct the units",
@@ -27,6 +28,7 @@ _SLIPS = {
     10: "cm: convert them",
     0.001: "µm: convert them",
 }
+_TYPICAL_TOLERANCE = 0.05  # mm; where none is given, only to tell a poor fit from a good one
 _NEIGHBOURS = 7
 
 
@@ -56,11 +58,11 @@ def place(
     points: Vectors,
     probe_radius: float,
     method: Method,
-    zone: tuple[float, float],
+    zone: tuple[float, float | None],
     outliers: float | None,
 ) -> Placing:
-    """`zone` is the tolerance zone's centre and width."""
-    found, mirrored = _pose(nominal, points, probe_radius, method, zone[1])
+    """`zone` is the tolerance zone's centre and width. Without one, the fit leaves the wall's offset free."""
+    found, mirrored = _pose(nominal, points, probe_radius, method, zone[1] or _TYPICAL_TOLERANCE)
     pose = Alignment(float(np.angle(found.turn)), found.shift, mirrored)
     edge, near = _edges(nominal, pose.apply(points), probe_radius + found.offset)
     if np.count_nonzero(edge == OUTLINE) < 3:
@@ -71,7 +73,7 @@ def place(
         turned = search(nominal, flat, probe_radius, pivot.conjugate() if mirrored else pivot)
         pose, near = Alignment(float(np.angle(turned.turn)), turned.shift, mirrored), None
     # Ball centres that are taken for surface points would otherwise pull the fit askew.
-    stand_off = probe_radius + found.offset * (abs(found.offset) > NO_ERROR_OF_MAKING)
+    stand_off = probe_radius + (found.offset if abs(found.offset) > NO_ERROR_OF_MAKING or zone[1] is None else zone[0])
     for removing in (outliers, None):
         on = np.flatnonzero(edge == OUTLINE)
         if method == "none":
@@ -120,6 +122,8 @@ def _edges(nominal: Nominal, points: Vectors, stand_off: float) -> tuple[Indices
     """A point that is near no other edge is judged on the outline. With them, each point's segment if all are near."""
     reading = nominal.whole.read(points)
     owner, astray = nominal.region.owner[reading.segment], np.abs(reading.distance - stand_off) > _ON_EDGE
+    near = np.flatnonzero(astray & (owner > 0) & (np.abs(reading.distance - stand_off) < _NEAR_HOLE))
+    astray[near] = np.abs(nominal.gauge.read(points[near]).distance) < 2 * np.abs(reading.distance[near]) + 1
     edge = np.where(astray, OUTLINE, np.minimum(owner + (owner > 0) * (nominal.bore is None), HOLE))
     if (inner := astray & _near_axis(nominal, points)).sum() >= 5 and not (edge == BORE).any():
         circle = fit_circle(points[inner])  # a bore of another size than drawn
@@ -144,8 +148,9 @@ def _bore(nominal: Nominal, points: Vectors, probe_radius: float) -> Bore | None
         is_round = np.abs(centres - nominal.axis) < 0.01
         if drawn.length[is_round].sum() < 0.4 * drawn.length.sum():
             return _shaped_bore(drawn, points, probe_radius, nominal.axis)
-        segment, along, _ = drawn.nearest(points)
-        points = points[is_round[segment] & (np.abs(along) < drawn.length[segment] / 2)]
+        points = points[is_round[drawn.nearest(points).segment]]
+        radii = np.abs(points - fit_circle(points).centre) if len(points) > 5 else np.zeros(len(points))
+        points = points[np.abs(radii - np.median(radii)) < _ON_EDGE / 2] if len(points) else points
     if len(points) < 3:
         return None
     circle = fit_circle(points)

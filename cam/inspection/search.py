@@ -160,6 +160,6 @@ def _descend(
         spin, x, y, out = -np.linalg.solve(normal_matrix, rates @ miss[..., None])[..., 0].T
         turn, shift = turn * np.exp(1j * spin), shift * np.exp(1j * spin) + x + 1j * y
         offset = (offset + out).clip(-_LARGEST_OFFSET, _LARGEST_OFFSET)
-    sizes = np.abs(miss)
-    cap = np.minimum(8 * np.median(sizes, axis=1).min() + 0.02, _STRAY) if enough else np.inf
-    return _Poses(turn, shift, offset, np.sqrt(np.mean(sizes.clip(max=cap) ** 2, axis=1)))
+    # Cauchy's loss: a stray point counts for little, yet a far one for more than a near one.
+    scale = min(8 * np.median(np.abs(miss), axis=1).min() + 0.02, _STRAY) if enough else _LARGEST_OFFSET
+    return _Poses(turn, shift, offset, scale * np.sqrt(np.mean(np.log1p((miss / scale) ** 2), axis=1)))

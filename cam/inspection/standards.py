@@ -19,6 +19,11 @@ class PulleyTolerances(NamedTuple):
     quarter_pitch: float
     runout: float
 
+    @property
+    def deviation(self) -> float:
+        """Our own limit, so that a wrong groove cannot pass: the standards' groove tolerances are unconfirmed."""
+        return self.quarter_pitch + 0.05
+
 
 def pulley_tolerances(belt: str, diameter: float) -> PulleyTolerances:
     usual = _BY_BAND[bisect_left(_BANDS, diameter)]

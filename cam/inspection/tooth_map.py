@@ -49,13 +49,17 @@ class ToothMap:
         marks = (self.positions - first) % lap
         nearest = np.searchsorted((marks[1:] + marks[:-1]) / 2, along)
         toothed = np.abs(along - marks[nearest]) <= (0.75 if self.closed else 0.5) * self.pitch
-        low, high = self.height[toothed].min(), self.height[toothed].max()
+        toothed &= np.abs(self.height) < self.pitch
+        lows, highs = np.full(self.count, np.inf), np.full(self.count, -np.inf)
+        np.minimum.at(lows, nearest[toothed], self.height[toothed])
+        np.maximum.at(highs, nearest[toothed], self.height[toothed])
+        low, high = np.median(lows), np.median(highs)  # a segment's end teeth run on into its back
         share, (bottom, top) = (self.height - low) / (high - low), _FLANKS[gaps]
         self.level = 0.0 if low < 0 < high else (low + high) / 2
-        self.depth = float(high - low)
+        self.depth, self.top = float(high - low), float(high)
         flat = toothed & (self.upright > _LEVEL)
         flank = toothed & (bottom < share) & (share < top) & (np.abs(self.lever) > 0.4)
-        self.kind = np.select([flank, flat & (share > 0.9), flat & (share < 0.1)], [FLANK, TIP, ROOT], OTHER)
+        self.kind = np.select([flank, flat & (share > 0.9), flat & (np.abs(share) < 0.1)], [FLANK, TIP, ROOT], OTHER)
         between = (np.searchsorted(marks, along) - 1) % self.count
         self.number = np.select(
             [flank, self.kind == (ROOT if gaps else TIP)], [2 * nearest + (self.lever > 0), nearest], between

@@ -6,15 +6,14 @@ import numpy as np
 
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.placing import HOLE, NO_ERROR_OF_MAKING, REMOVED
-from cam.inspection.standards import pulley_tolerances
 from cam.inspection.teeth import largest
-from cam.inspection.tooth_map import TIP
 from cam.toolpaths.reach import largest_tool
 from profiles.checks import Check, Status, at_least, at_most
 from profiles.plane import place
 
 _UNDECIDED = "Undecided"
 _WIDEST_GAP = 5.0  # per cent of the outline
+_SHORT_SCAN = 35.0  # per cent unmeasured, with which a shift cannot be told from a size
 _FEWEST = 6  # twice the freedoms of the fit, which could hide any error in fewer
 
 
@@ -50,7 +49,9 @@ def remarks(found: Evaluation) -> list[str]:
         listed = ", ".join(map(found.measured.name_point, removed[:20])) + " and more" * (removed.size > 20)
         notes.append(f"{removed.size} outliers were removed: {listed}.")
     if not found.has_datum:
-        notes.append("No point lies in the bore, so eccentricity and runout are not known.")
+        notes.append("Fewer than three points lie on the bore's circle, so eccentricity and runout are not known.")
+    if len(found.judged) > 30 and np.abs(found.deviations).max() < 0.0005:
+        notes.append("The points equal the nominal within 0.5 µm. Check that these are the measured columns.")
     if (wear := found.wear_offset) is not None:
         notes.append(f"Changing the tool's radius offset by {wear:+.4f} mm is enough to bring the next part in.")
     return notes
@@ -109,16 +110,14 @@ def _probe(found: Evaluation) -> list[Check]:
 
 def _pulley(found: Evaluation) -> list[Check]:
     """The standard's limits decide unless a profile tolerance is given; beside one, they only warn."""
-    teeth, belt, decides = found.teeth, found.nominal.belt, found.rules.tolerance is None
-    if not belt:
+    teeth, limits, decides = found.teeth, found.standard, found.rules.tolerance is None
+    if not limits:
         return []
-    if not teeth or np.isnan(found.rim_size + largest(teeth.single)):
-        problem = (
-            "Too few points lie on the tips and flanks to judge them. Check the probe radius, or give --tolerance."
-        )
+    short = not found.has_datum and _coverage(found).value > _SHORT_SCAN
+    if not teeth or short or np.isnan(found.rim_size + largest(teeth.single)):
+        problem = "The standard needs points on tips and flanks all round. Check the probe radius, or give --tolerance."
         return [at_least("teeth measured", 0, 1, problem, "")] * decides
-    diameter = teeth.teeth.track.length / np.pi + 2 * teeth.teeth.height[teeth.teeth.kind == TIP].max()
-    limits, size, band = pulley_tolerances(belt, diameter), round(found.rim_size, 3), found.rules.uncertainty
+    size, band = round(found.rim_size, 3), found.rules.uncertainty
     status: Status = "fail" if decides else "warn"
     problem = (
         f"It is {size:+.3f} mm from the drawn size, and the standard allows "
@@ -137,4 +136,7 @@ def _pulley(found: Evaluation) -> list[Check]:
             checks.append(
                 at_most(name, value, limit, "It is beyond the standard's limit for this size.", otherwise=status)
             )
+    worst = int(np.abs(found.deviations).argmax())
+    problem = f"The outline deviates by {found.deviations[worst]:+.3f} mm near {place(found.feet[worst])}."
+    checks += [at_most("largest deviation", abs(found.deviations[worst]), limits.deviation, problem)] * decides
     return [_decided(check, 2 * band * decides) for check in checks]

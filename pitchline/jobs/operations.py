@@ -16,6 +16,7 @@ from profiles.errors import PitchlineError, within
 
 Operation = Mill | Wire | Beam
 
+_TELLING_KEYS = {"tools": "mill", "wire": "wire", "kerf": "beam"}
 _LENGTHS = "tools", "stock_size", "feed", "plunge_feed", "step_down"
 
 
@@ -28,6 +29,8 @@ def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str
         machine = files.path(named) if is_file(named) else named
         with within(f"{place}.machine"):
             process = find_machine(machine).process
+            if (meant := [kind for key, kind in _TELLING_KEYS.items() if key in table]) and process not in meant:
+                find_machine(machine, meant[0])  # refuses it, and lists those that fit the other keys
         values = validated(schema.OPERATIONS[process], table, place).model_dump(exclude_none=True)
         values["machine"] = machine
         name = values.pop("name")

@@ -1,5 +1,6 @@
 """Changes to a job's text that keep its comments and layout."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -39,6 +40,8 @@ def _typed(typed: str, kind: str) -> Any:
     """What is no TOML value, as 1/4 in, is kept as text for the schema to judge."""
     if not (typed := typed.strip()) or kind == "text":
         return typed or None
+    if kind == "value" and re.fullmatch(r"-?\d+,\d+", typed):
+        return float(typed.replace(",", "."))  # a decimal comma, as a list has a space after it
     for source in (f"[{typed}]" if kind == "list" and not typed.startswith("[") else typed, f"[{typed}]"):
         try:
             return tomllib.loads(f"value = {source}")["value"]

@@ -3,9 +3,9 @@
 import hashlib
 import io
 import os
+import re
 import secrets
 import shutil
-import tomllib
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +17,7 @@ from pitchline.outputs import require_file_name, write_files
 from profiles.errors import PitchlineError, within
 
 _MOST_LOOKED_AT = 5000  # files
+_DESIGN = re.compile(r"^\W*(pulley|sprocket|drive|gears|vibration)\b", re.MULTILINE)  # also in broken TOML
 _RESULTS_KEPT = 40
 
 
@@ -56,9 +57,9 @@ class Folder:
                 Path(place, file).relative_to(self.root).as_posix() for file in sorted(files) if file.endswith(".toml")
             ):
                 try:
-                    if tomllib.loads(self.read(name)).keys() & {"pulley", "sprocket", "drive", "gears", "vibration"}:
+                    if _DESIGN.search(self.read(name)):
                         yield name
-                except (ValueError, RecursionError):
+                except PitchlineError:
                     continue
 
     def read(self, name: str) -> str:

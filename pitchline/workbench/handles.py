@@ -13,6 +13,7 @@ from profiles.plane import to_xy
 Json = dict[str, Any]
 
 _MOST_POINTS = 60
+_HAND_POINTS = 12
 _LAW_STEPS = 8
 
 
@@ -21,8 +22,15 @@ def drawing_handles(design: Design, job: Json) -> list[Json]:
     unit, handles = MM_PER_UNIT[design.units], []
     if design.drive:
         for k, (name, centre) in enumerate(design.drive.centres.items()):
+            slide = job["drive"]["pulley"][k].get("slide")
             handles.append(
-                {"at": centre, "path": ["drive", "pulley", k, "centre"], "scale": unit, "label": f"centre of {name}"}
+                {
+                    "at": centre,
+                    "slide": slide,
+                    "path": ["drive", "pulley", k, "centre"],
+                    "scale": unit,
+                    "label": f"centre of {name}",
+                }
             )
     elif design.gears and "centre_distance" in job["gears"]:
         at, path = design.gears.centres["driven"], ["gears", "centre_distance"]
@@ -36,6 +44,18 @@ def drawing_handles(design: Design, job: Json) -> list[Json]:
                 {"at": point, "path": [table, "curve", "points", k], "scale": scale * unit, "label": f"point {k}"}
             )
     return handles
+
+
+def as_points(design: Design) -> list[list[float]] | None:
+    """A single part's pitch curve as points to shape by hand."""
+    if design.mechanism or not design.parts:
+        return None
+    curve = design.parts[design.name].pitch_curve
+    return (
+        (curve.point(np.arange(_HAND_POINTS) * curve.length / _HAND_POINTS) / MM_PER_UNIT[design.units])
+        .round(3)
+        .tolist()
+    )
 
 
 def law_handles(design: Design, job: Json) -> Json | None:

@@ -124,7 +124,7 @@ def _drive(drive: Drive) -> Json:
     facts = [("Slack", quantity(drive.slack, "mm")), ("Belt length", f"{figures['belt_length']:.3f} mm")]
     facts += [("Belt", f"{belt.name}, {figures.get('belt_teeth', '?')} teeth")] if belt else []
     angles = [np.degrees(wheel["angle"]).round(3).tolist() for wheel in film["wheels"]]
-    band = film | {"pitch": belt and belt.pitch, "depth": belt and 2 * belt.inner_depth - belt.tooth_height / 3}
+    band = film | {"pitch": belt and belt.pitch, "depth": belt and 2 * belt.inner_depth - belt.tooth_height / 2}
     return {"film": {"phi": film["phi"], "angles": angles, "belt": band}, "plots": plots, "facts": facts}
 
 

@@ -23,7 +23,7 @@ from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pictures import chain
 from pitchline.workbench.editing import edited
-from pitchline.workbench.handles import drawing_handles, law_handles
+from pitchline.workbench.handles import as_points, drawing_handles, law_handles
 from pitchline.workbench.scene import Json, pitch_path, points, scene, shown_checks
 from profiles.errors import PitchlineError, require_choice
 
@@ -39,7 +39,11 @@ def _sketch(request: Json, out: Path, tell: Tell) -> Json:
 
 def _design(request: Json, out: Path, tell: Tell) -> Json:
     design, job = pitchline.design(request["job"], text=request["text"]), tomllib.loads(request["text"])
-    return scene(design) | {"handles": drawing_handles(design, job), "law": law_handles(design, job)}
+    return scene(design) | {
+        "handles": drawing_handles(design, job),
+        "law": law_handles(design, job),
+        "as_points": as_points(design),
+    }
 
 
 def _make(request: Json, out: Path, tell: Tell) -> Json:

@@ -103,7 +103,8 @@ class Law:
         if abs(last - first) > _CLOSES * max(abs(first), 1):
             raise PitchlineError(
                 f"the law does not close: the driven speed is {first:.6g} at the start but {last:.6g} {end}, where the "
-                f"pulley should have turned once. No fraction of it would work: give it a period of {period:.6g} rad."
+                f"pulley should have turned once. No fraction of it would work: give it a period of {period:.6g} rad; "
+                "with a belt, that follows from the two pulleys' teeth."
             )
         turned = self._mean_speed(function, period) * period
         if abs(turned - _TURN) > _CLOSES + doubt * _TURN:

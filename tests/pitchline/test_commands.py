@@ -130,6 +130,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     script = """if True:
         import cam, machines, pitchline, profiles
         assert pitchline.build(pitchline.new_job("pulley"), "out", formats=["svg"])["passed"]
+        from pitchline.workbench import gallery
+        assert (gallery.PICTURES / f"{gallery.samples()[0]['name']}.svg").exists()
         print(*(package.__file__ for package in (cam, machines, pitchline, profiles)), sep="\\n")"""
     done = python("-c", script, cwd=tmp_path, PYTHONPATH=str(tmp_path / "site"))
     assert [line.startswith(str(tmp_path)) for line in done.stdout.splitlines()] == [True] * 4

@@ -1,4 +1,4 @@
-"""No flag is accepted and then ignored. A case is a command, and flags to add in turn; a later flag overrides an earlier."""
+"""No flag is accepted and then ignored. A case is a command, and flags to add to it in turn."""
 
 import shlex
 import shutil
@@ -19,37 +19,82 @@ CUT = "gcode small.dxf --depth 0.4 -o o/p.nc"
 MILL, WIRE = f"{CUT} --machine haas --tools 0.8", f"{CUT} --machine iso-wire --wire 0.2"
 VERIFY, INSPECT = "verify --against small.dxf --depth 0.4 --json", "inspect small.dxf --tolerance 0.05 -o o --json"
 CASES = [
-    (PULLEY, "--belt T5|--teeth 31|--width 3|--curve shape=ellipse,aspect=0.9|--clearance 0.1|--allowance 0.1|--out o/q.svg|--bore 9|--bore-shape hex|--keyway|--hub-diameter 16|--lightening 4|--flanges|--separate-flanges|--material brass|--density 1"),
-    (f"{PULLEY} --bore-shape d --hub-diameter 16 --set-screws 1", "--flat 7.5|--key-angle 10|--hub-length 20|--set-screws 2|--screw M2|--balance"),
-    (f"{PULLEY} --bolts 3 --bolt-circle 20 --bolt-hole 3 --flanges", "--bolts 4|--bolt-circle 22|--bolt-hole 2|--flange-height 3|--flange-thickness 2"),
+    (
+        PULLEY,
+        "--belt T5|--teeth 31|--width 3|--curve shape=ellipse,aspect=0.9|--clearance 0.1|--allowance 0.1|--out "
+        "o/q.svg|--bore 9|--bore-shape hex|--keyway|--hub-diameter 16|--lightening "
+        "4|--flanges|--separate-flanges|--material brass|--density 1",
+    ),
+    (
+        f"{PULLEY} --bore-shape d --hub-diameter 16 --set-screws 1",
+        "--flat 7.5|--key-angle 10|--hub-length 20|--set-screws 2|--screw M2|--balance",
+    ),
+    (
+        f"{PULLEY} --bolts 3 --bolt-circle 20 --bolt-hole 3 --flanges",
+        "--bolts 4|--bolt-circle 22|--bolt-hole 2|--flange-height 3|--flange-thickness 2",
+    ),
     (f"{PULLEY} --lightening 4", "--lightening-diameter 4"),
     ("pulley --belt XL --teeth 12 --width 2 -o o/p.dxf", "--r12|--units in|--json"),
-    ("sprocket --chain 08B --teeth 15 -o o/s.svg --json", "--chain 06B|--teeth 16|--width 3|--curve shape=ellipse,aspect=0.95|--bore 8"),
-    (f"{GEAR} --module 2 --json", "--teeth 21|--width 3|--module 3|--pressure-angle 25|--addendum 0.9|--dedendum 1.3|--tip-radius 0.2|--backlash 0.1|--profile-shift 0.2|--bore 8"),
+    (
+        "sprocket --chain 08B --teeth 15 -o o/s.svg --json",
+        "--chain 06B|--teeth 16|--width 3|--curve shape=ellipse,aspect=0.95|--bore 8",
+    ),
+    (
+        f"{GEAR} --module 2 --json",
+        "--teeth 21|--width 3|--module 3|--pressure-angle 25|--addendum 0.9|--dedendum 1.3|--tip-radius "
+        "0.2|--backlash 0.1|--profile-shift 0.2|--bore 8",
+    ),
     (f"{GEAR} --diametral-pitch 12", "--diametral-pitch 16"),
     ("belt --belt XL --teeth 20,30 --centres 90", "--belt L|--teeth 20,32|--centres 120|--units in|--json"),
     ("list chains", "--json"),
     ("build job.toml -o o --formats dxf", "--out o/p|--formats svg|--r12|--correct seen|--json"),
     ("build job.toml -o o --formats svg --correct seen", "--operation a"),
-    (f"{MILL} --stock near-net:0.5", "--machine fanuc|--depth 0.3|--out o/q.nc|--tools 0.7|--tool-file tools.toml|--drills 5|--material brass|--layer OUTLINE --hold none|--output-units in|--stock near-net:1|--hold none|--direction conventional|--stepover 0.3|--allowance 0.03|--overcut 0.2|--safe-height 9|--compensation wear|--coolant mist|--max-rpm 5000|--rpm 4000|--feed 50|--plunge-feed 5|--step-down 0.05|--json"),
+    (
+        f"{MILL} --stock near-net:0.5",
+        "--machine fanuc|--depth 0.3|--out o/q.nc|--tools 0.7|--tool-file tools.toml|--drills 5|--material "
+        "brass|--layer OUTLINE --hold none|--output-units in|--stock near-net:1|--hold none|--direction "
+        "conventional|--stepover 0.3|--allowance 0.03|--overcut 0.2|--safe-height 9|--compensation wear|--coolant "
+        "mist|--max-rpm 5000|--rpm 4000|--feed 50|--plunge-feed 5|--step-down 0.05|--json",
+    ),
     (f"{MILL} --hold tabs", "--tabs 4|--tab-width 2|--tab-height 0.2"),
-    (f"{WIRE} --offsets 0.15,0.12", "--wire 0.15|--offsets 0.13|--one-way|--start-hole 13,0|--start-hole-diameter 2|--tab 0.9|--slugless 6|--taper 1|--cut holes|--layer OUTLINE|--units in"),
+    (
+        f"{WIRE} --offsets 0.15,0.12",
+        "--wire 0.15|--offsets 0.13|--one-way|--start-hole 13,0|--start-hole-diameter 2|--tab 0.9|--slugless "
+        "6|--taper 1|--cut holes|--layer OUTLINE|--units in",
+    ),
     (f"{WIRE} --gap 0.02 --stock round:30", "--gap 0.03|--entry edge"),
     (f"{WIRE} --machine wire.toml", "--skims 0"),
-    (f"{CUT} --machine grbl-laser --kerf 0.2 --joints 2 --spacing 3", "--kerf 0.3|--power 50|--pierce-delay 1|--lead 1|--joints 3|--joint-width 0.3|--spacing 4|--sheet 90x90"),
-    ("post chords.nc --machine haas -o o/p.nc --units mm", "--machine fanuc|--out o/q.nc|--from mach3|--fit-arcs|--units in|--output-units in|--json"),
+    (
+        f"{CUT} --machine grbl-laser --kerf 0.2 --joints 2 --spacing 3",
+        "--kerf 0.3|--power 50|--pierce-delay 1|--lead 1|--joints 3|--joint-width 0.3|--spacing 4|--sheet 90x90",
+    ),
+    (
+        "post chords.nc --machine haas -o o/p.nc --units mm",
+        "--machine fanuc|--out o/q.nc|--from mach3|--fit-arcs|--units in|--output-units in|--json",
+    ),
     ("post chords.nc --machine haas -o o/p.nc --units mm --fit-arcs", "--tolerance 0.0002"),
-    (f"{VERIFY} mill.nc --tools 0.8", "--against round.dxf|--depth 0.6|--tools 0.7|--machine slow.toml|--material mild-steel|--stock round:40|--layer OUTLINE|--units in"),
+    (
+        f"{VERIFY} mill.nc --tools 0.8",
+        "--against round.dxf|--depth 0.6|--tools 0.7|--machine slow.toml|--material mild-steel|--stock "
+        "round:90|--layer OUTLINE|--units in",
+    ),
     (f"{VERIFY} mill.nc --tool-file tools.toml", "--tool-file thin.toml"),
     (f"{VERIFY} wire.3b --wire 0.2 --gap 0.02 --start 0,0", "--wire 0.21|--gap 0.03|--start 0.1,0"),
     (f"{VERIFY} wire.3b --wire 0.2 --offsets 0.12 --start 0,0", "--offsets 0.13"),
     ("verify laser.nc --against small.dxf --depth 1 --kerf 0.2", "--kerf 0.3|--json"),
-    (f"{INSPECT} points.csv", "--out o/p|--tolerance 0.06|--zone-centre 0.01|--uncertainty 0.001|--probe-radius 0.01|--align none|--outliers 3|--layer HOLES|--units in|--feature other|--plane yz|--columns 2,1"),
-    ("inspect small.step points.csv --tolerance 1 -o o", "--level 0.2|--part 2|--json"),
-    ("plan small.dxf --probe-radius 0.3 --depth 0.5 -o o", "--probe-radius 0.5|--depth 0.6|--out o/p|--count 50|--layer HOLES|--json"),
-    ("plan small.step --probe-radius 0.3 --depth 0.5 -o o", "--level 0.2|--part 2"),
+    (
+        f"{INSPECT} points.csv",
+        "--out o/p|--tolerance 0.06|--zone-centre 0.01|--uncertainty 0.001|--probe-radius 0.01|--align "
+        "none|--outliers 3|--layer HOLES|--units in|--feature other|--plane yz|--columns 2,1",
+    ),
+    ("inspect small.step points.csv --tolerance 1 -o o", "--level 0.1|--part 2|--json"),
+    (
+        "plan small.dxf --probe-radius 0.3 --depth 0.5 -o o",
+        "--probe-radius 0.5|--depth 0.6|--out o/p|--count 50|--layer HOLES|--json",
+    ),
+    ("plan small.step --probe-radius 0.3 --depth 0.5 -o o", "--level 0.1|--part 2"),
     ("plan bare.dxf --probe-radius 0.3 --depth 0.5 -o o", "--units in"),
-]  # fmt: skip
+]
 
 
 @pytest.fixture(scope="module")

@@ -1,23 +1,15 @@
 import json
 import re
-import shutil
 
 import numpy as np
 import pytest
 
 import pitchline
-from tests.support import SAMPLES, edit
+from tests.support import SAMPLES
+from tests.support.drives import sample_job
 from tests.support.geometry import dxf_outline
 
 GEAR = "gear", "--teeth", 40, "--width", 10, "--bore", 12
-
-
-def sample_job(folder, name, *changes):
-    path = folder / "job.toml"
-    shutil.copy(SAMPLES / f"{name}.toml", path)
-    for old, new in changes:
-        edit(path, old, new)
-    return path
 
 
 def test_one_gear_reaches_step_with_true_cylinders(run, tmp_path):

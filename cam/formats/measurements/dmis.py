@@ -16,6 +16,7 @@ _UNITS = {"MM": 1.0, "CM": 10.0, "METER": 1000.0, "M": 1000.0, "INCH": 25.4, "FE
 def read_dmis(text: str) -> list[PointSet]:
     sets: dict[str, list[tuple[int, list[float]]]] = {}
     raw, unit, diameters, listing, others = dict[str, bool](), None, set(), "", 0
+    compensating = True
     for line, statement in _statements(text):
         fields = statement.partition("/")[2].split(",")
         if listing and statement.startswith("/"):
@@ -28,6 +29,8 @@ def read_dmis(text: str) -> list[PointSet]:
             if fields[0] not in _UNITS or unit not in (None, _UNITS[fields[0]]):
                 raise PitchlineError(f"line {line}: these units are unknown, or not those before. Export it in mm.")
             unit = _UNITS[fields[0]]
+        elif statement.startswith("PRCOMP/"):
+            compensating = fields[0] != "OFF"
         elif "=SNSDEF/PROBE" in statement and len(numbers := re.findall(r",([\d.]+)(?:,SPHERE)?$", statement)) == 1:
             diameters.add(number(numbers[0], line))
         elif found := _ACTUAL.fullmatch(statement):
@@ -36,7 +39,7 @@ def read_dmis(text: str) -> list[PointSet]:
             if not (kind or fields[0] in ("POINT", "EDGEPT")):
                 others += 1
                 continue
-            raw[name], values = kind == "RAWDAT", [field for field in fields if not field.isalpha()]
+            raw[name], values = kind == "RAWDAT" or not compensating, [field for field in fields if not field.isalpha()]
             sets.setdefault(name, [])
             if values:
                 x, y, z = point(values, line)

@@ -1,6 +1,7 @@
 """Measurements as tables: delimited text, spreadsheets, Calypso's exports and LinuxCNC's probe logs."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -16,12 +17,13 @@ from cam.formats.text import LARGEST_FILE
 from cam.formats.units import MM_PER_UNIT
 from profiles.errors import PitchlineError, within
 
-_MEASURED = "", "act", "actual", "meas", "measured", "ist", "pos"
+_MEASURED = "", "act", "actual", "meas", "measured", "ist", "pos", "a", "m"
 _NAMES = {axis: {word for extra in _MEASURED for word in (axis + extra, extra + axis)} for axis in "xyz"}
 _NOT_MEASURED = {
     "nom", "nominal", "soll", "theo", "target", "cad", "dev", "deviation", "abw", "delta", "d", "diff", "error", "tol",
     "n", "normal", "vector", "dir",
 }  # fmt: skip
+_STATISTICS = {"max", "min", "maximum", "minimum", "mean", "average", "avg", "sum", "total", "std", "range"}
 _HEAD = 400  # lines, from which the layout of a long file is learnt
 
 
@@ -55,6 +57,9 @@ def read_spreadsheet(data: bytes, columns: Sequence[int] | None) -> list[PointSe
 
 
 def _read(table: Table, columns: Sequence[int] | None) -> Columns:
+    for line, fields in table.rows[3:]:
+        if fields[0].lower().rstrip(".:") in _STATISTICS and sum(map(is_number, fields)) > 1:
+            raise PitchlineError(f"line {line} is a row of statistics, {fields[0]!r}, and no point. Remove it.")
     if columns is None:
         return columns_of(table, _NAMES, _unnamed, avoided=_NOT_MEASURED, flag="--columns")
     named = {axis: number - 1 for axis, number in zip("xyz", columns, strict=False)}
@@ -89,14 +94,20 @@ def _unnamed(rows: list[Row]) -> list[int] | None:
 
 def _point_set(name: str, found: Columns) -> PointSet:
     xyz = np.pad(found.values, ((0, 0), (0, 3 - found.values.shape[1])))
-    unit = stated_unit(found)
+    titled = re.search(r"\bunits?\W+(mm|in)", " ".join(found.remarks).lower())
+    unit = stated_unit(found) or (titled and titled[1])
     return PointSet(name, xyz, np.array(found.lines), unit=MM_PER_UNIT[unit] if unit else None, remarks=found.remarks)
 
 
 def _long(text: str, columns: Sequence[int] | None) -> PointSet | None:
     """A long, regular table, read in bulk. None for any other, which is then read line by line."""
     *head, rest = text.rstrip().split("\n", _HEAD)
-    if len(head) < _HEAD or not head[-1].strip() or '"' in rest:
+    if (
+        len(head) < _HEAD
+        or any(word in rest[-2000:].lower() for word in _STATISTICS)
+        or not head[-1].strip()
+        or '"' in rest
+    ):
         return None
     table = Table.parse("\n".join(head))
     try:

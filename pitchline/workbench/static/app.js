@@ -4,7 +4,7 @@ import { showRefusal } from "./design.js";
 import { byId, fill, html, press } from "./dom.js";
 import { startInspecting } from "./inspect.js";
 import { startMaking } from "./make.js";
-import { complain, keep, now, onText, open, restore, settled, state, travel, write } from "./store.js";
+import { complain, keep, now, onText, open, restore, resume, settled, state, travel } from "./store.js";
 
 function showTab(tab) {
   state.tab = tab;
@@ -80,6 +80,6 @@ if (!start.error) {
   for (const step of [state.make, state.inspect]) if (!step.upload?.startsWith(start.scratch)) delete step.upload;
   showStart(start);
   showTab(state.tab);
-  await (state.text ? write(state.text) : open(`${start.samples[0].name}.toml`, start.samples[0].text));
+  await (state.text ? resume() : open(`${start.samples[0].name}.toml`, start.samples[0].text));
   await Promise.all([startMaking(), startInspecting()]);
 }

@@ -7,10 +7,10 @@ import { Player } from "./player.js";
 import { showPlots } from "./plots.js";
 import { checkList } from "./results.js";
 import { Solid } from "./solid.js";
-import { change, complain, keep, now, onText, request, state, write } from "./store.js";
+import { change, complain, draft, keep, now, onText, request, state, travel, write } from "./store.js";
 
 const SECONDS_PER_TURN = 7;
-let moveCursors = () => {}, dragging = false, refusal = null;
+let moveCursors = () => {}, dragging = false, refusal = null, dropped = false, takenBack = "";
 
 const solid = new Solid(byId("solid"));
 const drawing = new Drawing(byId("drawing"), (handle, at, done) => {
@@ -33,7 +33,7 @@ const sketch = newest(async (changes) => {
 });
 
 function dragged(changes, done) {
-  dragging = !done;
+  [dragging, dropped] = [!done, done];
   if (player.frame) player.seek(0);
   (done ? change : sketch)(changes);
 }
@@ -63,7 +63,7 @@ function show(scene) {
   fill(byId("design-checks"), checkList(scene, locate), scene.facts.length > 0 && html("h2", {}, "Figures"), rows(scene.facts));
   byId("three-d").disabled = !scene.parts.length;
   if (!scene.parts.length) showSolid(false);
-  const handles = scene.handles.length ? "Drag the blue points. " : scene.film ? "" : "Choose the curve “points” to shape it by hand. ";
+  const handles = scene.handles.length ? `Drag the blue points${scene.handles.some(({ slide }) => slide) ? "; one slides along its dashed line to fit the belt" : ""}. ` : scene.film ? "" : "Choose the curve “points” to shape it by hand. ";
   hint(byId("design-hint"), scene.wheels.length ? `${handles}Scroll to zoom.` : "This job has nothing to draw.", !scene.wheels.length);
   document.dispatchEvent(new Event("designed"));
 }
@@ -72,12 +72,19 @@ function show(scene) {
 export function showRefusal() {
   const message = refusal?.error ?? "", holder = byId(state.tab === "make" ? "operations" : "design-form");
   const placed = blame(holder, message, state.changed) && holder.offsetParent;
-  complain(placed || state.tab === "start" ? "" : message);
+  const line = message.match(/broken TOML.*at line (\d+)/)?.[1], quoted = line ? ` That line reads: ${state.text.split("\n")[line - 1] ?? ""}` : "";
+  complain(placed || state.tab === "start" ? "" : message + quoted);
 }
 
 const design = newest(async () => {
   const asked = request(), answer = await work("design", "Designing", asked);
   if (asked.text !== state.text) return;
+  const wasDropped = dropped;
+  dropped = false;
+  if (answer.error && wasDropped) { // its handle could not be drawn, and so never be pulled back
+    takenBack = `That move was taken back. ${answer.error}`;
+    return travel("past");
+  }
   refusal = answer.error ? answer : null;
   const good = refusal && !now.scene && state.lastGood ? await work("design", "Designing", state.lastGood) : answer;
   if (good.result) show(good.result);
@@ -95,6 +102,8 @@ const design = newest(async () => {
   const findings = drawing.scene.checks.filter((check) => check.status !== "pass");
   drawing.mark(refusal ? [{ ...refusal, status: "fail", message: refusal.error }] : findings);
   showRefusal();
+  if (takenBack) complain(takenBack);
+  takenBack = "";
 });
 
 function showSolid(shown) {
@@ -115,6 +124,7 @@ function showText(shown) {
 let typing;
 byId("job-text").oninput = (event) => {
   clearTimeout(typing);
+  draft({ text: event.target.value });
   typing = setTimeout(() => write(event.target.value), 400);
 };
 byId("show-form").onclick = () => showText(false);
@@ -132,6 +142,9 @@ showText(false);
 onText(() => {
   if (document.activeElement !== byId("job-text")) byId("job-text").value = state.text;
   showSections(byId("design-form"), now.form.design, false);
-  if (!now.form.design.length) showText(true);
+  if (!now.form.design.length) {
+    fill(byId("design-form"), html("p", { class: "note" }, "The form returns once the job's text is valid TOML."));
+    showText(true);
+  }
   design();
 });

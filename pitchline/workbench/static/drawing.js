@@ -15,6 +15,13 @@ function wrap(wheel, frame) {
   });
 }
 
+function slideLine({ at: [x, y], slide }) {
+  const [along, up] = slide.map((value) => (25 * value) / Math.hypot(...slide));
+  return svg("path", { class: "hidden-edge", d: `M${x - along} ${up - y}l${2 * along} ${-2 * up}` });
+}
+
+const ring = (points) => `M${points.map(([x, y]) => `${x} ${-y}`).join("L")}Z`;
+
 export class Drawing {
   // `dragged` is told a handle, where it is, and whether the pointer has let go.
   constructor(node, dragged) {
@@ -25,17 +32,18 @@ export class Drawing {
     const belt = scene.film?.belt;
     this.scene = scene;
     this.turning = scene.wheels.map((wheel) => svg("g", {},
-      svg("path", { class: "material", d: wheel.outline ?? wheel.pitch }), wheel.outline && svg("path", { class: "pitch", d: wheel.pitch })));
+      svg("path", { class: "material", d: wheel.outline ?? wheel.pitch }), wheel.outline && svg("path", { class: "pitch", d: wheel.pitch }),
+      wheel.slabs.slice(1).map(({ rings }) => svg("path", { class: "hidden-edge", d: ring(rings[0]) }))));
     this.belts = belt ? [svg("path"), svg("path", { class: "belt" })] : [];
     this.teeth = belt?.pitch && svg("path", { class: "belt-teeth", "clip-path": "url(#inside-belt)", "stroke-width": belt.depth,
-      "stroke-dasharray": `${0.4 * belt.pitch} ${0.6 * belt.pitch}` });
+      "stroke-dasharray": `${belt.pitch / 4} ${0.75 * belt.pitch}` });
     const wheels = scene.wheels.map((wheel, k) => ({ wheel, k })).sort((a, b) => b.wheel.reach - a.wheel.reach);
     this.body = svg("g", {},
       wheels.map(({ wheel, k }) => svg("g", { transform: moved(wheel.centre) }, this.turning[k],
         scene.film && svg("text", { y: 0.45 * wheel.reach, "text-anchor": "middle", "data-pixels": 13 }, wheel.name))),
       belt && svg("clipPath", { id: "inside-belt" }, this.belts[0]), this.teeth, this.belts[1]);
     [this.sketched, this.loose] = [svg("g", { id: "sketch" }), svg("g")];
-    fill(this.node, this.body, this.sketched, this.loose, scene.handles.map((handle) => this.handle(handle)));
+    fill(this.node, this.body, this.sketched, this.loose, scene.handles.filter(({ slide }) => slide).map(slideLine), scene.handles.map((handle) => this.handle(handle)));
   }
 
   handle(handle) {
@@ -91,7 +99,7 @@ export class Drawing {
     if (!film.belt) return;
     const path = `M${film.belt.wheels.flatMap((wheel) => wrap(wheel, frame)).join("L")}Z`;
     for (const shape of [...this.belts, this.teeth].filter(Boolean)) shape.setAttribute("d", path);
-    if (this.teeth) this.teeth.setAttribute("stroke-dashoffset", film.belt.start[frame] + film.belt.pitch / 5);
+    if (this.teeth) this.teeth.setAttribute("stroke-dashoffset", film.belt.start[frame] + film.belt.pitch / 8);
   }
 
   fit() {

@@ -51,7 +51,7 @@ function showResult() {
   fill(byId("inspect-downloads"), current ? downloads(result) : state.inspect.upload && html("button", { class: "primary", onclick: () => inspect() }, "Inspect"));
   fill(byId("inspect-checks"), current && [checkList(result, ({ place }) => place && view.look(place, [15, 15])),
     Object.entries(result.tables).map(([title, table]) => [html("h2", {}, title), rows(table)])]);
-  const idle = state.inspect.upload ? "" : "Drop in a measurement of the part under Design.";
+  const idle = state.inspect.upload ? (result ? "This map is of earlier settings." : "") : "Drop a file of measured points on the left.";
   hint(byId("inspect-hint"), current ? "Outwards is extra material, and green is the zone. Point at a tooth for its figures." : idle, !current);
 }
 
@@ -64,6 +64,8 @@ function take(found) {
     slider.value = Math.log10(found.magnification);
     drawMap();
     if (!same) fit();
+  } else {
+    fill(byId("map"));
   }
   showResult();
 }
@@ -111,5 +113,6 @@ byId("simulate").onclick = async () => {
 };
 byId("fit-map").onclick = fit;
 slider.oninput = drawMap;
+document.addEventListener("opened", startInspecting);
 document.addEventListener("designed", showOptions);
 onText(showResult);

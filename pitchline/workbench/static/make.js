@@ -58,9 +58,10 @@ function take(made) {
 async function make() {
   await settled();
   const { upload, formats } = state.make, asked = wanted();
+  hint(byId("make-hint"), "Making the files…", true);
   const answer = await work(upload ? "cut" : "make", "Making", { ...request(), ...state.make, formats: formats.split(/[ ,]+/).filter(Boolean) });
   complain(blame(byId("operations"), answer.error ?? "", null) ? "" : answer.error);
-  if (answer.error) return;
+  if (answer.error) return hint(byId("make-hint"), "No files were made.", true);
   Object.assign(state.results, { make: answer.result.id, made: asked });
   keep();
   take(answer.result);
@@ -89,6 +90,7 @@ export async function startMaking() {
   take(state.results.make ? (await ask("GET", `result/${state.results.make}`)).result ?? null : null);
 }
 
+document.addEventListener("opened", startMaking);
 byId("make-files").onclick = make;
 fill(byId("add-operation"), Object.entries(NEW).map(([label, table]) => html("button", { onclick: () => add(table) }, `+ ${label}`)));
 onDrop(byId("drawing-drop"), (upload) => { set({ upload }); showOptions(); });

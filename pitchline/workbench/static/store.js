@@ -7,7 +7,7 @@ const listeners = [];
 let storageKey, queue = Promise.resolve();
 
 export const state = {
-  tab: "start", job: "", text: "", saved: null, known: "", past: [], future: [], lastGood: null, changed: null,
+  tab: "start", job: "", text: "", saved: null, known: "", past: [], future: [], lastGood: null, changed: null, draft: null,
   make: { formats: "step, dxf", depth: "5" }, inspect: { tolerance: "0.05" }, results: {},
 };
 // What follows from the text: its form, the newest good design, and the limit on uploads.
@@ -40,13 +40,14 @@ export function complain(message) {
 function next(step) {
   return (queue = queue.then(async () => {
     const { text, changes = [], changed = null, record = true } = step();
-    const answer = await ask("POST", "edit", { text, changes });
+    const { draft } = state, answer = await ask("POST", "edit", { text, changes });
     if (answer.error) return complain(answer.error);
     if (record && answer.text !== state.text && state.text) {
       state.past = [...state.past.slice(-MOST_UNDONE), { job: state.job, text: state.text }];
       state.future = [];
     }
     now.form = answer.form;
+    if (state.draft === draft) state.draft = null;
     if (answer.text !== state.text) Object.assign(state, { text: answer.text, changed });
     keep();
     listeners.forEach((listener) => listener());
@@ -55,6 +56,14 @@ function next(step) {
 
 export const change = (changes) => next(() => ({ text: state.text, changes, changed: changes[0].path }));
 export const write = (text) => next(() => ({ text }));
+
+// What is typed but not yet sent, so that a reload can send it.
+export function draft(unsent) {
+  state.draft = unsent;
+  keep();
+}
+
+export const resume = () => next(() => ({ text: state.text, ...state.draft }));
 export const settled = () => queue;
 
 export async function open(job, text, known = "") {
@@ -62,14 +71,18 @@ export async function open(job, text, known = "") {
   await next(() => {
     if (state.text) state.past.push({ job: state.job, text: state.text });
     Object.assign(state, { job, known, saved: known ? text : null, future: [], lastGood: null });
+    Object.assign(state, { results: {}, draft: null });
+    for (const step of [state.make, state.inspect]) delete step.upload;
+    document.dispatchEvent(new Event("opened"));
     return { text, record: false };
   });
 }
 
+// Without a `to`, the text that is left is forgotten.
 export function travel(from, to) {
   return next(() => {
     const entry = state[from].pop();
-    if (entry) state[to].push({ job: state.job, text: state.text });
+    if (entry && to) state[to].push({ job: state.job, text: state.text });
     state.job = entry?.job ?? state.job;
     return { text: entry?.text ?? state.text, record: false };
   });

@@ -73,6 +73,7 @@ FORMS = {
     "side by side": "Pt\tX nom\tY nom\tX ACT\ty act\tX dev\n" + each("P{k}\t{nx}\t{ny}\t{x}\t{y}\t0.01\n"),
     "glued names": "NomX,NomY,MeasY,MeasX\n" + each("{nx},{ny},{y},{x}\n"),
     "inches in UTF-16": ("x [in],y [in]\r\n" + each("{x},{y}\r\n", 25.4)).encode("utf-16"),
+    "inches in a title": "Units: inch\n\nx,y\n" + each("{x},{y}\n", 25.4),
     "plane YZ": "30\n" + each("811.3\t{x}\t{y}\n"),
     "plane ZX on three levels": each("{y} {level}.0 {x}\n"),
     "Calypso": each("{x} {y} -5.0 {i} {j} 0.0 {nx} {ny} -5.0 0.01\n"),
@@ -123,9 +124,10 @@ def test_every_form_gives_the_same_points(tmp_path, form):
         (each("{nx} {ny} 0.0 {x} {y} 0.0\n"), "nothing says which.*--columns", {"columns": [4, 5, 6]}),
         ("x1,y1,x2,y2\n" + each("{nx},{ny},{x},{y}\n"), "could each be x.*--columns", {"columns": [3, 4]}),
         (each("{x} {y} {k}.5\n"), "--plane", {"plane": "xy"}),
+        ("X,Y,XA,YA\n" + each("{nx},{ny},{x},{y}\n"), "could each be x", {"columns": [3, 4]}),
         (RAW, "ball centres.*--probe-radius", {"probe_radius": 1}),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_is_ambiguous_names_the_flag_that_settles_it(tmp_path, content, message, settled):
     with pytest.raises(PitchlineError, match=message):
@@ -143,6 +145,11 @@ def test_a_stated_probe_radius_is_used(tmp_path):
     assert read(tmp_path, "S(T1)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,1.998\n" + RAW).probe_radius == 0.999
     with pytest.raises(PitchlineError, match="compensated already"):
         read(tmp_path, FORMS["QIF"], probe_radius=1)
+
+
+def test_a_row_of_statistics_is_no_point(tmp_path):
+    with pytest.raises(PitchlineError, match="line 31 is a row of statistics"):
+        read(tmp_path, each("P{k},{x},{y}\n") + "Max,32.1,31.7\n")
 
 
 def test_a_tilted_plane_keeps_its_distances(tmp_path):

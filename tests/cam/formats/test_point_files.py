@@ -65,7 +65,7 @@ def test_inches_become_mm(content, units, tmp_path):
         ("r,theta\n" + PLAIN, "no x and y among"),
         ("x nominal,y nominal,x actual,y actual\n1,2,3,4", "could each be x"),
         ("x;y\n1.5;2\n1,234;5", "thousands"),
-        ("x (cm),y (cm)\n" + PLAIN, "not both in mm"),
+        ("x (cm),y (cm)\n" + PLAIN, "must both be in mm"),
         (b"PK\x03\x04\0\0\x08\0\xff\xfe\0", "not a text file"),
     ],
 )

@@ -169,3 +169,34 @@ def test_a_correction_is_refused_if_it_is_large_or_anothers(run, job, sample_par
     ):
         outcome = run("build", job, "-o", tmp_path / "out", "--correct", tmp_path / folder)
         assert outcome.status == 2 and message in outcome.err
+
+
+def test_a_groove_that_was_never_cut_fails_the_standard():
+    part = made("round pulley")
+    points, normals = surface(part, 10)
+    points = np.where(np.abs(np.angle(points)) < 0.07, 44.73 * points / np.abs(points), points + 0.02 * normals)
+    assert "largest deviation" in [c.name for c in pitchline.inspect(part, xy(points)).checks if c.status == "fail"]
+
+
+@pytest.mark.parametrize("eccentricity", [0.1, 0.25j])
+def test_the_keyway_picks_the_tooth_though_the_bore_is_off_centre(eccentricity):
+    part = made("round pulley")
+    found = pitchline.inspect(part, measured(part, 4, eccentricity=eccentricity), tolerance=0.02).summary["inspection"]
+    assert found["passed"] and complex(found["bore"]["x"], found["bore"]["y"]) == pytest.approx(
+        -eccentricity, abs=0.001
+    )
+
+
+def test_a_correction_aims_at_the_middle_of_an_unequal_zone():
+    part = made("round gear")
+    summary = pitchline.inspect(part, measured(part, 0, offset=0.05), tolerance=0.05, zone_centre=0.04).summary
+    assert summary["correction"]["error"][0] == pytest.approx(0.01, abs=0.001)
+
+
+def test_an_even_offset_gives_a_segment_no_pitch_or_form_error():
+    part = pitchline.design(SAMPLES / "segment-gears.toml").parts["driver"]
+    points, normals = surface(part, 30)
+    teeth = pitchline.inspect(part, xy(points + 0.04 * normals), tolerance=0.1, align="none").summary["inspection"][
+        "teeth"
+    ]
+    assert max(teeth["form"], teeth["single_pitch"]) < 0.001 and None not in teeth["each"]["width"]

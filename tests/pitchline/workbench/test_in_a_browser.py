@@ -197,3 +197,18 @@ def test_a_dropped_drawing_is_cut_and_long_work_can_be_cancelled(page, tmp_path)
     page.get_by_role("button", name="+ Laser").click()
     page.click("#make-files")
     assert "(KERF 0.2 MM)" in download(page, "theirs.laser.nc", tmp_path).read_text()
+    page.click("[data-tab=start]")
+    pick(page, "spline-pulley")
+    expect(page.locator("#drawing-drop")).to_contain_text("Drop a DXF")
+
+
+def test_a_refused_drag_is_taken_back_and_unsent_typing_outlasts_a_reload(page):
+    pick(page, "spline-pulley")
+    before = job(page)
+    pull(page, page.locator("#drawing .handle").nth(1), 0, -40)
+    let_go(page)
+    expect(page.locator("#problem")).to_contain_text("taken back")
+    assert job(page) == before
+    field(page, "body.bore").fill("12,5")
+    page.reload()
+    expect(field(page, "body.bore")).to_have_value("12.5")
