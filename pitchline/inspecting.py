@@ -132,7 +132,7 @@ def inspect(
     if probe_radius is not None:
         require_range("the probe radius", probe_radius, 0, 100)
     hints = Hints(units=units, feature=feature, plane=plane, columns=columns, probe_radius=probe_radius)
-    against, inputs = read_nominal(nominal, part, layer, level, units)
+    against, inputs = read_nominal(nominal, part, layer, level, units, shared=True)
     if tolerance is None and not against.belt:
         raise PitchlineError("only a timing pulley from a job has default tolerances. Give --tolerance.")
     found = []

@@ -17,9 +17,13 @@ _LARGEST_IN_INCHES = 15.0  # a larger drawing without units is in mm, whatever t
 
 
 def read_nominal(
-    nominal: Part | AnyPath, part: str | None, layer: str | None, level: float | None, units: str | None
+    nominal: Part | AnyPath, part: str | None, layer: str | None, level: float | None, units: str | None, shared: bool
 ) -> tuple[Nominal, tuple[Path, ...]]:
-    """With the files that it came from. `units` count only for a drawing that states none."""
+    """With the files that it came from.
+
+    `units` count only for a drawing that states none; if
+    they are `shared` with a file of points, only for a small one.
+    """
     kind = "" if isinstance(nominal, Part) else Path(nominal).suffix.lower().replace(".stp", ".step")
     for flag, value, kinds in (
         ("part", part, (".toml", ".step")),
@@ -54,7 +58,11 @@ def read_nominal(
 
         data = read_bytes(path)
         loops = read_loops(data, layer, accuracy=_DRAWN_ACCURACY)
-        if loops.units_assumed and units and np.ptp(loops.contours[0].polyline(0.1).real) < _LARGEST_IN_INCHES:
+        if (
+            loops.units_assumed
+            and units
+            and not (shared and np.ptp(loops.contours[0].polyline(0.1).real) > _LARGEST_IN_INCHES)
+        ):
             loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
         return Nominal.drawing(path.stem, loops.contours, loops.notes), (path,)
 

@@ -29,7 +29,7 @@ def probe_plan(
 ) -> Summary:
     """Write points to probe, `depth` under the top face, into the folder `out`: as a table and as a DMIS program."""
     require_range("the probe radius", probe_radius, 0.01, 50)
-    against, inputs = read_nominal(nominal, part, layer, level, units)
+    against, inputs = read_nominal(nominal, part, layer, level, units, shared=False)
     require_range("depth", depth, 0.01, against.width or 1000)
     count = (_PER_TOOTH * against.teeth.count if against.teeth else _WITHOUT_TEETH) if count is None else count
     require_count("count", count, 3, 50_000)

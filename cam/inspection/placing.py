@@ -148,7 +148,10 @@ def _bore(nominal: Nominal, points: Vectors, probe_radius: float) -> Bore | None
         is_round = np.abs(centres - nominal.axis) < 0.01
         if drawn.length[is_round].sum() < 0.4 * drawn.length.sum():
             return _shaped_bore(drawn, points, probe_radius, nominal.axis)
-        points = points[is_round[drawn.nearest(points).segment]]
+        shift = 0j
+        for _ in range(3):  # off centre, a point of the keyway can be nearest to the circle
+            shift += _shaped_bore(drawn, points - shift, probe_radius, 0j).centre if len(points) > 8 else 0
+        points = points[is_round[drawn.nearest(points - shift).segment]]
         radii = np.abs(points - fit_circle(points).centre) if len(points) > 5 else np.zeros(len(points))
         points = points[np.abs(radii - np.median(radii)) < _ON_EDGE / 2] if len(points) else points
     if len(points) < 3:

@@ -56,7 +56,10 @@ class TeethErrors:
         teeth = self.teeth
         at_level = (teeth.kind == FLANK) & (np.abs(teeth.height - teeth.level) < teeth.depth / 10)
         narrower = -self.width if teeth.gaps else self.shifts[:, 1] - self._ahead(1)[:, 0]
-        return narrower / (2 * max(mean(teeth.upright[at_level] / np.abs(teeth.lever[at_level])), 0.01))
+        slant = np.arctan(mean(teeth.upright[at_level] / np.abs(teeth.lever[at_level])))
+        # Against the gap's own centre line, a flank leans further by the curve's turn over a quarter pitch.
+        opening = teeth.outward * np.pi / 2 * teeth.pitch / teeth.track.length
+        return narrower * np.cos(slant) / (2 * max(np.sin(slant + opening), 0.01))
 
     def transmission(self) -> tuple[Floats, Floats]:
         """Places on the pitch curve, and how far ahead of its own the mate or belt then is, for each set of flanks.

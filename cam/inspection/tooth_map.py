@@ -40,7 +40,7 @@ class ToothMap:
         near = guesses[KDTree(to_xy(self.track.frame(guesses)[0])).query(to_xy(self.points))[1]]
         along, height = self.track.locate(self.points, near)
         _, tangent, curvature = self.track.frame(along)
-        outward = np.sign(outline.area)
+        self.outward = outward = np.sign(outline.area)
         self.lever, self.upright = (
             dot(self.normals, tangent) * (1 + curvature * height),
             outward * cross(self.normals, tangent),

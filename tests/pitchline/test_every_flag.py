@@ -78,6 +78,7 @@ CASES = [
         "--against round.dxf|--depth 0.6|--tools 0.7|--machine slow.toml|--material mild-steel|--stock "
         "round:90|--layer OUTLINE|--units in",
     ),
+    (f"{VERIFY} air.nc --tools 0.8", "--stock round:90"),
     (f"{VERIFY} mill.nc --tool-file tools.toml", "--tool-file thin.toml"),
     (f"{VERIFY} wire.3b --wire 0.2 --gap 0.02 --start 0,0", "--wire 0.21|--gap 0.03|--start 0.1,0"),
     (f"{VERIFY} wire.3b --wire 0.2 --offsets 0.12 --start 0,0", "--offsets 0.13"),
@@ -117,6 +118,7 @@ def folder(tmp_path_factory):
         "thin.toml": "format = 1\ntool = [{ diameter = 0.7 }]",
         "slow.toml": 'format = 1\nextends = "linuxcnc"\nmax_feed = 20',
         "wire.toml": f'format = 1\nextends = "iso-wire"\n{passes}',
+        "air.nc": "G21 T1 M6\nS900 M3\nG0 X20 Y0 Z5\nZ-0.4\nG1 X10.5 F90\nG0 Z5\nM30\n",
         "chords.nc": f"G0 X9 Y0 Z1\n{chords}M30\n",
         "mill.nc": pitchline.Mill(tools=[0.8], stock="near-net", stock_size=0.5).program(part).text,
         "wire.3b": pitchline.Wire(wire=0.2, gap=0.02, machine="3b").program(part).text,

@@ -11,7 +11,7 @@ export function checkList({ checks, notes }, locate) {
     checks.length > 0 && html("div", { class: `overall ${failed ? "fail" : warned ? "warn" : "pass"}` }, headline),
     checks.toSorted((a, b) => RANK[a.status] - RANK[b.status]).map((check) =>
       html("div", { class: `check ${check.status}`, title: `Limit: ${check.limit}` },
-        html("b", {}, check.name), html("span", {}, check.value.startsWith("-") ? `${check.value} (limit ${check.limit})` : check.value), check.message && html("p", {}, check.message),
+        html("b", {}, check.name), html("span", {}, check.value, check.value.startsWith("-") && html("small", {}, `limit ${check.limit}`)), check.message && html("p", {}, check.message),
         locate && (check.place || check.angle != null) && html("button", { class: "quiet", onclick: () => locate(check) }, "Show me"))),
     notes.map((note) => html("p", { class: "note" }, note)),
   ];

@@ -54,7 +54,12 @@ function next(step) {
   }));
 }
 
-export const change = (changes) => next(() => ({ text: state.text, changes, changed: changes[0].path }));
+export function change(changes) {
+  const step = { changes, changed: changes[0].path };
+  draft(step);
+  return next(() => ({ text: state.text, ...step }));
+}
+
 export const write = (text) => next(() => ({ text }));
 
 // What is typed but not yet sent, so that a reload can send it.

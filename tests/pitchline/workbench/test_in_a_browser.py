@@ -46,6 +46,8 @@ def enter(page, key, text):
 
 
 def pick(page, sample):
+    expect(page.locator("#drawing .material").first).to_be_attached()
+    page.evaluate("document.querySelector('#design-checks').replaceChildren()")  # those of the job before
     page.get_by_role("button", name=sample).first.click()
     expect(field(page, "name")).to_have_value(sample)
     expect(page.locator("#design-checks .overall")).to_contain_text("All checks hold")
