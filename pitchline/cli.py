@@ -1,5 +1,7 @@
 """The command line. It holds no engineering: each command is a call of the public API."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -216,6 +218,9 @@ def _progress(stage: str) -> None:
 
 
 def main() -> None:
+    # Searching the libraries' objects for garbage, while they load and again at the end, takes a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console has µ and °

@@ -13,7 +13,7 @@ import numpy as np
 from cam.inspection.circle import rough_centre
 from cam.inspection.gauge import Gauge
 from cam.inspection.nominal import Nominal
-from profiles.plane import Floats, Vectors, cross, dot, edges, to_xy
+from profiles.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy
 
 _Measure = Callable[[Vectors], tuple[Floats, Vectors]]
 
@@ -95,16 +95,38 @@ def search(nominal: Nominal, points: Vectors, probe_radius: float, pivot: comple
         if abs(poses.shift[best]) > 0.2:  # the first starts were off centre, and may have missed the right tooth
             poses = _joined(poses, _descend(few, turns * poses.turn[best], turns * poses.shift[best], free, rough, 7))
     poses = poses.within(1.5, 0.005)
-    poses = _descend(few, poses.turn, poses.shift, free, exact, 3, poses.offset).within(1.25, 0.0002)
-    if len(poses.turn) > 1 and nominal.others and len(points) > len(many):
-        # A keyway may be all that tells the teeth apart, and have too few points to show in a sample.
-        radii, span = np.abs((points - centre) * poses.turn[0] + poses.shift[0]), np.abs(nominal.gauge.landmarks - hub)
-        elsewhere = points[np.abs(radii - radii.clip(span.min(), span.max())) > probe_radius + _STRAY] - centre
-        many = np.append(many, elsewhere[:: len(elsewhere) // _SEARCH_POINTS // 3 + 1])
+    radii, best = np.abs(nominal.gauge.landmarks - hub), poses.spread.argmin()
+
+    def elsewhere(these: Vectors) -> Mask:
+        """Those that are too near the axis or too far from it to be on the outline."""
+        away = np.abs(these * poses.turn[best] + poses.shift[best])
+        return (np.abs(away - away.clip(radii.min(), radii.max())) > probe_radius + abs(poses.offset[best]) + 1) & bool(
+            nominal.others
+        )
+
+    inner = (points - centre)[elsewhere(points - centre)]
+    many = many[~elsewhere(many)] if len(inner) < len(points) - _FOR_AN_OFFSET else many
+    poses = _descend(many[:_SEARCH_POINTS], poses.turn, poses.shift, free, exact, 3, poses.offset).within(1.25, 0.0002)
+    if len(inner) and len(poses.turn) > 1:
+        poses = _keyed(poses, inner[:: len(inner) // (3 * _SEARCH_POINTS) + 1], exact)
     poses = _descend(many, poses.turn, poses.shift, free, exact, 1, poses.offset).within(1.002, 2e-5)
     best = np.abs(np.angle(poses.turn)).argmin()
     spin, offset, spread = complex(poses.turn[best]), float(poses.offset[best]), float(poses.spread[best])
     return Found(spin, complex(poses.shift[best]) + hub - spin * centre, offset, spread, len(poses.turn))
+
+
+def _keyed(poses: _Poses, inner: Vectors, measure: _Measure) -> _Poses:
+    """Those that also fit the bore and holes, wherever centred: a keyway may be all that tells the teeth apart."""
+    moved = inner * poses.turn[:, None] + poses.shift[:, None]
+    for _ in range(3 * (len(inner) > 8)):
+        miss, normal = measure(moved)
+        rates = np.stack([normal.real, normal.imag, np.ones(miss.shape)], axis=-1)
+        x, y, _ = (np.linalg.pinv(rates, rcond=0.05) @ miss.clip(-_STRAY, _STRAY)[..., None])[..., 0].T
+        moved -= (x + 1j * y)[:, None]
+    miss = measure(moved)[0]
+    misfit = np.sqrt(np.mean((miss - np.median(miss, axis=1, keepdims=True)) ** 2, axis=1))
+    kept = misfit <= 1.2 * misfit.min() + 0.01
+    return _Poses(poses.turn[kept], poses.shift[kept], poses.offset[kept], poses.spread[kept])
 
 
 def _joined(one: _Poses, other: _Poses) -> _Poses:

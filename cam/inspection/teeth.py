@@ -8,6 +8,7 @@ from cam.inspection.gauge import Reading
 from cam.inspection.tooth_map import FLANK, ROOT, TIP, ToothMap
 from profiles.plane import Floats, Indices, cross, dot
 
+_FOR_A_PARABOLA = 12  # points
 _STEPS_PER_TOOTH = 12
 
 
@@ -109,7 +110,7 @@ def spread(values: Floats) -> float:
 
 
 def measure_teeth(teeth: ToothMap, reading: Reading, probe_radius: float) -> TeethErrors:
-    """Each flank is a straight line in shift against height, read at the measuring level."""
+    """Each flank is a line in shift against height, or on a gear a parabola, read at the measuring level."""
     sample, deviation = teeth.at(reading.place), reading.distance - probe_radius
     # A ball that rests on a corner or another wall tells nothing of the piece that it is nearest to.
     kind = np.where(dot(reading.normal, teeth.normals[sample]) > 0.98, teeth.kind[sample], -1)
@@ -123,11 +124,20 @@ def measure_teeth(teeth: ToothMap, reading: Reading, probe_radius: float) -> Tee
     height = height - middle[flank]
     extent = _means(flank, height**2, sides)
     slopes = _means(flank, height * shift, sides) / np.where(extent > (teeth.depth / 20) ** 2, extent, np.inf)
+    lopsided = _means(flank, height**3, sides) / np.where(extent > 0, extent, 1)
+    curved = height**2 - extent[flank] - height * lopsided[flank]
+    room = _means(flank, curved**2, sides)
+    enough = (
+        (np.bincount(flank, minlength=sides) >= _FOR_A_PARABOLA) & (room > (teeth.depth / 10) ** 4) & (not teeth.gaps)
+    )
+    bulge = (
+        (middle**2 - extent + middle * lopsided) * _means(flank, curved * shift, sides) / np.where(enough, room, np.inf)
+    )
     high, low = np.full(sides, np.nan), np.full(sides, np.nan)
     shaped = deviation - (average[flank] + slopes[flank] * height) * teeth.lever[sample]
     np.fmax.at(high, flank, shaped)
     np.fmin.at(low, flank, shaped)
-    shifts, slopes, form = (values.reshape(-1, 2) for values in (average - slopes * middle, slopes, high - low))
+    shifts, slopes, form = (values.reshape(-1, 2) for values in (average - slopes * middle + bulge, slopes, high - low))
     return TeethErrors(teeth, shifts, slopes, form, rim, floor)
 
 

@@ -47,7 +47,7 @@ class _Page:
 def inspection_pdf(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: Sequence[str]) -> bytes:
     data, name = io.BytesIO(), drawn.found.nominal.name
     metadata = {"Title": f"{name}: inspection report", "Creator": "pitchline", "CreationDate": None}
-    with house_style({"font.size": 7, "pdf.fonttype": 42}), PdfPages(data, metadata=metadata) as pages:
+    with house_style({"font.size": 7}), PdfPages(data, metadata=metadata) as pages:
         for number, page in enumerate((_verdict(drawn, section, checks, notes), _charts(drawn)), start=1):
             page.text(_LEFT, 288, f"{name[:60]} · {section['source']['name'][:60]}", 6.5, _GREY)
             page.text(_RIGHT, 288, f"page {number} of 2", 6.5, _GREY, ha="right")

@@ -75,8 +75,8 @@ CASES = [
     ("post chords.nc --machine haas -o o/p.nc --units mm --fit-arcs", "--tolerance 0.0002"),
     (
         f"{VERIFY} mill.nc --tools 0.8",
-        "--against round.dxf|--depth 0.6|--tools 0.7|--machine slow.toml|--material mild-steel|--stock "
-        "round:90|--layer OUTLINE|--units in",
+        "--against round.dxf|--depth 0.6|--tools 0.7|--machine slow.toml|--material mild-steel|"
+        "--layer OUTLINE|--units in",
     ),
     (f"{VERIFY} air.nc --tools 0.8", "--stock round:90"),
     (f"{VERIFY} mill.nc --tool-file tools.toml", "--tool-file thin.toml"),
