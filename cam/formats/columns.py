@@ -104,7 +104,7 @@ def _is_unit_row(row: Row) -> bool:
 
 def _is_data(row: Row) -> bool:
     found = sum(map(is_number, row.fields))
-    return found >= 2 and found >= len(row.fields) - 1
+    return found >= 2 and found >= sum(map(bool, row.fields)) - 1
 
 
 def _sections(table: Table, names: _Names, any_header: bool, other_way: str) -> tuple[list[Row], Row | None, list[Row]]:

@@ -107,6 +107,8 @@ class _ThreeBFile(_MachineFile):
 
 
 FILES: dict[str, type[_MachineFile]] = {"mill": _MillFile, "wire": _WireFile, "beam": _BeamFile, "3b": _ThreeBFile}
+_WORDS = "name", "title", "suffix", "units", "numbers", "centres"
+_CODE = re.compile(r"[a-z]+(?![^{]*\})")
 _MOVING = re.compile(r"[GMXYZUVIJ(%;\n]", re.IGNORECASE)
 
 
@@ -131,7 +133,9 @@ def _read_machine(path: Path) -> Machine:
             base = look_up("machine", extends, machines())
         table = validated(_MachineFile if base.is_drawing else FILES.get(base.dialect, FILES[base.process]), document)
         own = table.model_dump(exclude={"format", "extends"}, exclude_none=True)
-        own.update({key: value.strip() for key, value in own.items() if isinstance(value, str)})
+        for key, value in own.items():
+            if isinstance(value, str):  # controls want their codes in capitals
+                own[key] = value.strip() if key in _WORDS else _CODE.sub(lambda code: code[0].upper(), value.strip())
         own["passes"] = [_passes(number, entry) for number, entry in enumerate(own.get("passes", ()), start=1)]
         own.setdefault("name", path.stem)
         known = tuple(key for key in ("max_rpm", "max_feed", "travel") if key in own)
