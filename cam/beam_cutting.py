@@ -76,7 +76,7 @@ class Beam:
         ):
             if wrong:
                 raise PitchlineError(f"{problem} Correct that, or leave it out.")
-        for side in self.sheet or ():
+        for side in () if self.sheet is None else self.sheet:
             require_range("a side of the sheet", side, 1)
 
     @cached_property
@@ -98,7 +98,8 @@ class Beam:
         checks, notes = uncut_holes(work, [hole for hole in holes if hole not in circuits], "kerf")
         lead = self.lead or max(2.0, 3 * self.kerf)
         if self.spacing:
-            size = self.sheet or np.ceil(to_xy(work.outside.polyline(0.01)).max(axis=0) + self.spacing).tolist()
+            needed = np.ceil(to_xy(work.outside.polyline(0.01)).max(axis=0) + self.spacing)
+            size = np.asarray(needed if self.sheet is None else self.sheet, float).tolist()
             stock = Stock("rectangle", tuple(size), complex(*size) / 2, work.outside)
         else:
             stock = Stock.around(work.outside, "rectangle", None, None, lead + _FRAME)

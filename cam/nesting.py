@@ -16,14 +16,14 @@ def nested(name: str, works: Sequence[Workpiece], spacing: float, sheet: Sequenc
     """With `spacing` between the parts and to the sheet's edges. The sheet's corner is at the origin."""
     entries = [(work, shape, to_xy(shape.outer.polyline(_ACCURACY))) for work in works for shape in work.shapes]
     sizes = np.array([np.ptp(points, axis=0) + 2 * _ACCURACY + spacing for _, _, points in entries])
-    width = sheet[0] - spacing if sheet else max(sizes[:, 0].max(), 1.5 * np.sqrt(sizes.prod(axis=1).sum()))
+    width = sheet[0] - spacing if sheet is not None else max(sizes[:, 0].max(), 1.5 * np.sqrt(sizes.prod(axis=1).sum()))
     shapes, exact, marks, places = [], dict[Contour, Contour](), list[Contour](), []
     x = y = row = 0.0
     for k in np.argsort(-sizes[:, 1].round(3), kind="stable"):
         (work, shape, points), (across, up) = entries[k], sizes[k]
         if x and x + across > width:
             x, y, row = 0.0, y + row, 0.0
-        if sheet and (across > width or y + up > sheet[1] - spacing):
+        if sheet is not None and (across > width or y + up > sheet[1] - spacing):
             raise PitchlineError(
                 f"the parts do not fit on a sheet of {sheet[0]:g} × {sheet[1]:g} mm, in rows and {spacing:g} mm apart. "
                 "Give a larger `sheet`, or leave it out."

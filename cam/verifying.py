@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cam.cut_program import cut_program
+from cam.cut_program import chosen_contours, cut_program
 from cam.program import Program, trails
 from cam.stock import Stock
 from cam.toolpaths.materials import Material
@@ -21,7 +21,7 @@ from machines.moves import (
     Block,
     Comment,
 )
-from profiles.checks import at_most
+from profiles.checks import Status, at_most
 from profiles.errors import PitchlineError
 from profiles.plane import at_xy, to_xy
 from profiles.segments import Segments, joined
@@ -82,17 +82,19 @@ def verified_cut(
     width: float,
     offsets: Sequence[float],
     stock: Stock | None,
+    cut: str,
 ) -> Program:
     """For a wire or kerf of that `width`. The `offsets` are the registers', with the finishing cut's last."""
     trace, is_wire = Trace.of(blocks, machine, dict(enumerate(offsets, start=1))), machine.process == "wire"
     if not any(run.cuts for run in trace.runs):
         raise PitchlineError(f"it never cuts, as {machine.name} would run it. Name its machine with --machine.")
     notes, paths = list[str](), joined([run.paths for run in trace.runs if run.cuts])
-    cut = [c for c in (*work.outers, *work.holes) if paths.nearest(c.middle).distance.min() < offsets[0] + _NEAR]
+    holes, outers = chosen_contours(work, cut)
+    reached = [c for c in (*work.outers, *work.holes) if paths.nearest(c.middle).distance.min() < offsets[0] + _NEAR]
     proof = CutProof(
         trace=trace,
         work=work,
-        walls=cut or work.outers,
+        walls=reached or [*outers, *holes],
         stock=stock or _stock(blocks, work, _ASSUMED_FRAME, notes),
         radius=offsets[-1],
         gap=offsets[-1] - width / 2,
@@ -105,9 +107,12 @@ def verified_cut(
     )
     notes += [f"{len(proof.joints)} gaps in the cut are taken as micro-joints."] * bool(proof.joints)
     notes += [f"It cuts a taper of {proof.taper:.3g}°: the drawing holds at the lower face."] * bool(proof.taper)
-    uncut = [contour for contour in (*work.outers, *work.holes) if contour not in proof.walls]
-    problem = f"Nothing cuts the contour through {at_xy(uncut[0].start[0]) if uncut else ''}. Make it some other way."
-    checks = [at_most("contours not cut", len(uncut), 0, problem, "", "warn")]
+    uncut = [contour for contour in (*outers, *holes) if contour not in reached]
+    problem = (
+        f"Nothing cuts the contour through {at_xy(uncut[0].start[0]) if uncut else ''}. If that is meant, give --cut."
+    )
+    status: Status = "fail" if set(uncut) & set(outers) else "warn"
+    checks = [at_most("contours not cut", len(uncut), 0, problem, "", status)]
     return cut_program([], blocks, proof, f"Ø{width:g}", (), checks, notes)
 
 

@@ -48,7 +48,7 @@ class Wire:
     compensation: str = "computed"
     cut: str = "all"
     entry: str = "start-hole"
-    start_holes: Sequence[Sequence[float]] = ()
+    start_holes: Sequence[Sequence[float]] | None = None
     start_hole_diameter: float = 1.0
     tab: float | None = None
     slugless: float = 3.0
@@ -176,7 +176,11 @@ class Wire:
     def _given(self, work: Workpiece, walls: Region, contours: list[Contour]) -> dict[Contour, complex]:
         """Each of the user's start holes, by the contour that it is nearest to."""
         given: dict[Contour, complex] = {}
-        for point in checked_points(self.start_holes, 1) if len(self.start_holes) else ():
+        for point in (
+            checked_points(self.start_holes, 1)
+            if self.start_holes is not None and np.size(np.array(self.start_holes, object))
+            else ()
+        ):
             free = walls.signed_distance(np.array([point]))[0][0]
             contour = [*work.outers, *work.holes][walls.owner[walls.nearest(np.array([point])).segment[0]]]
             if free < self.start_hole_diameter / 2 + _THREADABLE:

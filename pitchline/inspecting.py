@@ -9,10 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cam.formats.measurements import LEAST_POINTS, Hints, Measurement, measurement, read_measurement
+from cam.formats.measurements import Hints, Measurement, measurement, read_measurement
 from cam.formats.measurements.planes import PLANES
 from cam.formats.measurements.point_set import PointSet
-from cam.formats.units import MM_PER_UNIT
 from cam.inspection.alignment import Method
 from cam.inspection.evaluation import Evaluation, Rules
 from cam.inspection.verdict import judge, remarks, verdict
@@ -24,7 +23,7 @@ from pitchline.parts import Part
 from pitchline.summary import Summary, summarise
 from profiles.checks import Check, all_hold, labelled
 from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
-from profiles.plane import Floats, checked_points
+from profiles.plane import Floats
 
 _MOST_PARTS = 500
 _WORST_FIRST = "fail", "undecided", "pass"
@@ -122,16 +121,22 @@ def inspect(
         tolerance=tolerance, zone_centre=zone_centre, uncertainty=uncertainty, method=align, outliers=outliers
     )
     require_range("the number of parts", 1 + len(more), 1, _MOST_PARTS)
-    for name, value, choices in (("unit", units, MM_PER_UNIT), ("plane", plane, PLANES)):
-        if value is not None:
-            require_choice(name, value, choices)
+    if plane is not None:
+        require_choice("plane", plane, PLANES)
     if columns is not None:
+        columns = np.ravel(columns).tolist()
         require_range("the number of columns", len(columns), 2, 3)
         for column in columns:
             require_count("a column", column, 1, 64)
     if probe_radius is not None:
         require_range("the probe radius", probe_radius, 0, 100)
-    hints = Hints(units=units, feature=feature, plane=plane, columns=columns, probe_radius=probe_radius)
+    hints = Hints(
+        units=units,
+        feature=None if feature is None else str(feature),
+        plane=plane,
+        columns=columns,
+        probe_radius=probe_radius,
+    )
     against, inputs = read_nominal(nominal, part, layer, level, units, shared=True)
     if tolerance is None and not against.belt:
         raise PitchlineError("only a timing pulley from a job has default tolerances. Give --tolerance.")
@@ -151,9 +156,11 @@ def inspect(
 def _array(points: ArrayLike, name: str, hints: Hints) -> Measurement:
     if hints.feature or hints.columns:
         raise PitchlineError("an array has no point sets or columns to pick. Leave those arguments out.")
-    if np.shape(points)[1:] == (3,):
-        checked_points(np.asarray(points)[:, 1:], LEAST_POINTS)
-    checked_points(np.asarray(points)[:, :2] if np.shape(points)[1:] == (3,) else points, LEAST_POINTS)
-    xyz = np.asarray(points, float)
+    try:
+        xyz = np.asarray(points, float)
+    except (TypeError, ValueError):
+        xyz = np.zeros(0)
+    if xyz.shape[1:] not in ((2,), (3,)):
+        raise PitchlineError("the points are no table of numbers. Give an array of shape (n, 2) or (n, 3).")
     xyz = np.pad(xyz, ((0, 0), (0, 3 - xyz.shape[1])))
     return measurement(name, [PointSet(name, xyz, np.arange(len(xyz)), "point")], hints, xyz.tobytes())

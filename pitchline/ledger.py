@@ -37,6 +37,10 @@ class Ledger:
             name for name in leaving if self._is_ours(name) and (name not in self._inspected or name in _BUILD_RECORDS)
         ]
         edited = [name for name in leaving if name in (last.get("programs") or ()) and name not in outdated]
+        for name, job in self._jobs.items():  # one whose drawing is replaced has no current program left
+            if name != summary["name"] and _table(job, "sha256").keys() & files.keys() - {REPORT}:
+                edited += [file for file in self._present(job.get("programs") or ()) if file not in files]
+        edited += self._present([REPORT, SUMMARY]) if "inspection" in self._summary else []
         inspected = {name: value for name, value in self._inspected.items() if name in leaving and name not in outdated}
         summary = (
             summary | {"sha256": _checksums(files), "programs": programs} | self._carried(summary["name"], inspected)
@@ -45,9 +49,7 @@ class Ledger:
         for name in outdated:
             _log.warning("note: removed %s, which belonged to the last build", self._folder / name)
         for job in summary.get("other_jobs", ()):
-            _log.warning(
-                "note: %s also holds files of the job %r, which this build left as they were", self._folder, job
-            )
+            _log.warning("note: %s also holds files of the job %r", self._folder, job)
         return summary
 
     def write_inspection(self, summary: Summary, files: dict[str, bytes], inputs: Iterable[Path]) -> Summary:
@@ -75,7 +77,7 @@ class Ledger:
     ) -> None:
         files = files | {SUMMARY: encode(summary)}
         theirs = [name for name in self._present(files) if not self._is_ours(name)]
-        write_files(self._folder, files, inputs, outdated, [*aside, *theirs])
+        write_files(self._folder, files, inputs, outdated, list(dict.fromkeys([*aside, *theirs])))
 
     def _present(self, names: Iterable[str]) -> list[str]:
         """A summary may have been edited, so only what the folder itself lists is trusted."""

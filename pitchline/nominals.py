@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from cam.formats.text import read_bytes
+from cam.formats.units import MM_PER_UNIT
 from cam.inspection.nominal import Nominal
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part
@@ -24,6 +25,8 @@ def read_nominal(
     `units` count only for a drawing that states none; if
     they are `shared` with a file of points, only for a small one.
     """
+    if units is not None:
+        require_choice("unit", units, MM_PER_UNIT)
     kind = "" if isinstance(nominal, Part) else Path(nominal).suffix.lower().replace(".stp", ".step")
     for flag, value, kinds in (
         ("part", part, (".toml", ".step")),
@@ -40,12 +43,7 @@ def read_nominal(
 
         job = design(path)
         with within(path):
-            if not job.parts:
-                raise PitchlineError("it has no toothed part to inspect. Name its belt, or give its teeth.")
-            if part is None and len(job.parts) > 1:
-                raise PitchlineError(f"it has several parts. Say which with --part: {', '.join(job.parts)}.")
-            require_choice("part", name := part or next(iter(job.parts)), job.parts)
-        return _of(job.parts[name]), job.inputs
+            return _of(chosen_part(job.parts, part)), job.inputs
     with within(path):
         if kind == ".step":
             from cam.formats.step_section import read_section
@@ -65,6 +63,15 @@ def read_nominal(
         ):
             loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
         return Nominal.drawing(path.stem, loops.contours, loops.notes), (path,)
+
+
+def chosen_part(parts: dict[str, Part], name: str | None) -> Part:
+    if not parts:
+        raise PitchlineError("the job has no toothed part to inspect. Name its belt, or give its teeth.")
+    if name is None and len(parts) > 1:
+        raise PitchlineError(f"the job has several parts. Say which with --part: {', '.join(parts)}.")
+    require_choice("part", chosen := name or next(iter(parts)), parts)
+    return parts[chosen]
 
 
 def _of(part: Part) -> Nominal:

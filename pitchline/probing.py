@@ -38,7 +38,7 @@ def probe_plan(
         file_name(f"{against.name}.probe.csv"): probe_table(plan, -depth).encode(),
         file_name(f"{against.name}.dmi"): dmis_program(against.name, plan, -depth, probe_radius).encode(),
     }
-    write_files(Path(out), files, inputs)
+    write_files(Path(out), files, inputs, aside=[name for name in files if Path(out, name).is_file()])
     share = 100 * plan.left_out / (plan.left_out + len(plan.points))
     check = at_most(
         "out of reach", share, _MOST_LEFT_OUT, "The ball misses most points. Use a smaller one.", "%", "warn"

@@ -172,6 +172,7 @@ def verify(
     offsets: _Offsets = None,
     start: Annotated[str | None, Option(metavar="X,Y", help="Wire: where 3B code counts from.")] = None,
     kerf: _Kerf = None,
+    cut: Annotated[Literal["all", "holes", "outline"], Option(help="Wire or beam: what it should cut.")] = "all",
     machine: Annotated[
         str | None, Option("--machine", "--from", help="Its dialect and limits; guessed by default.")
     ] = None,
@@ -187,6 +188,7 @@ def verify(
         "machine": machine,
         "material": material,
         "layer": layer,
+        "cut": cut,
         **{name: flag_length(name, text) for name, text in (("wire", wire), ("gap", gap), ("kerf", kerf))},
         **{name: _lengths(name, text) for name, text in (("offsets", offsets), ("start", start))},
         "units": units,

@@ -6,7 +6,10 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from cam.beam_cutting import Beam
+from cam.cut_program import CUTS
 from cam.formats.machine_file import find_machine
 from cam.formats.text import read_bytes, read_text
 from cam.formats.tool_file import read_tools
@@ -106,6 +109,7 @@ def verify(
     offsets: Sequence[float] | None = None,
     start: Sequence[float] | None = None,
     kerf: float | None = None,
+    cut: str = "all",
     machine: AnyPath | None = None,
     material: str = "aluminium",
     stock: str | None = None,
@@ -118,6 +122,11 @@ def verify(
     `tools` are the diameters of T1, T2, …; or of the program's tools in rising order, if it numbers them otherwise.
     A `wire` needs its `gap` or `offsets`, and 3B code the `start` that it counts from. A beam needs its `kerf`.
     """
+    paths, tools = [program] if isinstance(program, str | PathLike) else list(program), np.ravel(tools).tolist()
+    require_range("the number of programs", len(paths), 1, 1000)
+    require_choice("cut", cut, CUTS)
+    if cut != "all" and wire is None and kerf is None:
+        raise PitchlineError("--cut is for a wire or a beam. Remove it.")
     if bool(len(tools)) + bool(tool_file) + (wire is not None) + (kerf is not None) != 1:
         raise PitchlineError("give the tools' diameters with --tools or in a --tool-file, or else --wire or --kerf.")
     if wire is None and not (gap is None and offsets is None and start is None):
@@ -138,7 +147,7 @@ def verify(
         require_choice("stock", stock, KINDS)
         bore = work.bore(anywhere=False)
         blank = Stock.around(work.outside, str(stock), stock_size, middle(bore) if bore else None, 1.0)
-    paths, blocks, notes = [program] if isinstance(program, str | PathLike) else list(program), [], []
+    blocks, notes = [], []
     for path in paths:
         with within(path):
             reading, dialect = read_any(read_text(Path(path)), control or None, units, process, origin)
@@ -152,7 +161,7 @@ def verify(
         if offsets is None:
             proven = verified(blocks, work, listed, find_material(material), dialect, blank)
         else:
-            proven = verified_cut(blocks, work, dialect, wire or kerf or 0.0, offsets, blank)
+            proven = verified_cut(blocks, work, dialect, wire or kerf or 0.0, offsets, blank, cut)
     return summarise(
         Path(paths[0]).stem, proven.checks, program=program_entry(proven, []), notes=[*notes, *proven.notes]
     )
@@ -180,6 +189,17 @@ def _saved(name: str, program: Program, target: Path, inputs: list[Path], more: 
         rf"{re.escape(target.stem)}(\.\d+-T\d+)?({re.escape(target.suffix)}|{re.escape(FAILED_SUFFIX)})"
     )
     older = [file.name for file in target.parent.glob("*") if pattern.fullmatch(file.name) and file.name not in files]
-    failed = [file for file in older if file.endswith(FAILED_SUFFIX)]
-    write_files(target.parent, files | more, inputs, failed, [file for file in older if file not in failed])
+    beside = [file for file in (*files, *more, *older) if file != target.name and (target.parent / file).is_file()]
+    theirs = [file for file in beside if not _looks_ours(target.parent / file)]
+    failed = [file for file in older if file.endswith(FAILED_SUFFIX) and file not in theirs]
+    write_files(target.parent, files | more, inputs, failed, list({*theirs, *older} - set(failed)))
     return summarise(name, program.checks, program=program_entry(program, [*files, *more]), notes=list(program.notes))
+
+
+def _looks_ours(path: Path) -> bool:
+    """Whether it begins as our programs and set-up sheets do."""
+    try:
+        with path.open("rb") as file:
+            return bool(re.search(rb"[(;] ?PART |: set-up sheet</title>", file.read(1000)))
+    except OSError:
+        return False

@@ -8,8 +8,8 @@ from cam.formats.points import write_points
 from cam.inspection.simulation import simulate_points
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
-from profiles.errors import require_range
-from profiles.plane import Floats, to_xy
+from profiles.errors import LONGEST, require_count, require_range
+from profiles.plane import Floats, checked_points, to_xy
 
 
 def simulate_measurement(
@@ -31,6 +31,10 @@ def simulate_measurement(
     require_range("count", count, 3, 5_000_000)
     require_range("the probe radius", probe_radius, 0, 100)
     require_range("noise", noise, 0)
+    for name, value in (("bump", bump), ("turn", turn)):
+        require_range(name, value, -LONGEST)
+    require_count("seed", seed, 0, 2**63)
+    checked_points([shift], 1)
     exact = simulate_points(part.reference, int(count), probe_radius, noise, bump, seed)
     points = to_xy(exact * np.exp(1j * np.radians(turn)) + complex(*shift))
     if path is not None:

@@ -1,6 +1,6 @@
 """One measured part: its deviations, its teeth, their causes, and the verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from cam.formats.measurements import Measurement
 from cam.inspection.alignment import Method
-from cam.inspection.causes import Causes, explain
+from cam.inspection.causes import POWERS, Causes, explain
 from cam.inspection.circle import Circle, fit_circle
 from cam.inspection.nominal import Nominal
 from cam.inspection.placing import OUTLINE, Placing, place
@@ -88,9 +88,11 @@ class Evaluation:
     @cached_property
     def causes(self) -> Causes | None:
         placing = self.placing
-        return explain(
-            self.nominal, self.aligned, placing.reading, self.measured.probe_radius, placing.bore, self.has_datum
-        )
+        radius = self.measured.probe_radius
+        found = explain(self.nominal, self.aligned, placing.reading, radius, placing.bore, self.has_datum)
+        # Waves of even degree change their sign with a half turn, which a symmetric part does not show.
+        odd = np.array([sum(powers) % 2 for powers in POWERS])
+        return replace(found, waves=found.waves * odd) if found and placing.equals > 1 else found
 
     @cached_property
     def teeth(self) -> TeethErrors | None:

@@ -19,7 +19,7 @@ OUTLINE, BORE, HOLE, REMOVED = range(4)
 EDGES = "outline", "bore", "hole", "outlier"
 NO_ERROR_OF_MAKING = 0.15  # mm all round
 
-_ON_EDGE = 0.5  # mm
+ON_EDGE = 0.5  # mm
 _NEAR_HOLE = 3.0  # mm, for a point that is far from the outline
 _SLIPS = {
     25.4: "inches: give --units in",
@@ -121,20 +121,20 @@ def _pose(
 def _edges(nominal: Nominal, points: Vectors, stand_off: float) -> tuple[Indices, Indices | None]:
     """A point that is near no other edge is judged on the outline. With them, each point's segment if all are near."""
     reading = nominal.whole.read(points)
-    owner, astray = nominal.region.owner[reading.segment], np.abs(reading.distance - stand_off) > _ON_EDGE
+    owner, astray = nominal.region.owner[reading.segment], np.abs(reading.distance - stand_off) > ON_EDGE
     near = np.flatnonzero(astray & (owner > 0) & (np.abs(reading.distance - stand_off) < _NEAR_HOLE))
     astray[near] = np.abs(nominal.gauge.read(points[near]).distance) < 2 * np.abs(reading.distance[near]) + 1
     edge = np.where(astray, OUTLINE, np.minimum(owner + (owner > 0) * (nominal.bore is None), HOLE))
     if (inner := astray & _near_axis(nominal, points)).sum() >= 5 and not (edge == BORE).any():
         circle = fit_circle(points[inner])  # a bore of another size than drawn
-        if circle.roundness < _ON_EDGE / 2 and abs(circle.centre - nominal.axis) < _ON_EDGE:
+        if circle.roundness < ON_EDGE / 2 and abs(circle.centre - nominal.axis) < ON_EDGE:
             edge[inner] = BORE
     return edge, None if (astray & (edge == OUTLINE) & (owner > 0)).any() else reading.segment
 
 
 def _near_axis(nominal: Nominal, points: Vectors) -> Mask:
     nearest = np.abs(nominal.gauge.landmarks - nominal.axis).min()
-    return (np.abs(points - nominal.axis) < nearest - _ON_EDGE) & (nominal.outline.area > 0)
+    return (np.abs(points - nominal.axis) < nearest - ON_EDGE) & (nominal.outline.area > 0)
 
 
 def _bore(nominal: Nominal, points: Vectors, probe_radius: float) -> Bore | None:
@@ -143,7 +143,7 @@ def _bore(nominal: Nominal, points: Vectors, probe_radius: float) -> Bore | None
         return None
     drawn, size = nominal.bore, None
     inward = -1 if drawn and drawn.area > 0 else 1
-    if drawn and np.median(np.abs(drawn.signed_distance(points)[0] - probe_radius)) < 2 * _ON_EDGE:
+    if drawn and np.median(np.abs(drawn.signed_distance(points)[0] - probe_radius)) < 2 * ON_EDGE:
         centres = drawn.middle + 1j * drawn.heading / np.where(drawn.curvature, drawn.curvature, 1e-9)
         is_round = np.abs(centres - nominal.axis) < 0.01
         if drawn.length[is_round].sum() < 0.4 * drawn.length.sum():
@@ -153,7 +153,7 @@ def _bore(nominal: Nominal, points: Vectors, probe_radius: float) -> Bore | None
             shift += _shaped_bore(drawn, points - shift, probe_radius, 0j).centre if len(points) > 8 else 0
         points = points[is_round[drawn.nearest(points - shift).segment]]
         radii = np.abs(points - fit_circle(points).centre) if len(points) > 5 else np.zeros(len(points))
-        points = points[np.abs(radii - np.median(radii)) < _ON_EDGE / 2] if len(points) else points
+        points = points[np.abs(radii - np.median(radii)) < ON_EDGE / 2] if len(points) else points
     if len(points) < 3:
         return None
     circle = fit_circle(points)

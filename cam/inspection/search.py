@@ -87,7 +87,12 @@ def search(nominal: Nominal, points: Vectors, probe_radius: float, pivot: comple
             or np.diff(angles, append=angles[0] + 2 * np.pi).max() > 0.5
             or poses.spread.min() > 0.05
         ):
-            turn, shift = _pinned_poses(few, nominal.gauge, hub, probe_radius)
+            radii = np.abs(few)
+            outermost = few[np.abs(radii - np.median(radii)) <= 0.25 * np.median(radii)] if len(few) > 8 else few
+            turn, shift = _pinned_poses(outermost if len(outermost) > 1 else few, nominal.gauge, hub, probe_radius)
+            if nominal.others:  # most of the points may be in the holes
+                more_turn, more_shift = _pinned_poses(few, gauge, hub, probe_radius)
+                turn, shift = np.append(turn, more_turn), np.append(shift, more_shift)
             miss = np.abs(rough(few[:_SCORING_POINTS] * turn[:, None] + shift[:, None])[0])
             likely = np.argsort(miss.clip(max=2).sum(axis=1), kind="stable")[:_PINNED_STARTS]
             poses = _joined(poses, _descend(few, turn[likely], shift[likely], free, rough, 10))
@@ -134,15 +139,11 @@ def _joined(one: _Poses, other: _Poses) -> _Poses:
 
 
 def _pinned_poses(points: Vectors, gauge: Gauge, hub: complex, probe_radius: float) -> tuple[Vectors, Vectors]:
-    """Every turn and shift that lays two of the points on the outline at once.
+    """Every turn and shift that lays two of the points on the gauge's wall at once.
 
     The true pose is among them however few the points are, and however little of the outline they cover.
     """
     wall = (gauge.landmarks + probe_radius * gauge.normals - hub)[:: len(gauge.landmarks) // _PINS + 1]
-    radii = np.abs(points)
-    points = (
-        points[np.abs(radii - np.median(radii)) <= 0.25 * np.median(radii)] if len(points) > 8 else points
-    )  # no bore
     first, apart = points[0], np.abs(points - points[0])
     # Not the farthest point: across the whole part, the circle about the first would only graze the wall.
     second = points[np.abs(apart - 0.6 * apart.max()).argmin()]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.placing import HOLE, NO_ERROR_OF_MAKING, REMOVED
+from cam.inspection.placing import BORE, HOLE, NO_ERROR_OF_MAKING, ON_EDGE, REMOVED
 from cam.inspection.teeth import largest
 from cam.toolpaths.reach import largest_tool
 from profiles.checks import Check, Status, at_least, at_most
@@ -14,6 +14,7 @@ from profiles.plane import place
 _UNDECIDED = "Undecided"
 _WIDEST_GAP = 5.0  # per cent of the outline
 _SHORT_SCAN = 35.0  # per cent unmeasured, with which a shift cannot be told from a size
+_MOST_REMARKS = 6
 _FEWEST = 6  # twice the freedoms of the fit, which could hide any error in fewer
 
 
@@ -41,10 +42,22 @@ def judge(found: Evaluation) -> tuple[Check, ...]:
     return tuple(checks)
 
 
+def origin(found: Evaluation) -> list[str]:
+    """What the file says of itself, kept short."""
+    return [remark[:300] for remark in found.measured.remarks[:_MOST_REMARKS]]
+
+
 def remarks(found: Evaluation) -> list[str]:
     edge, notes = found.placing.edge, list(found.nominal.notes)
     if holes := np.count_nonzero(edge == HOLE):
         notes.append(f"{holes} points lie on other holes. They are listed, but not judged.")
+    if (in_bore := np.flatnonzero(edge == BORE)).size and found.nominal.bore:
+        places = found.placing.alignment.apply(found.measured.points[in_bore])
+        apart = found.nominal.bore.signed_distance(places)[0]
+        if (astray := in_bore[np.abs(apart - np.median(apart)) > ON_EDGE]).size:
+            notes.append(
+                f"{astray.size} points near the bore are not on it, such as {found.measured.name_point(astray[0])}."
+            )
     if (removed := np.flatnonzero(edge == REMOVED)).size:
         listed = ", ".join(map(found.measured.name_point, removed[:20])) + " and more" * (removed.size > 20)
         notes.append(f"{removed.size} outliers were removed: {listed}.")
@@ -138,5 +151,6 @@ def _pulley(found: Evaluation) -> list[Check]:
             )
     worst = int(np.abs(found.deviations).argmax())
     problem = f"The outline deviates by {found.deviations[worst]:+.3f} mm near {place(found.feet[worst])}."
-    checks += [at_most("largest deviation", abs(found.deviations[worst]), limits.deviation, problem)] * decides
-    return [_decided(check, 2 * band * decides) for check in checks]
+    point = _decided(at_most("largest deviation", abs(found.deviations[worst]), limits.deviation, problem), band)
+    # The others are differences of two points.
+    return [*(_decided(check, 2 * band * decides) for check in checks), *[point] * decides]

@@ -11,7 +11,7 @@ from cam.formats.svg import polyline_data
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.placing import EDGES, OUTLINE
 from cam.inspection.teeth import TeethErrors
-from cam.inspection.verdict import remarks
+from cam.inspection.verdict import origin, remarks
 from pitchline.findings import tooth_columns
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
@@ -21,7 +21,6 @@ from pitchline.sharing import Task, shared
 from pitchline.summary import REPORT, Summary
 from profiles.checks import Check
 
-_MOST_REMARKS = 6
 _BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"
 
 
@@ -32,7 +31,7 @@ def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summ
     sections = batch["each"] if batch else [summary["inspection"]]
     for number, ((found, checks), section) in enumerate(zip(parts, sections, strict=True), start=1):
         prefix, drawn = f"part-{number}." * bool(batch), DeviationMap(found)
-        notes = [*(remark[:300] for remark in found.measured.remarks[:_MOST_REMARKS]), *remarks(found)]
+        notes = [*origin(found), *remarks(found)]
         tasks.append(Task(f"{prefix}report.pdf", partial(inspection_pdf, drawn, section, checks, notes)))
         tasks.append(Task(f"{prefix}deviations.csv", partial(_points, found)))
         tasks += [Task(f"{prefix}teeth.csv", partial(_teeth, found.teeth))] if found.teeth else []

@@ -12,11 +12,13 @@ import numpy as np
 import pitchline
 from cam.formats.lengths import parse_length
 from cam.formats.svg import path_data
+from cam.inspection.verdict import origin
 from cam.program import Program
 from pitchline.building import built
 from pitchline.jobs.loading import opened
 from pitchline.jobs.operations import read_operations
 from pitchline.jobs.sketching import sketch
+from pitchline.nominals import chosen_part
 from pitchline.outputs import file_name
 from pitchline.programs import drawing_program
 from pitchline.reports.deviation_map import DeviationMap
@@ -25,7 +27,7 @@ from pitchline.reports.pictures import chain
 from pitchline.workbench.editing import edited
 from pitchline.workbench.handles import as_points, drawing_handles, law_handles
 from pitchline.workbench.scene import Json, pitch_path, points, scene, shown_checks
-from profiles.errors import PitchlineError, require_choice
+from profiles.errors import PitchlineError
 
 Tell = Callable[[str], None]
 
@@ -102,10 +104,7 @@ def _program(stem: str, program: Program) -> Json:
 
 def _part(request: Json) -> pitchline.Part:
     parts = pitchline.design(request["job"], text=request["text"]).parts
-    if not parts:
-        raise PitchlineError("this design has no toothed part to inspect. Name its belt, or give its teeth.")
-    require_choice("part", name := request.get("part") or next(iter(parts)), parts)
-    return parts[name]
+    return chosen_part(parts, request.get("part") or next(iter(parts), None))
 
 
 def _length(request: Json, key: str) -> float | None:
@@ -142,7 +141,7 @@ def _inspect(request: Json, out: Path, tell: Tell) -> Json:
         "headline": VERDICTS[inspection.verdict],
         "tables": fact_tables(summary["inspection"]),
         "checks": shown_checks(inspection.checks),
-        "notes": [*(remark[:300] for remark in found.measured.remarks[:6]), *summary["notes"]],
+        "notes": [*origin(found), *summary["notes"]],
         "outline": "".join(path_data(edge) + "Z" for edge in (found.nominal.drawn, *found.nominal.others)),
         "feet": points(found.feet[drawn.shown], 4),
         "normals": points(found.placing.reading.normal[drawn.shown]),

@@ -150,3 +150,13 @@ def test_the_manuals_operations_build(job):
     examples = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "cutting.md").read_text(encoding="utf-8"), re.DOTALL)
     job.write_text(job.read_text().split("[[operation]]")[0] + "".join(examples))
     assert len(examples) == 2 and pitchline.build(job, job.parent / "out", formats=["svg"])["passed"]
+
+
+def test_a_program_that_leaves_the_outline_uncut_fails_unless_that_is_meant(tmp_path):
+    gear().save(tmp_path / "gear.dxf")
+    (tmp_path / "p.nc").write_text(Beam(kerf=0.2, cut="holes").program(gear()).text)
+    verdicts = [
+        pitchline.verify(tmp_path / "p.nc", tmp_path / "gear.dxf", depth=3, kerf=0.2, cut=cut)["passed"]
+        for cut in ("all", "holes")
+    ]
+    assert verdicts == [False, True]

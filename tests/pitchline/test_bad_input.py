@@ -3,8 +3,10 @@
 import re
 import shutil
 
+import numpy as np
 import pytest
 
+import pitchline
 from tests.support import contents, edit
 
 POINTS = 'curve = { shape = "points", file = "spline-pulley.csv", on = "rim" }'
@@ -94,3 +96,21 @@ def test_a_bad_command_is_refused_and_writes_nothing(run, job, monkeypatch, comm
     before = contents(job.parent)
     assert_refused(run(*command.split()), message)
     assert contents(job.parent) == before
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda part: pitchline.verify([], "p.dxf", depth=1, tools=2),
+        lambda part: pitchline.inspect(part, [[1, 2], [3]], tolerance=1),
+        lambda part: pitchline.inspect(part, "p.csv", tolerance=1, columns=3),
+        lambda part: pitchline.probe_plan(part, "out", probe_radius=1, depth=1, units="cm"),
+        lambda part: pitchline.simulate_measurement(part, seed=-1),
+        lambda part: pitchline.simulate_measurement(part, bump=float("nan")),
+        lambda part: pitchline.Wire(wire=0.2, gap=0.02, start_holes=[[1, 2], [3]]).program(part),
+        lambda part: pitchline.Beam(kerf=0.2, spacing=2, sheet=np.array([9, 9])).program(part),
+    ],
+)
+def test_a_bad_argument_is_refused(sample_part, call):
+    with pytest.raises(pitchline.PitchlineError):
+        call(sample_part)

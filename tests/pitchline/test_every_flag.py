@@ -83,6 +83,7 @@ CASES = [
     (f"{VERIFY} wire.3b --wire 0.2 --gap 0.02 --start 0,0", "--wire 0.21|--gap 0.03|--start 0.1,0"),
     (f"{VERIFY} wire.3b --wire 0.2 --offsets 0.12 --start 0,0", "--offsets 0.13"),
     ("verify laser.nc --against small.dxf --depth 1 --kerf 0.2", "--kerf 0.3|--json"),
+    (f"{VERIFY} bore.nc --kerf 0.2", "--cut holes"),
     (
         f"{INSPECT} points.csv",
         "--out o/p|--tolerance 0.06|--zone-centre 0.01|--uncertainty 0.001|--probe-radius 0.01|--align "
@@ -122,6 +123,7 @@ def folder(tmp_path_factory):
         "chords.nc": f"G0 X9 Y0 Z1\n{chords}M30\n",
         "mill.nc": pitchline.Mill(tools=[0.8], stock="near-net", stock_size=0.5).program(part).text,
         "wire.3b": pitchline.Wire(wire=0.2, gap=0.02, machine="3b").program(part).text,
+        "bore.nc": pitchline.Beam(kerf=0.2, cut="holes").program(part).text,
         "laser.nc": pitchline.Beam(kerf=0.2).program(part).text,
     }.items():
         (folder / name).write_text(text)

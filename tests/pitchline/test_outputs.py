@@ -119,3 +119,25 @@ def test_any_name_gives_files_that_load(job, tmp_path, name, stem):
     assert cadquery.importers.importStep(str(tmp_path / "out" / f"{stem}.step")).val().isValid()
     assert len(dxf_outline(tmp_path / "out" / f"{stem}.dxf")[0]) > 24
     assert interpret((tmp_path / "out" / f"{stem}.mill.ngc").read_text(encoding="ascii"), tmp_path)
+
+
+def test_files_beside_a_program_and_an_edited_plan_are_kept(tmp_path):
+    part = pitchline.pulley(belt="XL", teeth=12, width=1, name="p")
+    part.save(tmp_path / "p.dxf")
+    for name in ("a.failed.txt", "a.setup.html", "p.dmi"):
+        (tmp_path / name).write_text("mine")
+    for kerf in (0.2, 0.3):
+        pitchline.gcode(tmp_path / "p.dxf", pitchline.Beam(kerf=kerf), tmp_path / "a.nc", depth=1)
+        pitchline.probe_plan(part, tmp_path, probe_radius=0.3, depth=0.5)
+    assert [path.read_text() for path in tmp_path.glob("*.bak")] == ["mine"] * 3
+
+
+def test_a_job_that_replaces_anothers_drawings_sets_its_programs_aside(tmp_path):
+    for name, teeth, cut in (
+        ("a", 18, '[[operation]]\nname = "cut"\nmachine = "grbl-laser"\nkerf = 0.2'),
+        ("b", 22, ""),
+    ):
+        gears = f'[gears]\ncurve = {{ shape = "circle" }}\nteeth = {teeth}\nmodule = 2\n[body]\nwidth = 2\n'
+        (tmp_path / "job.toml").write_text(f'format = 1\nname = "{name}"\n{gears}{cut}')
+        pitchline.build(tmp_path / "job.toml", tmp_path / "out", formats=["svg"])
+    assert not list(tmp_path.glob("out/*.nc")) and len(list(tmp_path.glob("out/*.nc.bak"))) == 2

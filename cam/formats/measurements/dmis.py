@@ -39,7 +39,10 @@ def read_dmis(text: str) -> list[PointSet]:
             if not (kind or fields[0] in ("POINT", "EDGEPT")):
                 others += 1
                 continue
-            raw[name], values = kind == "RAWDAT" or not compensating, [field for field in fields if not field.isalpha()]
+            is_raw = kind == "RAWDAT" or not compensating
+            if raw.setdefault(name, is_raw) != is_raw:
+                raise PitchlineError(f"line {line}: the points differ in their compensation. Export them compensated.")
+            values = [field for field in fields if not field.isalpha()]
             sets.setdefault(name, [])
             if values:
                 x, y, z = point(values, line)

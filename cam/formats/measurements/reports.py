@@ -8,7 +8,7 @@ from cam.formats.table import is_number
 from profiles.errors import PitchlineError
 
 _GEOPAK_ORDER = {"XY": (0, 1, 2), "YZ": (2, 0, 1), "ZX": (1, 2, 0)}
-_BLOCK = re.compile(r"DIM\s+\S+\s*=(?P<what>.*)|(?:POINT|CIRCLE|PLANE|LINE|CYLINDER)\s*:.*")
+_BLOCK = re.compile(r"DIM\s+\S+\s*=(?P<what>.*)|[A-Z][A-Z -]*:.*")
 _AXIS = re.compile(r"([XYZ])(?:-AXIS)?\s+(.*)")
 
 
@@ -18,12 +18,12 @@ def _lines(text: str) -> list[tuple[int, str]]:
 
 def read_geopak(text: str) -> list[PointSet]:
     sets: dict[str, list[tuple[int, list[float]]]] = {}
-    name, order, unit = "contour", _GEOPAK_ORDER["XY"], 1.0
+    name, order, unit = "contour", _GEOPAK_ORDER["XY"], None
     for line, row in _lines(text):
         tag, _, rest = row.partition(":")
         if tag in ("#03", "#12"):
             values = point(rest.replace(";", " ").split(), line)
-            sets.setdefault(name, []).append((line, [unit * values[k] for k in order]))
+            sets.setdefault(name, []).append((line, [(unit or 1) * values[k] for k in order]))
         elif tag == "#02":
             name = rest.strip() or name
         elif tag == "#04" and rest.strip()[:2].upper() in _GEOPAK_ORDER:
@@ -32,7 +32,7 @@ def read_geopak(text: str) -> list[PointSet]:
             unit = 25.4 if "IN" in rest.upper() else 1.0
         elif tag == "#04" or not re.fullmatch(r"#\d\d", tag):
             raise PitchlineError(f"line {line} has no tag that GEOPAK writes. Correct or remove it.")
-    return [from_rows(name, rows, 1.0) for name, rows in sets.items()]
+    return [from_rows(name, rows, unit and 1.0) for name, rows in sets.items()]
 
 
 def read_pc_dmis_points(text: str) -> list[PointSet]:
@@ -57,7 +57,7 @@ def read_report(text: str) -> list[PointSet]:
     for line, row in _lines(text.upper()):
         fields = row.split()
         if found := _BLOCK.fullmatch(row):
-            blocks.append((line, "POINT" in row, {}))
+            blocks.append((line, bool(re.match(r"POINT\s*:|DIM.*\bPOINT\b", row)), {}))
             if named := re.search(r"UNITS\s*=\s*(\w+)", found["what"] or ""):
                 unit, stated = 25.4 if named[1].startswith("IN") else 1.0, True
         elif fields[0] == "AX":
@@ -68,6 +68,8 @@ def read_report(text: str) -> list[PointSet]:
         elif (found := _AXIS.fullmatch(row)) and blocks and is_number((values := found[2].split())[0]):
             if column and len([value for value in values if is_number(value)]) < width:
                 raise PitchlineError(f"line {line} has fewer values than its heading. Report every column.")
+            if found[1] in blocks[-1][2] and blocks[-1][1]:
+                raise PitchlineError(f"line {line} gives one point a second {found[1]}. Correct or remove it.")
             blocks[-1][2][found[1]] = unit * number(values[column], line)
     points = [(line, axes) for line, is_point, axes in blocks if is_point]
     for line, axes in points:
@@ -75,7 +77,7 @@ def read_report(text: str) -> list[PointSet]:
             raise PitchlineError(f"line {line}: this point lacks an axis. Report the same axes for every point.")
     rows = [(line, [axes.get(axis, 0.0) for axis in "XYZ"]) for line, axes in points]
     made = from_rows("points", rows, 1.0 if stated else None)
-    others = len(blocks) - len(points)
+    others = sum(bool(axes) and not is_point for _, is_point, axes in blocks)
     return [replace(made, remarks=[f"{others} features that are no points were passed over."] * bool(others))] * bool(
         rows
     )

@@ -85,7 +85,8 @@ FORMS = {
         "DIM LOC{k}= LOCATION OF POINT PNT{k}  UNITS=MM\nAX NOMINAL +TOL MEAS\nX {nx} 0.1 {x}\nY {ny} 0.1 {y}\nT "
         "0 0.1 0\n"
     ),
-    "MODUS": each("Point:PNT{k}\nX-axis {x} {nx} -0.025\nY-axis {y} {ny} -0.025\n"),
+    "MODUS": each("Point:PNT{k}\nX-axis {x} {nx} -0.025\nY-axis {y} {ny} -0.025\n")
+    + "Sphere:S1\nX-axis 77 77\nY-axis 88 88\n",
     "GEOPAK": "#00:remark\n#04:YZ(X)\n#05:Cls\n#06:Inch\n" + each("#12: {x} {y} -5.0 0 1 0\n", 25.4),
     "DMIS points": "UNITS/INCH,ANGDEC\n$$ remark\n"
     + each("F(P{k})=FEAT/POINT,CART,9,9,9,0,0,1\nFA(P{k}) = FEAT/POINT,CART,{x},$\n{y},-5,0,0,0\n", 25.4),

@@ -200,3 +200,13 @@ def test_an_even_offset_gives_a_segment_no_pitch_or_form_error():
         "teeth"
     ]
     assert max(teeth["form"], teeth["single_pitch"]) < 0.001 and None not in teeth["each"]["width"]
+
+
+def test_a_symmetric_part_gets_the_same_correction_either_way_round():
+    part = pitchline.pulley(belt="HTD-5M", teeth=30, width=5, curve=pitchline.Ellipse(aspect=0.85))
+    points = surface(part, 10)[0]
+    warped = points + 0.03 * (points.conj() / 25) ** 2 + 0.0004 * points.real
+    one, other = (
+        pitchline.inspect(part, xy(side * warped), tolerance=0.05).summary["correction"]["error"] for side in (1, -1)
+    )
+    assert one == pytest.approx(other, abs=1e-5) and one[1] == pytest.approx(0.0004, abs=5e-5)
