@@ -63,11 +63,12 @@ class Program:
 
     @property
     def suffix(self) -> str:
-        return self.machine.suffix
+        """One that failed never gets a suffix that a machine would load."""
+        return self.machine.suffix if self.passed else FAILED_SUFFIX
 
     def named(self, stem: str, suffix: str | None = None) -> dict[str, bytes]:
-        """Its files. One that failed never gets a suffix that a machine would load."""
-        ending = (self.suffix if suffix is None else suffix) if self.passed else FAILED_SUFFIX
+        """Its files, with another `suffix` only if it has passed."""
+        ending = suffix if suffix is not None and self.passed else self.suffix
         return {stem + tag + ending: text.encode() for tag, text in self.files.items()}
 
     def __repr__(self) -> str:

@@ -53,6 +53,8 @@ class BodyFlags:
 
     def arguments(self, default_name: str) -> dict[str, Any]:
         """Those that `pitchline.pulley` and its kin have in common."""
+        from cam.formats.text import readable
+
         sizes = "flat hub_diameter hub_length bolt_circle bolt_hole lightening_diameter flange_height flange_thickness"
         plain = "bore_shape keyway key_angle set_screws screw bolts lightening balance material density"
         features = pitchline.Features(
@@ -60,7 +62,11 @@ class BodyFlags:
             **{name: self.mm(name, getattr(self, name)) for name in sizes.split()},
             **{name: getattr(self, name) for name in plain.split()},
         )
-        return {"bore": self.mm("bore", self.bore) or 0.0, "features": features, "name": self.out.stem or default_name}
+        return {
+            "bore": self.mm("bore", self.bore) or 0.0,
+            "features": features,
+            "name": readable(self.out.stem) or default_name,
+        }
 
 
 def flag_length(name: str, text: str | None, units: str = "mm") -> Any:

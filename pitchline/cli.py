@@ -2,9 +2,9 @@
 
 import atexit
 import gc
-import io
 import logging
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated, Any, Literal, NoReturn
@@ -15,9 +15,9 @@ from typer import Argument, Option
 import pitchline
 from pitchline import inspection_commands, program_commands
 from pitchline.body_flags import BodyFlags, flag_length, length, with_flags
-from pitchline.terminal import AsJson, OutFolder, finish, show, show_json, show_table, tell
+from pitchline.terminal import AsJson, OutFolder, finish, prepare_console, show, show_json, show_table, tell
 
-REFUSED, OWN_FAULT = 2, 70
+REFUSED, OWN_FAULT, INTERRUPTED = 2, 70, 130
 
 app = typer.Typer(
     help="CAD/CAM for timing pulleys, belt drives and gears, round or not. Lengths are in mm, or as in 1/4in.",
@@ -221,9 +221,10 @@ def main() -> None:
     # Searching the libraries' objects for garbage, while they load and again at the end, takes a fifth of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # not every console has µ and °
+    prepare_console()
+    for name in ("SIGTERM", "SIGHUP"):  # these too must undo a write that is under way
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     logging.getLogger().addHandler(logging.NullHandler())  # libraries' own remarks are no use to the user
     logging.getLogger("pitchline").addHandler(logging.StreamHandler())
     try:
@@ -231,11 +232,18 @@ def main() -> None:
     except pitchline.PitchlineError as error:
         tell(f"error: {error}")
         sys.exit(REFUSED)
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            tell("interrupted: no file was left half written.")
+        raise
     except MemoryError:
         tell("error: there is not enough memory for this input. Use a smaller one.")
         sys.exit(REFUSED)
     except Exception as error:
         if os.environ.get("PITCHLINE_DEBUG"):
             raise
-        tell(f"error: a fault in pitchline itself: {error!r}. Set PITCHLINE_DEBUG=1 to see where, and report it.")
+        tell(
+            f"error: a fault in pitchline itself: {repr(error)[:300]}. Set PITCHLINE_DEBUG=1 to see where, and "
+            "report it."
+        )
         sys.exit(OWN_FAULT)

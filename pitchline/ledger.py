@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -80,11 +81,9 @@ class Ledger:
         write_files(self._folder, files, inputs, outdated, list(dict.fromkeys([*aside, *theirs])))
 
     def _present(self, names: Iterable[str]) -> list[str]:
-        """A summary may have been edited, so only what the folder itself lists is trusted."""
-        try:
-            return sorted({path.name for path in self._folder.iterdir() if path.is_file()} & set(names))
-        except (OSError, ValueError):
-            return []
+        """A summary may have been edited, so a name that leads elsewhere is not trusted."""
+        plain = (name for name in names if isinstance(name, str) and Path(name).name == name)
+        return sorted(name for name in plain if os.path.isfile(self._folder / name))  # noqa: PTH113 (never raises)
 
     def _is_ours(self, name: str) -> bool:
         if name == SUMMARY:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.formats.text import read_bytes
+from cam.formats.text import read_bytes, readable
 from cam.formats.units import MM_PER_UNIT
 from cam.inspection.nominal import Nominal
 from pitchline.outputs import AnyPath
@@ -49,7 +49,7 @@ def read_nominal(
             from cam.formats.step_section import read_section
 
             contours, remark = read_section(read_bytes(path), part, level)
-            return Nominal.drawing(path.stem, contours, [remark]), (path,)
+            return Nominal.drawing(readable(path.stem), contours, [remark]), (path,)
         if kind != ".dxf":
             raise PitchlineError("this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.")
         from cam.formats.dxf_loops import read_loops
@@ -62,7 +62,7 @@ def read_nominal(
             and not (shared and np.ptp(loops.contours[0].polyline(0.1).real) > _LARGEST_IN_INCHES)
         ):
             loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
-        return Nominal.drawing(path.stem, loops.contours, loops.notes), (path,)
+        return Nominal.drawing(readable(path.stem), loops.contours, loops.notes), (path,)
 
 
 def chosen_part(parts: dict[str, Part], name: str | None) -> Part:

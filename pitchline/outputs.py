@@ -45,6 +45,8 @@ def write_files(
 
     Those to set `aside` are renamed, unless they would be replaced by the same bytes.
     """
+    if folder.parts[:1] == ("~",):
+        raise PitchlineError(f"{folder}: only a shell expands ~. Give the whole path, as with Path.home().")
     try:
         inputs = [source for source in inputs if source.exists()]
         for target in (folder / name for name in (*files, *outdated, *aside)):
@@ -63,11 +65,12 @@ def write_files(
             going = (name for name in dict.fromkeys((*files, *outdated, *kept)) if (folder / name).exists())
             leaving = [(folder / name, kept.get(name, old / name)) for name in going]
             _move_all([*leaving, *((new / name, folder / name) for name in files)])
-    except (OSError, UnicodeError) as error:
-        cause = getattr(error, "strerror", "this system's file names cannot hold the part's name")
+    except OSError as error:
         raise PitchlineError(
-            f"{folder}: cannot write there: {cause}. No file was changed. Free it, or write elsewhere."
+            f"{folder}: cannot write there: {error.strerror}. No file was changed. Free it, or write elsewhere."
         ) from None
+    except UnicodeError:
+        raise PitchlineError("this locale's file names cannot hold that name. Use UTF-8, or an ASCII name.") from None
     for name, path in kept.items():
         logging.getLogger(__name__).warning("note: the earlier %s is kept as %s", folder / name, path.name)
 

@@ -11,7 +11,7 @@ import numpy as np
 from cam.beam_cutting import Beam
 from cam.cut_program import CUTS
 from cam.formats.machine_file import find_machine
-from cam.formats.text import read_bytes, read_text
+from cam.formats.text import read_bytes, read_text, readable
 from cam.formats.tool_file import read_tools
 from cam.formats.units import MM_PER_UNIT
 from cam.milling import Mill
@@ -179,7 +179,7 @@ def _workpiece(drawing: AnyPath, depth: float, layer: str | None, units: str | N
     _require_units(units)
     with within(drawing):
         loops = read_loops(read_bytes(Path(drawing)), layer, units)
-        return Workpiece.nested(Path(drawing).stem, loops.contours, depth, loops.notes)
+        return Workpiece.nested(readable(Path(drawing).stem), loops.contours, depth, loops.notes)
 
 
 def _saved(name: str, program: Program, target: Path, inputs: list[Path], more: dict[str, bytes]) -> Summary:

@@ -1,5 +1,7 @@
 """What the command line prints: results on standard output, and everything else on standard error."""
 
+import codecs
+import io
 import json
 import sys
 from collections.abc import Iterable, Sequence
@@ -17,7 +19,21 @@ CHECK_FAILED = 1
 AsJson = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else, on standard output.")]
 OutFolder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder to write into.")]
 
+_IN_ASCII = {"µ": "u", "°": " deg", "Ø": "D", "×": "x", "±": "+-", "−": "-", "…": "...", "³": "3", "²": "2", "·": "."}
 _COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
+
+
+def prepare_console() -> None:
+    """Not every console has µ and °."""
+
+    def spelled(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return "".join(_IN_ASCII.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
+
+    codecs.register_error("spelled", spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spelled")
 
 
 def tell(message: str) -> None:

@@ -32,6 +32,11 @@ def confined(folder: Path) -> Iterator[None]:
         _folder.reset(token)
 
 
+def readable(file_name: str) -> str:
+    """A file's name as text, even if the locale could not decode it."""
+    return file_name.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         if (folder := _folder.get()) and not path.resolve().is_relative_to(folder):

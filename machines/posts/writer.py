@@ -36,6 +36,7 @@ _CHORD_ERROR = 0.0005  # mm, for a helix or an upright arc written as lines
 _CORNER_TOLERANCE = 0.002  # mm
 # Comments that LinuxCNC or Mach act on, even without the comma that is never written.
 _ACTIVE = "MSG", "DEBUG", "PRINT", "LOG", "PROBE", "AXIS", "PY", "ABORT", "RPY"
+_UNSPLIT = str.maketrans({"Ł": "L", "Ø": "O", "Đ": "D", "Æ": "AE", "Œ": "OE"})  # Unicode takes no accent off these
 
 Blank = tuple[Position, Position]  # opposite corners of the stock
 
@@ -56,7 +57,7 @@ class Untranslatable(ValueError):
 
 def plain(text: str) -> str:
     """Capitals, digits and a few signs: brackets would end a comment, and others are live commands to some controls."""
-    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().upper()
+    letters = unicodedata.normalize("NFKD", text.upper().translate(_UNSPLIT)).encode("ascii", "ignore").decode().upper()
     words = " ".join(re.sub(r"[^A-Z0-9.=_-]", " ", letters).split())
     return ("NOTE " + words if words.startswith(_ACTIVE) else words)[:_LONGEST_COMMENT].strip()
 

@@ -4,8 +4,8 @@ import mimetypes
 import socket
 import threading
 import webbrowser
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Awaitable, Callable
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -39,16 +39,19 @@ Task = Literal["sketch", "design", "make", "cut", "simulate", "inspect"]
 
 def serve(folder: AnyPath = ".", *, port: int | None = None, open_browser: bool = True) -> None:
     """Run the workbench on `folder` until it is interrupted. With a `port` of 0, any free one is taken."""
-    with _listening(port) as listener:
-        port = listener.getsockname()[1]
-        url = f"http://{_ADDRESS}:{port}/"
-        app = _application(Folder(Path(folder)), port)
+    with _listening(port) as listener, ExitStack() as stack, suppress(KeyboardInterrupt):
+        place, port = stack.enter_context(closing(Folder(Path(folder)))), listener.getsockname()[1]
+        lanes = {
+            name: stack.enter_context(closing(Lane(place.root, place.scratch)))
+            for name in dict.fromkeys(_LANES.values())
+        }
+        app, url = _application(place, lanes, port), f"http://{_ADDRESS}:{port}/"
         print(f"The workbench is at {url} (Ctrl+C stops it)", flush=True)  # noqa: T201
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-        config = uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=1, ws="none")
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+        uvicorn.Server(uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=1, ws="none")).run(
+            [listener]
+        )
 
 
 def _listening(port: int | None) -> socket.socket:
@@ -60,18 +63,8 @@ def _listening(port: int | None) -> socket.socket:
     raise PitchlineError(f"port {port or _USUAL_PORT} is in use or not allowed. Give another with --port.")
 
 
-def _application(folder: Folder, port: int) -> FastAPI:
-    lanes = {name: Lane(folder.root, folder.scratch) for name in dict.fromkeys(_LANES.values())}
-    results: dict[str, Json] = {}
-
-    @asynccontextmanager
-    async def running(_: FastAPI) -> AsyncIterator[None]:
-        yield
-        for lane in lanes.values():
-            lane.close()
-        folder.close()
-
-    app = FastAPI(lifespan=running, openapi_url=None)
+def _application(folder: Folder, lanes: dict[str, Lane], port: int) -> FastAPI:
+    app, results = FastAPI(openapi_url=None), dict[str, Json]()
 
     @app.middleware("http")
     async def guard(request: Request, onward: Callable[[Request], Awaitable[Response]]) -> Response:
@@ -148,7 +141,8 @@ def _application(folder: Folder, port: int) -> FastAPI:
             )
         return PlainTextResponse("That file is gone. Make it again.", 404)
 
-    mimetypes.add_type("text/javascript", ".js")  # Windows may have registered another
+    for suffix, kind in ((".js", "text/javascript"), (".css", "text/css"), (".svg", "image/svg+xml")):
+        mimetypes.add_type(kind, suffix)  # Windows may have registered another
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app
 

@@ -109,7 +109,7 @@ def test_too_large_a_tool_fails_with_the_material_left_and_the_tool_that_fits(sa
     left = check_named(program, "material left")
     # Two circles in a corner of 110° stand (R − r)·(1/sin 55° − 1) apart.
     assert left.value == pytest.approx((1.5 - 1.19) * (1 / np.sin(np.radians(55)) - 1), abs=0.001)
-    assert not program.passed and check_named(program, "gouge").status == "pass"
+    assert program.suffix == ".failed.txt" and check_named(program, "gouge").status == "pass"
     assert "0.068 mm is left" in left.message and "largest tool that fits is 2.38 mm" in left.message
     assert Mill(tools=[6, 2.38]).program(thin(sample_part)).passed
 

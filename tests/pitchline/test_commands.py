@@ -135,3 +135,14 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         print(*(package.__file__ for package in (cam, machines, pitchline, profiles)), sep="\\n")"""
     done = python("-c", script, cwd=tmp_path, PYTHONPATH=str(tmp_path / "site"))
     assert [line.startswith(str(tmp_path)) for line in done.stdout.splitlines()] == [True] * 4
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there can the locale be plain ASCII")
+def test_an_ascii_locale_takes_a_polish_file_name_and_spells_out_the_units(tmp_path):
+    (tmp_path / "cam.py").touch()
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "cwd": tmp_path}
+    assert (
+        " um" in python("-m", "pitchline", *["pulley", "--belt", "L", "--teeth", "12", "--width", "2", "-o", "koło.dxf"], **plain).stdout
+    )
+    python("-m", "pitchline", *["gcode", "koło.dxf", "--machine", "grbl-laser", "--kerf", "0.2", "--depth", "2", "-o", "koło.nc"], **plain)
+    assert "(PART KOLO)" in (tmp_path / "koło.nc").read_text()

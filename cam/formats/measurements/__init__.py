@@ -15,7 +15,7 @@ from cam.formats.measurements.qif import read_qif
 from cam.formats.measurements.reports import read_geopak, read_pc_dmis_points, read_report
 from cam.formats.measurements.tables import read_delimited, read_spreadsheet
 from cam.formats.measurements.vdafs import read_vdafs
-from cam.formats.text import decoded, read_bytes
+from cam.formats.text import decoded, read_bytes, readable
 from cam.formats.units import MM_PER_UNIT
 from profiles.errors import PitchlineError, require_range, suggest
 from profiles.plane import FARTHEST, Floats, Indices, Vectors
@@ -64,7 +64,7 @@ class Hints:
 
 def read_measurement(path: Path, hints: Hints) -> Measurement:
     data = read_bytes(path)
-    return measurement(path.name, _chosen(_point_sets(data, hints), hints.feature), hints, data)
+    return measurement(readable(path.name), _chosen(_point_sets(data, hints), hints.feature), hints, data)
 
 
 def measurement(name: str, sets: Sequence[PointSet], hints: Hints, data: bytes) -> Measurement:
