@@ -142,7 +142,15 @@ def test_an_ascii_locale_takes_a_polish_file_name_and_spells_out_the_units(tmp_p
     (tmp_path / "cam.py").touch()
     plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "cwd": tmp_path}
     assert (
-        " um" in python("-m", "pitchline", *["pulley", "--belt", "L", "--teeth", "12", "--width", "2", "-o", "koło.dxf"], **plain).stdout
+        " um"
+        in python(
+            "-m", "pitchline", *["pulley", "--belt", "L", "--teeth", "12", "--width", "2", "-o", "koło.dxf"], **plain
+        ).stdout
     )
-    python("-m", "pitchline", *["gcode", "koło.dxf", "--machine", "grbl-laser", "--kerf", "0.2", "--depth", "2", "-o", "koło.nc"], **plain)
+    python(
+        "-m",
+        "pitchline",
+        *["gcode", "koło.dxf", "--machine", "grbl-laser", "--kerf", "0.2", "--depth", "2", "-o", "koło.nc"],
+        **plain,
+    )
     assert "(PART KOLO)" in (tmp_path / "koło.nc").read_text()
