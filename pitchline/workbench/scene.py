@@ -11,6 +11,7 @@ from pitchline.drives import Drive
 from pitchline.figures import quantity
 from pitchline.gears import GearPair
 from pitchline.jobs.loading import Design
+from pitchline.jobs.sketching import traced
 from pitchline.parts import Part
 from pitchline.reports.animation import animation
 from pitchline.reports.facts import Figures, body_facts, tooth_facts
@@ -45,10 +46,6 @@ def scene(design: Design) -> Json:
     }
 
 
-def pitch_path(curve: PitchCurve) -> str:
-    return polyline_data(curve.spline.derivative(curve.spline.subdivided(540))) + "Z"
-
-
 def located(message: str) -> Json:
     """The place and the driver angle that a check or a refusal names."""
     place, angle = _PLACE.search(message), _ANGLE.search(message)
@@ -75,7 +72,12 @@ def points(values: Vectors, decimals: int = 3) -> list[list[float]]:
 
 def _wheel(name: str, centre: tuple[float, float], curve: PitchCurve, part: Part | None) -> Json:
     rim = part.outer.polyline(0.1) if part else curve.spline.derivative(curve.spline.subdivided(90))
-    wheel = {"name": name, "centre": centre, "pitch": pitch_path(curve), "reach": float(np.abs(rim).max())}
+    wheel = {
+        "name": name,
+        "centre": centre,
+        "pitch": polyline_data(traced(curve)) + "Z",
+        "reach": float(np.abs(rim).max()),
+    }
     if part is None:
         return wheel | {"outline": None, "slabs": [], "teeth": []}
     inner = [edge for edge in (part.contour, *part.other_edges) if edge is not part.outer and edge.area < 0]

@@ -59,7 +59,9 @@ def _listening(port: int | None) -> socket.socket:
         require_count("port", port, 0, 65_535)
     for number in range(_USUAL_PORT, _USUAL_PORT + 20) if port is None else [port]:
         with suppress(OSError):
-            return socket.create_server((_ADDRESS, number))
+            listener = socket.create_server((_ADDRESS, number))
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms for an ACK
+            return listener
     raise PitchlineError(f"port {port or _USUAL_PORT} is in use or not allowed. Give another with --port.")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import pitchline
 from cam.formats.lengths import parse_length
-from cam.formats.svg import path_data
+from cam.formats.svg import path_data, polyline_data
 from cam.inspection.verdict import origin
 from cam.program import Program
 from pitchline.building import built
@@ -26,7 +26,7 @@ from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pictures import chain
 from pitchline.workbench.editing import edited
 from pitchline.workbench.handles import as_points, drawing_handles, law_handles
-from pitchline.workbench.scene import Json, pitch_path, points, scene, shown_checks
+from pitchline.workbench.scene import Json, points, scene, shown_checks
 from profiles.errors import PitchlineError
 
 Tell = Callable[[str], None]
@@ -36,7 +36,11 @@ _TRAIL = 0.02  # mm
 
 def _sketch(request: Json, out: Path, tell: Tell) -> Json:
     curves = sketch(request["job"], edited(request["text"], request["changes"]))
-    return {"wheels": [{"centre": [centre.real, centre.imag], "pitch": pitch_path(curve)} for centre, curve in curves]}
+    return {
+        "wheels": [
+            {"centre": [centre.real, centre.imag], "pitch": polyline_data(curve) + "Z"} for centre, curve in curves
+        ]
+    }
 
 
 def _design(request: Json, out: Path, tell: Tell) -> Json:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -69,6 +69,12 @@ def solve_drive(
     if belt and belt_teeth is None and solver.slider is not None:
         belt_teeth = round(path.length.max() / belt.pitch)
     return SolvedDrive(tuple(solver.shafts), tuple(curves), path, sense, belt, belt_teeth, solver.reached(rough))
+
+
+def sketch_drive(shafts: Sequence[Shaft], belt: Belt | None, sense: int) -> Sequence[Wheel]:
+    """For a quick picture: no shaft slides, and an idler has only its rough shape."""
+    solver = _Solver(size_shafts([replace(shaft, slide=None) for shaft in shafts], belt), belt, None, sense, 0.0)
+    return solver.fitted(solver.placed(), "quick").wheels
 
 
 class _Solver:

@@ -1,9 +1,11 @@
 import json
+import re
 import tomllib
 from http.client import HTTPConnection
 from urllib.parse import quote, urlsplit
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import pitchline
@@ -116,8 +118,9 @@ def test_every_sample_is_drawn_and_sketched_alike_and_its_law_survives_as_a_tabl
         request["changes"] = [{"path": [*law["path"], key]} for key in ("speed", "ratio")]
         request["changes"].append({"path": [*law["path"], "motion"], "value": {"points": law["rows"]}})
     sketched = TASKS["sketch"](request, None, None)["wheels"]
-    starts = [
-        [float(value) for value in wheel["pitch"][1:].split("L")[0].split()]
-        for wheel in (scene["wheels"][0], sketched[0])
+    reaches = [
+        [np.hypot(*np.array(re.findall(r"[ML](\S+) ([-\d.]+)", wheel["pitch"]), float).T).max() for wheel in wheels]
+        for wheels in (scene["wheels"], sketched)
     ]
-    assert len(sketched) == len(scene["wheels"]) and starts[0] == pytest.approx(starts[1], abs=0.2)
+    assert reaches[0][0] == pytest.approx(reaches[1][0], abs=0.2)
+    assert reaches[0] == pytest.approx(reaches[1], abs=0.3)  # a sketched idler has only its rough shape
