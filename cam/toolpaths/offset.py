@@ -16,11 +16,12 @@ from scipy.spatial import KDTree
 from cam.toolpaths.intersections import crossings
 from profiles.contour import Contour
 from profiles.errors import PitchlineError
-from profiles.plane import Indices, Mask, to_xy
+from profiles.plane import Floats, Indices, Mask, to_xy
 from profiles.segments import Segments
 
 _SAME_POINT = 2e-6  # mm; slices whose ends are this close are joined
 _CLEAR = 1e-8  # mm; a slice this much too near still counts as clear
+_SLIVER = 1e-3  # mm
 _LOOSE_SHARE = 1e-3  # of the clear length may belong to no loop: slivers at grazing crossings
 # Where the tool exactly fills a slot, its two paths coincide. A tool a hair larger has no such doubt, and is as safe.
 _NUDGES = 0, 1e-5, 4e-5, 1e-4
@@ -30,8 +31,9 @@ def offset(contour: Contour, distance: float) -> list[Contour]:
     """The loops `distance` out of the material, with the material still on their left. Largest area first."""
     for nudge in _NUDGES:
         slices = _sliced(_raw_offset(contour, distance + nudge))
-        clear = contour.signed_distance(slices.middle)[0] >= distance + nudge - _CLEAR
-        loops = _joined(slices.select(clear))
+        room = contour.signed_distance(slices.middle)[0] - (distance + nudge)
+        clear = room >= -_CLEAR
+        loops = _joined(slices.select(clear), room[clear])
         if loops is not None:
             return sorted(loops, key=lambda loop: -loop.area)
     raise PitchlineError(f"no closed path was found {distance:g} mm from the outline. Change the tool's size slightly.")
@@ -59,14 +61,15 @@ def _sliced(raw: Segments) -> Segments:
     return raw.stretches(segment[:-1][real], along[:-1][real], along[1:][real])
 
 
-def _joined(slices: Segments) -> list[Contour] | None:
+def _joined(slices: Segments, room: Floats) -> list[Contour] | None:
     """The closed loops among the slices, or None where they fork or break off."""
     if not len(slices):
         return []
     close = KDTree(to_xy(np.concatenate([slices.start, slices.end]))).query_pairs(_SAME_POINT, output_type="ndarray")
     graph = sparse.coo_array((np.ones(len(close)), close.T), shape=(2 * len(slices),) * 2)
     leaves, reaches = connected_components(graph, directed=False)[1].reshape(2, -1)
-    kept = _without_loose_ends(leaves, reaches)
+    kept = _without_loose_ends(leaves, reaches, leaves != reaches)
+    kept = _without_loose_ends(leaves, reaches, kept & ~_detours(slices, room, leaves, kept))
     if len(set(leaves[kept])) < kept.sum() or slices.length[~kept].sum() > _LOOSE_SHARE * slices.length.sum():
         return None
 
@@ -80,8 +83,15 @@ def _joined(slices: Segments) -> list[Contour] | None:
     return loops
 
 
-def _without_loose_ends(leaves: Indices, reaches: Indices) -> Mask:
-    kept = leaves != reaches
+def _detours(slices: Segments, room: Floats, leaves: Indices, kept: Mask) -> Mask:
+    """At a grazing crossing the path can fork for a hair's breadth. These are the slivers on the nearer branch."""
+    clearest_first = np.flatnonzero(kept)[np.argsort(-room[kept], kind="stable")]
+    detours = slices.length < _SLIVER
+    detours[clearest_first[np.unique(leaves[clearest_first], return_index=True)[1]]] = False
+    return detours
+
+
+def _without_loose_ends(leaves: Indices, reaches: Indices, kept: Mask) -> Mask:
     while True:
         linked = kept & np.isin(leaves, reaches[kept]) & np.isin(reaches, leaves[kept])
         if linked.sum() == kept.sum():

@@ -55,3 +55,11 @@ class Egg:
         """Which points lie on the middle four fifths of the upper flat."""
         local = points * np.exp(-1j * self.angle)
         return (np.abs(-local.imag / self.flat - 0.5) < 0.4) & (local.real > self.big - 1)
+
+
+def faceted(count, seed):
+    """The vertices and bulges of a wavy outline in uneven short lines, as a drawing program exports it."""
+    random = np.random.default_rng(seed)
+    angles = 2 * np.pi * (np.arange(count) + random.uniform(-0.4, 0.4, count)) / count
+    radii = 12 + random.uniform(0.3, 0.8) * np.sin(random.integers(4, 8) * angles)
+    return np.round(radii * np.exp(1j * angles), 4), np.zeros(count)

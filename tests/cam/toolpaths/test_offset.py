@@ -8,6 +8,7 @@ from cam.toolpaths.offset import offset
 from cam.toolpaths.reach import largest_tool
 from profiles.contour import Contour
 from tests.support.geometry import distances, polygon, ring, sides
+from tests.support.shapes import faceted
 from tests.support.strategies import convex_formulas, jagged_outlines
 
 # A block with a 6 × 6 chamber behind a neck that is 2 wide.
@@ -46,6 +47,14 @@ def test_the_path_splits_at_a_neck_even_one_that_the_tool_exactly_fills(distance
 @given(jagged_outlines(), st.floats(0.05, 8), st.integers(0, 30))
 def test_jagged_outlines_are_circled_at_the_distance_from_any_start(outline, distance, start):
     assert_keeps_its_distance(Contour.through(*(np.roll(values, start) for values in outline)), distance)
+
+
+@pytest.mark.parametrize(("seed", "distance"), [(10, 4.3), (19, 6), (38, 3.1)])
+def test_a_finely_faceted_hole_is_circled_where_its_offset_grazes_itself(seed, distance):
+    facets = faceted(2000, seed)
+    (loop,) = offset(Contour.through(*facets).reversed(), distance)
+    path = ring(polygon(loop.start, loop.bulge))
+    np.testing.assert_allclose(distances(path[::5], sides(ring(polygon(*facets)))), distance, rtol=0, atol=1e-4)
 
 
 @given(convex_formulas(), st.sampled_from(["MXL", "XL", "L", "HTD-5M"]), st.floats(0.01, 0.7))
