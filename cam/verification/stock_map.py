@@ -18,6 +18,7 @@ _CELLS_PER_RADIUS = 2.5  # of the smallest tool
 _MOST_CELLS = 12_000_000
 _BRUSH = 0.015  # mm of a tool's rim that may brush what it has cut before
 _LEVEL = 0.002  # mm
+_ONE_DIGIT = 0.003  # mm; rounding can make a ramp's shortest blocks fall this steeply
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -61,14 +62,15 @@ class StockMap:
 
     def run(self, replay: Replay) -> "StockMap":
         prints = {n: self._footprints(cut.paths, self.tools[n]) for n, cut in replay.cuts.items() if n in self.tools}
-        heights, floor = self._heights, -self.depth
+        heights, floor, fallen = self._heights, -self.depth, 0.0
         for line, number, shape, start_z, end_z, feed in replay.steps:
             if number not in prints:
                 continue
             tool, (cells, share, core, firm, length) = self.tools[number], prints[number][shape]
+            steep = start_z - end_z > length
+            fallen = fallen + start_z - end_z if steep else 0.0
             if not len(cells):
                 continue
-            steep = start_z - end_z > length
             z = end_z if start_z == end_z or steep else start_z + share * (end_z - start_z)
             before = heights[cells]
             met = before - np.maximum(z, floor)
@@ -78,7 +80,7 @@ class StockMap:
             elif len(core) and (taken := met[: len(core)].max()) > _LEVEL:
                 if taken / tool.step_down > self.deepest_cut.value:
                     self.deepest_cut = Finding(taken / tool.step_down, line)
-                if steep and feed / tool.plunge_feed > self.fastest_plunge.value:
+                if fallen > _ONE_DIGIT and feed / tool.plunge_feed > self.fastest_plunge.value:
                     self.fastest_plunge = Finding(feed / tool.plunge_feed, line)
                 if tool.is_drill and not steep:
                     self.sideways_drills.append(line)

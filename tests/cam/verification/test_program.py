@@ -114,3 +114,11 @@ def test_a_fault_in_our_own_program_is_caught_with_its_line(run, sample_build, t
         "verify", tmp_path / "p.ngc", "--against", sample_build / "spline-pulley.dxf", "--tools", "6,2", "--depth", 14
     )
     assert outcome.status in (1, 2) and re.search(rf"[Ll]ine ({at + 1}|{at + 2})\b", outcome.err), outcome.err
+
+
+def test_a_ramps_rounding_is_no_plunge_but_a_plunge_in_tiny_steps_is(judged):
+    def plunge(moves):
+        return judged(GOOD.replace("G1 Z-1 F100", moves), size=40)["plunge feed"]["status"]
+
+    assert plunge("G1 Z0 F900\nX14 Z-0.05\nX13.999 Z-0.052\nZ-1 F100") == "pass"
+    assert plunge("G1 Z0 F900\n" + "".join(f"Z-{step / 500:.3f}\n" for step in range(1, 501))) == "warn"
