@@ -13,6 +13,8 @@ from profiles.segments import Segments
 SPARE = 0.02  # mm by which an offset at the control may grow before an inside corner is too tight
 
 _SHORTEST = 0.02  # mm; once rounded, a shorter block has no direction that a control could offset
+_SLIGHT = 0.25  # radians; cut as a corner, a fillet that turns so little moves the wire by under 0.2 µm
+_MEETING = 0.0002  # mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Circuit:
         # A control stops at an inside corner tighter than its offset, so such corners are rounded first.
         grown = _largest(offset(contour, distance + SPARE), contour)
         rounded = grown and _largest(offset(grown.reversed(), distance + SPARE - 1e-4), grown.reversed())
-        return cls(_without_specks(rounded.reversed()), distance) if rounded else None
+        return cls(_without_specks(_sharpened(rounded.reversed(), distance)), distance) if rounded else None
 
     def between(self, first: complex, last: complex, backwards: bool = False) -> Segments:
         """From beside one point of the wall to beside another; right round, if they are the same."""
@@ -54,6 +56,18 @@ def follow(segments: Segments, feed: float | None) -> list[Line | Arc]:
 
 def _largest(loops: list[Contour], like: Contour) -> Contour | None:
     return max((loop for loop in loops if loop.area * like.area > 0), key=lambda loop: abs(loop.area), default=None)
+
+
+def _sharpened(loop: Contour, distance: float) -> Contour:
+    """Slight fillets become corners again: offset, they are so short that rounded numbers would reverse them."""
+    every, before, after = np.arange(len(loop)), loop.preceding, loop.following
+    slight = (np.abs(loop.sweep) < _SLIGHT) & (np.abs(loop.curvature * (distance + SPARE) + 1) < 0.01)
+    reach = loop.length / 2 * np.sinc(loop.sweep / (2 * np.pi)) / np.cos(loop.sweep.clip(-_SLIGHT, _SLIGHT) / 2)
+    half = loop.length / 2
+    miss = np.abs(loop.point(before, half[before] + reach) - loop.point(after, -half[after] - reach))
+    gone = slight & ~slight[before] & ~slight[after] & (miss < _MEETING)
+    longer = loop.stretches(every, -half - (reach * gone)[before], half + (reach * gone)[after])
+    return Contour.through(longer.start[~gone], longer.bulge[~gone])
 
 
 def _without_specks(loop: Contour) -> Contour:

@@ -9,10 +9,13 @@ import shapely
 
 import pitchline
 from cam.processes import tightest_places
+from cam.workpiece import Workpiece
 from pitchline import Beam, PitchlineError
+from profiles.contour import Contour
 from tests.support import ROOT, SAMPLES, TOOTHED
 from tests.support.geometry import cut_errors, distances, polygon, ring, shape_of, sides, xy
 from tests.support.rs274 import interpret
+from tests.support.shapes import faceted
 
 
 @cache
@@ -25,6 +28,15 @@ def lit(text, folder):
     """The moves that rs274 makes between each M3 or M4 and the next M5, which become marks in Z."""
     marked = re.sub(r"(?m)^M[34] .*", "G0 Z-1", text).replace("\nM5", "\nG0 Z0")
     return [m.points() for m in interpret(marked, folder) if m.start_z == m.end_z == -1 and m.start != m.end]
+
+
+@pytest.mark.parametrize("count", [150, 450, 1500])
+def test_rs274_offsets_a_faceted_outline(tmp_path, count):
+    facets = faceted(count, seed=count)
+    operation = Beam(kerf=0.4, machine="linuxcnc-laser", compensation="controller")
+    program = operation.program(Workpiece.nested("p", [Contour.through(*facets)], 3, []))
+    gouge, (left,) = cut_errors(polygon(*facets), lit(program.text, tmp_path), 0.2)
+    assert program.passed and gouge <= 0.002 and left <= 0.002
 
 
 @pytest.mark.parametrize("name", TOOTHED)

@@ -18,6 +18,7 @@ from profiles.contour import Contour
 from tests.support import SAMPLES, TOOTHED
 from tests.support.geometry import cut_errors, distances, polygon, ring, shape_of, sides
 from tests.support.rs274 import Motion, interpret
+from tests.support.shapes import faceted
 from tests.support.strategies import jagged_outlines
 from tests.support.wires import iso_chains
 
@@ -133,6 +134,12 @@ def test_rs274_offsets_a_wire_program_as_the_proof_does(tmp_path):
     text = re.sub(r"(G4[12]) D1", r"\1.1 D0.29", text.replace("G92", "F9 G0"))
     paths = [motion.points() for motion in interpret(text, tmp_path) if motion.turns]
     assert cut_errors(shape_of(gear()), paths, 0.145)[0] == pytest.approx(0, abs=0.002)
+
+
+@pytest.mark.parametrize("count", [150, 450, 800])
+def test_the_control_can_offset_a_faceted_outline_in_three_decimals(count):
+    work = Workpiece.nested("p", [Contour.through(*faceted(count, seed=2))], 5, [])
+    assert Wire(wire=0.25, offsets=[0.2, 0.14], compensation="controller").program(work).passed
 
 
 def test_a_taper_leans_into_the_material_and_swaps_sides_on_a_backward_skim():
