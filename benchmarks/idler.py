@@ -15,9 +15,9 @@ from scipy.optimize import differential_evolution
 
 import pitchline
 from pitchline import Circle, Compensate, Law, Shaft
-from profiles.plane import cross
-from profiles.synthesis.belt_path import reshaped
-from profiles.synthesis.support import TableSupport
+from profiles.drives.belt_path import reshaped
+from profiles.drives.support import TableSupport
+from profiles.geometry.plane import cross
 
 RADIUS, LEAST_RADIUS, CHANGE = 30, 10, 10
 FASTER, TAUTER, AIM = 100, 100, 0.5

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import pitchline
-from cam.toolpaths.offset import offset
-from profiles.part import CONTOUR_ACCURACY
+from profiles.geometry.offset import offset
+from profiles.parts.part import CONTOUR_ACCURACY
 
 BLOCKS, DISTANCE, AIM = 1 / 5, 1 / 2, 2.0
 

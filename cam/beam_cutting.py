@@ -10,7 +10,6 @@ import numpy as np
 from cam.cut_program import CUTS, chosen_contours, cut_program, require_options, uncut_holes
 from cam.formats.machine_file import find_machine
 from cam.formats.svg import read_cut_svg, write_cut_svg
-from cam.formats.units import MM_PER_UNIT
 from cam.nesting import nested
 from cam.program import Program, Trail, read_back
 from cam.stock import Stock
@@ -24,13 +23,14 @@ from cam.verification.wall import GOUGE_LIMIT, gouge
 from cam.workpiece import Workpiece
 from machines.machine import Machine
 from machines.moves import Comment
-from profiles.checks import at_most
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_count, require_range
-from profiles.part import Part
-from profiles.plane import to_xy
-from profiles.region import Region
-from profiles.segments import joined
+from profiles.base.checks import at_most
+from profiles.base.errors import PitchlineError, require_count, require_range
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import to_xy
+from profiles.geometry.region import Region
+from profiles.geometry.segments import joined
+from profiles.parts.part import Part
 
 _PLACEHOLDER_FEED = 600.0  # mm/min
 _FRAME = 5.0  # mm of sheet beyond the leads

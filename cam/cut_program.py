@@ -11,10 +11,10 @@ from cam.workpiece import Workpiece, middle
 from machines.machine import Machine
 from machines.moves import Block
 from machines.posts import Posted
-from profiles.checks import Check
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_choice, require_range
-from profiles.plane import at_xy
+from profiles.base.checks import Check
+from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy
 
 CUTS = "all", "holes", "outline"
 

@@ -8,15 +8,15 @@ from cam.formats import mesh
 from cam.formats.loops import part_loops
 from cam.formats.step_prism import write_prism
 from cam.formats.svg import write_pitch_svg, write_svg
-from cam.formats.units import MM_PER_UNIT
 from cam.verification.cad import check_drawing, check_mesh, check_pitch_curve, check_prism
 from cam.verification.step_prism import read_prism
-from profiles.body.mass import moments
-from profiles.checks import Check, labelled
+from profiles.base.checks import Check, labelled
+from profiles.base.errors import PitchlineError, require_choice
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.errors import PitchlineError, require_choice
-from profiles.part import Part
-from profiles.teeth.band import Band
+from profiles.drives.belt_solid import Band
+from profiles.parts.mass import moments
+from profiles.parts.part import Part
 
 _Written = tuple[bytes, tuple[Check, ...]]
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from cam.formats.machine_file import find_machine
 from cam.formats.tool_file import read_tools
-from cam.formats.units import MM_PER_UNIT
 from cam.program import Program, read_back, tagged, trails
 from cam.stock import KINDS, Stock
 from cam.tool_choice import chosen_tools
@@ -26,10 +25,11 @@ from cam.verification.replay import Replay
 from cam.workpiece import Workpiece, middle
 from machines.machine import Machine
 from machines.moves import Comment
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_choice, require_count, require_range
-from profiles.part import Part
-from profiles.plane import at_xy
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy
+from profiles.parts.part import Part
 
 PerTool = float | Sequence[float] | None
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cam.workpiece import Shape, Workpiece
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import to_xy
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import to_xy
 
 _ACCURACY = 0.001  # mm
 

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from cam.toolpaths.reach import largest_tool
 from cam.tools import USUAL_DIAMETERS
 from cam.verification.milling import LONGEST_REACH
-from profiles.contour import Contour
-from profiles.part import MARK, Part
+from profiles.geometry.contour import Contour
+from profiles.geometry.largest_tool import largest_tool
+from profiles.parts.part import MARK, Part
 
 _SPARK_GAP = 0.02  # mm, a usual one
 _THINNEST_WIRE = 0.1  # mm, of the usual ones

@@ -12,9 +12,9 @@ from machines.machine import Machine, machines
 from machines.moves import Block, Move, ProgramError
 from machines.posts import Blank, Posted, Untranslatable, post
 from machines.reader import read_program
-from profiles.checks import Check, all_hold
-from profiles.errors import PitchlineError
-from profiles.segments import Segments
+from profiles.base.checks import Check, all_hold
+from profiles.base.errors import PitchlineError
+from profiles.geometry.segments import Segments
 
 __all__ = ["FAILED_SUFFIX", "Machine", "Program", "Trail", "machines", "read_back", "tagged", "trails"]
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cam.toolpaths.offset import offset
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_range
-from profiles.plane import Floats, Mask, Vectors, to_xy
-from profiles.region import Region
+from profiles.base.errors import PitchlineError, require_range
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import Floats, Mask, Vectors, to_xy
+from profiles.geometry.region import Region
 
 KINDS = "round", "rectangle", "near-net"
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cam.toolpaths.offset import offset
 from cam.tools import Tool
 from cam.verification.wall import LEFT_LIMIT, Wall
 from cam.workpiece import Workpiece, as_round
-from profiles.errors import PitchlineError
-from profiles.plane import to_xy
-from profiles.region import Region
-from profiles.segments import joined
+from profiles.base.errors import PitchlineError
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import to_xy
+from profiles.geometry.region import Region
+from profiles.geometry.segments import joined
 
 _ROUGHER = 1 / 8  # of the largest part's size, at most
 _WORTH_A_CHANGE, _WIDEST_STEP = 1.9, 4.5  # ratios of two diameters

@@ -8,7 +8,7 @@ import numpy as np
 
 from cam.toolpaths.materials import Material
 from machines.machine import Machine
-from profiles.errors import require_count, require_range
+from profiles.base.errors import require_count, require_range
 
 USUAL_DIAMETERS = 12, 10, 8, 6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1, 0.8, 0.6, 0.5, 0.4, 0.3
 

@@ -33,8 +33,8 @@ from machines.moves import (
 )
 from machines.posts import Posted, Untranslatable, post
 from machines.reader import Reading, guess_machine, read_program
-from profiles.checks import at_most
-from profiles.errors import PitchlineError
+from profiles.base.checks import at_most
+from profiles.base.errors import PitchlineError
 
 _ARC_MISMATCH = 0.001  # mm, beside that of the source's own radii
 _FEED_ROUNDING = 0.13  # mm/min: half of 0.01 in/min

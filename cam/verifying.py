@@ -21,10 +21,10 @@ from machines.moves import (
     Block,
     Comment,
 )
-from profiles.checks import Status, at_most
-from profiles.errors import PitchlineError
-from profiles.plane import at_xy, to_xy
-from profiles.segments import Segments, joined
+from profiles.base.checks import Status, at_most
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import at_xy, to_xy
+from profiles.geometry.segments import Segments, joined
 
 _USUAL_ALLOWANCE = 0.1  # mm
 _ASSUMED_MARGIN = 1.0  # mm of stock round the drawing

@@ -10,11 +10,9 @@ import numpy as np
 
 from cam.cut_program import CUTS, chosen_contours, cut_program, require_options, uncut_holes
 from cam.formats.machine_file import find_machine
-from cam.formats.units import MM_PER_UNIT
 from cam.program import Program, read_back
 from cam.stock import Stock
 from cam.toolpaths.circuit import SPARE, Circuit
-from cam.toolpaths.offset import offset
 from cam.toolpaths.sites import Site, Siting
 from cam.toolpaths.tips import largest_circle
 from cam.toolpaths.wire import WirePlan, clearing_rings
@@ -23,12 +21,14 @@ from cam.verification.trace import Trace
 from cam.workpiece import Workpiece, middle
 from machines.machine import Machine, Passes
 from machines.posts import Posted
-from profiles.checks import Check, at_most
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_count, require_range
-from profiles.part import Part
-from profiles.plane import at_xy, checked_points
-from profiles.region import Region
+from profiles.base.checks import Check, at_most
+from profiles.base.errors import PitchlineError, require_count, require_range
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import at_xy, checked_points
+from profiles.geometry.region import Region
+from profiles.parts.part import Part
 
 _FRAME = 8.0  # mm of stock round the parts
 _THREADABLE = 0.05  # mm by which a start hole must exceed the wire

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.part import MARK, Hole, Part
-from profiles.plane import at_xy, to_xy
-from profiles.region import Region
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy, to_xy
+from profiles.geometry.region import Region
+from profiles.parts.part import MARK, Hole, Part
 
 _ROUND_WITHIN = 0.0005  # mm
 _MOST_BORE_EDGES = 48

@@ -27,19 +27,19 @@ if TYPE_CHECKING:
     from pitchline.simulating import simulate_measurement
     from pitchline.vibrations import VibrationResult, vibration
     from pitchline.workbench.server import serve
-    from profiles.analysis.rig_log import RigLog
-    from profiles.analysis.yoke import Yoke
-    from profiles.body.features import Features
-    from profiles.checks import Check
+    from profiles.base.checks import Check
+    from profiles.base.errors import PitchlineError
     from profiles.curves.pitch_curve import PitchCurve
     from profiles.curves.points import Points
     from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
     from profiles.curves.spline import PeriodicSpline
-    from profiles.errors import PitchlineError
-    from profiles.synthesis.blends import Blend
-    from profiles.synthesis.law import Law
-    from profiles.synthesis.shaft import Compensate, Shaft
-    from profiles.teeth.rack import Rack
+    from profiles.drives.rig_log import RigLog
+    from profiles.drives.shaft import Compensate, Shaft
+    from profiles.gears.basic_rack import Rack
+    from profiles.gears.blends import Blend
+    from profiles.gears.yoke import Yoke
+    from profiles.motion.law import Law
+    from profiles.parts.features import Features
 
 __all__ = [
     "Beam",
@@ -106,26 +106,26 @@ _HOMES = {
     "pitchline.jobs.loading": ("Design", "design"),
     "pitchline.drives": ("Drive", "drive"),
     "pitchline.gears": ("GearPair", "gear", "gear_pair"),
-    "profiles.analysis.yoke": ("Yoke",),
-    "profiles.synthesis.blends": ("Blend",),
-    "profiles.teeth.rack": ("Rack",),
+    "profiles.gears.yoke": ("Yoke",),
+    "profiles.gears.blends": ("Blend",),
+    "profiles.gears.basic_rack": ("Rack",),
     "pitchline.vibrations": ("VibrationResult", "vibration"),
-    "profiles.analysis.rig_log": ("RigLog",),
-    "profiles.synthesis.law": ("Law",),
-    "profiles.synthesis.shaft": ("Compensate", "Shaft"),
+    "profiles.drives.rig_log": ("RigLog",),
+    "profiles.motion.law": ("Law",),
+    "profiles.drives.shaft": ("Compensate", "Shaft"),
     "pitchline.jobs.starting": ("new_job",),
     "pitchline.parts": ("Part",),
     "pitchline.workbench.server": ("serve",),
     "pitchline.pulleys": ("pulley", "sprocket"),
     "pitchline.round_drives": ("belt_lengths",),
     "pitchline.drawn_curves": ("dxf_curve",),
-    "profiles.body.features": ("Features",),
-    "profiles.checks": ("Check",),
+    "profiles.parts.features": ("Features",),
+    "profiles.base.checks": ("Check",),
     "profiles.curves.pitch_curve": ("PitchCurve",),
     "profiles.curves.points": ("Points",),
     "profiles.curves.shapes": ("Circle", "Eccentric", "Ellipse", "Limacon", "Polar", "RoundedPolygon"),
     "profiles.curves.spline": ("PeriodicSpline",),
-    "profiles.errors": ("PitchlineError",),
+    "profiles.base.errors": ("PitchlineError",),
 }
 
 

@@ -22,7 +22,7 @@ from pitchline.summary import (
     rounded,
     summarise,
 )
-from profiles.errors import PitchlineError, require_choice, within
+from profiles.base.errors import PitchlineError, require_choice, within
 
 
 def build(

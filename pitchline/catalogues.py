@@ -5,9 +5,9 @@ from typing import Any
 
 from cam.program import machines
 from cam.toolpaths.materials import materials
-from profiles.errors import require_choice
-from profiles.teeth.belts import belts
-from profiles.teeth.sprocket import chains
+from profiles.base.errors import require_choice
+from profiles.pulleys.belts import belts
+from profiles.pulleys.sprocket import chains
 
 _CATALOGUES: dict[str, tuple[Callable[[], Sequence[Any]], tuple[str, ...]]] = {
     "belts": (belts, ("name", "pitch", "least_teeth", "groove", "confidence")),

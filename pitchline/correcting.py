@@ -15,9 +15,9 @@ from pitchline.jobs.loading import Design
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part
 from pitchline.summary import SUMMARY
-from profiles.checks import Check, at_most
-from profiles.errors import PitchlineError, require_choice, within
-from profiles.plane import Floats
+from profiles.base.checks import Check, at_most
+from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.geometry.plane import Floats
 
 _SAME = 0.001  # mm along the wall's normal
 

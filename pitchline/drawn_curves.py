@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 
 from cam.formats.text import read_bytes
-from cam.formats.units import MM_PER_UNIT
 from pitchline.outputs import AnyPath
+from profiles.base.errors import require_choice, within
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.drawn import Drawn
 from profiles.curves.lobed import Lobed
 from profiles.curves.points import Points
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.errors import require_choice, within
-from profiles.plane import at_xy, to_xy
+from profiles.geometry.plane import at_xy, to_xy
 
 _ACCURACY = 0.000005  # mm; arcs fitted to a spline must keep its curvature too
 _FACETS = np.radians(25)  # a polyline that turns by less at every vertex stands for a curve

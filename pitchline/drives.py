@@ -10,20 +10,20 @@ from pitchline.jobs.belts import any_belt
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
 from pitchline.summary import Summary, rounded
-from profiles.analysis.drive_checks import USUAL_SLACK, check_drive, nearest_belts
-from profiles.analysis.rig_log import LogComparison, RigLog, compare_log
-from profiles.analysis.tensioner import tensioner_travel
-from profiles.body.features import Body, Features
-from profiles.body.fitting import overhang
-from profiles.checks import Check, all_hold, labelled
+from profiles.base.checks import Check, all_hold, labelled
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
-from profiles.plane import Floats
-from profiles.synthesis.drive import SolvedDrive, solve_drive
-from profiles.synthesis.shaft import Shaft
-from profiles.synthesis.sizing import blame
-from profiles.teeth.pulley import groove_pulley, plain_roller
-from profiles.teeth.timing import marked, timings
+from profiles.drives.checks import USUAL_SLACK, check_drive, nearest_belts
+from profiles.drives.drive import SolvedDrive, solve_drive
+from profiles.drives.rig_log import LogComparison, RigLog, compare_log
+from profiles.drives.shaft import Shaft
+from profiles.drives.sizing import blame
+from profiles.drives.tensioner import tensioner_travel
+from profiles.drives.timing import marked, timings
+from profiles.geometry.plane import Floats
+from profiles.parts.body_checks import overhang
+from profiles.parts.features import Body, Features
+from profiles.pulleys.pulley import groove_pulley, plain_roller
 
 SENSES = {"counter-clockwise": 1, "clockwise": -1}
 

@@ -7,25 +7,25 @@ import numpy as np
 from pitchline.outputs import require_file_name
 from pitchline.parts import Part, finished_gear
 from pitchline.summary import Summary, rounded
-from profiles.analysis.gear_checks import check_mesh, check_pair_teeth, check_teeth, unformed
-from profiles.analysis.mesh import Mesh
-from profiles.analysis.relief import meshed_pair
-from profiles.analysis.yoke import Yoke, crank_phase, ripple, slider
-from profiles.body.features import Body, Features
-from profiles.checks import Check, all_hold, labelled
+from profiles.base.checks import Check, all_hold, labelled
+from profiles.base.errors import PitchlineError, require_count, within
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Limacon
 from profiles.curves.source import CurveSource
-from profiles.errors import PitchlineError, require_count, within
-from profiles.plane import Floats
-from profiles.synthesis.blends import Blend
-from profiles.synthesis.conjugate import FullRolling
-from profiles.synthesis.law import Law
-from profiles.synthesis.pair import SolvedPair, solve_pair
-from profiles.synthesis.pair_spec import TEETH, PairSpec
-from profiles.teeth.gear import NAMES, Gear, round_gear
-from profiles.teeth.rack import Rack, module_of
-from profiles.teeth.tooth_roots import Unformable
+from profiles.gears.basic_rack import Rack, module_of
+from profiles.gears.blends import Blend
+from profiles.gears.checks import check_mesh, check_pair_teeth, check_teeth, unformed
+from profiles.gears.conjugate import FullRolling
+from profiles.gears.gear import NAMES, Gear, round_gear
+from profiles.gears.meshing import Mesh
+from profiles.gears.pair import SolvedPair, solve_pair
+from profiles.gears.pair_spec import TEETH, PairSpec
+from profiles.gears.tip_relief import meshed_pair
+from profiles.gears.tooth_roots import Unformable
+from profiles.gears.yoke import Yoke, crank_phase, ripple, slider
+from profiles.geometry.plane import Floats
+from profiles.motion.law import Law
+from profiles.parts.features import Body, Features
 
 _STRAIGHT = 2e-5  # curvature × centre distance, within which a curve counts as convex
 _NOTABLE_SHORTENING = 0.01  # modules

@@ -21,9 +21,9 @@ from pitchline.nominals import read_nominal
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part
 from pitchline.summary import Summary, summarise
-from profiles.checks import Check, all_hold, labelled
-from profiles.errors import PitchlineError, require_choice, require_count, require_range, within
-from profiles.plane import Floats
+from profiles.base.checks import Check, all_hold, labelled
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
+from profiles.geometry.plane import Floats
 
 _MOST_PARTS = 500
 _WORST_FIRST = "fail", "undecided", "pass"

@@ -18,12 +18,12 @@ from pitchline.jobs.operations import shares_a_sheet
 from pitchline.outputs import file_name
 from pitchline.parts import FILE_TYPES, Part, style_notes
 from pitchline.sharing import Task, shared
-from profiles.analysis.drive_checks import CLEARANCE
-from profiles.analysis.gear_checks import OVERLAP
-from profiles.body.flanges import loose_flanges
-from profiles.checks import Check, labelled
-from profiles.errors import within
-from profiles.teeth.band import belt_band
+from profiles.base.checks import Check, labelled
+from profiles.base.errors import within
+from profiles.drives.belt_solid import belt_band
+from profiles.drives.checks import CLEARANCE
+from profiles.gears.checks import OVERLAP
+from profiles.parts.flanges import loose_flanges
 
 _COLLISIONS = CLEARANCE, OVERLAP
 

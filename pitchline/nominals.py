@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from cam.formats.text import read_bytes, readable
-from cam.formats.units import MM_PER_UNIT
 from cam.inspection.nominal import Nominal
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part
-from profiles.errors import PitchlineError, require_choice, within
-from profiles.teeth.belts import Belt
-from profiles.teeth.gear import Gear
+from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.units import MM_PER_UNIT
+from profiles.gears.gear import Gear
+from profiles.pulleys.belts import Belt
 
 _DRAWN_ACCURACY = 0.00005  # mm
 _LARGEST_IN_INCHES = 15.0  # a larger drawing without units is in mm, whatever the points are in

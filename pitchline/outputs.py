@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 AnyPath = str | PathLike[str]
 

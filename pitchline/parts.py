@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-import profiles.part
+import profiles.parts.part
 from cam.export import FORMATS, Style, export
 from cam.toolpaths.materials import find_material
 from pitchline.outputs import AnyPath, write_files
 from pitchline.summary import Summary, part_entry, rounded, summarise
-from profiles.body.fitting import Rim, fitted
-from profiles.body.flanges import loose_flanges
-from profiles.body.mass import Moments, moments
-from profiles.checks import Check, labelled
+from profiles.base.checks import Check, labelled
+from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import PeriodicSpline
-from profiles.errors import PitchlineError, require_choice, within
-from profiles.teeth.belts import Belt
-from profiles.teeth.gear import Gear
-from profiles.teeth.pulley import Pulley
-from profiles.teeth.sprocket import Chain, Sprocket
+from profiles.gears.gear import Gear
+from profiles.parts.body_checks import Rim, fitted
+from profiles.parts.flanges import loose_flanges
+from profiles.parts.mass import Moments, moments
+from profiles.pulleys.belts import Belt
+from profiles.pulleys.pulley import Pulley
+from profiles.pulleys.sprocket import Chain, Sprocket
 
 FILE_TYPES = {name: kind.description for name, kind in FORMATS.items()} | {"pdf": "dimensioned drawing"}
 
@@ -30,7 +30,7 @@ _CHAIN_TO_HUB = 0.8  # mm under the chain's plates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Part(profiles.part.Part):
+class Part(profiles.parts.part.Part):
     """A designed part. `spline` is the curve as it was given, before it was multiplied by `scale`.
 
     `toothing` is a pulley's belt, a sprocket's chain or a gear's teeth; a loose flange has none.
@@ -166,7 +166,7 @@ def finished_gear(made: Gear, checks: tuple[Check, ...], notes: tuple[str, ...],
 
 
 def _users(
-    part: profiles.part.Part, toothing: Belt | Chain | Gear | None, sized: SizedCurve, checks: tuple[Check, ...]
+    part: profiles.parts.part.Part, toothing: Belt | Chain | Gear | None, sized: SizedCurve, checks: tuple[Check, ...]
 ) -> Part:
     features, notes = part.body.features, list(sized.notes)
     if features.density is None:

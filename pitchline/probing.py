@@ -8,8 +8,8 @@ from pitchline.nominals import read_nominal
 from pitchline.outputs import AnyPath, file_name, write_files
 from pitchline.parts import Part
 from pitchline.summary import Summary, summarise
-from profiles.checks import at_most
-from profiles.errors import require_count, require_range
+from profiles.base.checks import at_most
+from profiles.base.errors import require_count, require_range
 
 _PER_TOOTH, _WITHOUT_TEETH = 24, 360
 _MOST_LEFT_OUT = 50.0  # per cent

@@ -13,7 +13,6 @@ from cam.cut_program import CUTS
 from cam.formats.machine_file import find_machine
 from cam.formats.text import read_bytes, read_text, readable
 from cam.formats.tool_file import read_tools
-from cam.formats.units import MM_PER_UNIT
 from cam.milling import Mill
 from cam.program import FAILED_SUFFIX, Program
 from cam.stock import KINDS, Stock
@@ -25,8 +24,9 @@ from cam.wire_cutting import Wire
 from cam.workpiece import Workpiece, middle
 from pitchline.outputs import AnyPath, write_files
 from pitchline.summary import Summary, program_entry, summarise
-from profiles.errors import PitchlineError, require_choice, require_range, within
-from profiles.plane import checked_points
+from profiles.base.errors import PitchlineError, require_choice, require_range, within
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.plane import checked_points
 
 
 def gcode(

@@ -3,12 +3,12 @@
 from pitchline.jobs.belts import any_belt
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
-from profiles.body.features import Body, Features
+from profiles.base.errors import PitchlineError
 from profiles.curves.shapes import Circle
 from profiles.curves.source import CurveSource
-from profiles.errors import PitchlineError
-from profiles.teeth.pulley import design_pulley, require_teeth
-from profiles.teeth.sprocket import design_sprocket, find_chain
+from profiles.parts.features import Body, Features
+from profiles.pulleys.pulley import design_pulley, require_teeth
+from profiles.pulleys.sprocket import design_sprocket, find_chain
 
 
 def pulley(

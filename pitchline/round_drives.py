@@ -6,11 +6,11 @@ from dataclasses import asdict
 from pitchline.jobs.belts import any_belt
 from pitchline.outputs import AnyPath
 from pitchline.summary import Summary, rounded, summarise
-from profiles.analysis.drive_checks import TEETH_IN_MESH
-from profiles.checks import at_least
-from profiles.errors import PitchlineError, require_range
-from profiles.synthesis.round_drive import belt_choices
-from profiles.teeth.pulley import require_teeth
+from profiles.base.checks import at_least
+from profiles.base.errors import PitchlineError, require_range
+from profiles.drives.belt_lengths import belt_choices
+from profiles.drives.checks import TEETH_IN_MESH
+from profiles.pulleys.pulley import require_teeth
 
 
 def belt_lengths(*, belt: AnyPath, teeth: Sequence[int], centres: float) -> Summary:

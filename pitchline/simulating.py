@@ -8,8 +8,8 @@ from cam.formats.points import write_points
 from cam.inspection.simulation import simulate_points
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part
-from profiles.errors import LONGEST, require_count, require_range
-from profiles.plane import Floats, checked_points, to_xy
+from profiles.base.errors import LONGEST, require_count, require_range
+from profiles.geometry.plane import Floats, checked_points, to_xy
 
 
 def simulate_measurement(

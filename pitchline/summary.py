@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from profiles.checks import Check, all_hold
+from profiles.base.checks import Check, all_hold
 from profiles.curves.pitch_curve import PitchCurve
 
 if TYPE_CHECKING:

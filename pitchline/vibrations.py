@@ -7,11 +7,11 @@ import numpy as np
 
 from pitchline.drives import Drive
 from pitchline.summary import Summary, rounded
-from profiles.analysis.resonance import reliability_index
-from profiles.analysis.span_duties import span_duties
-from profiles.analysis.vibration import SpanVibration, Vibration, analyse_span, check_vibration, lone_span, merged
-from profiles.checks import Check
-from profiles.errors import PitchlineError
+from profiles.base.checks import Check
+from profiles.base.errors import PitchlineError
+from profiles.vibration.resonance import reliability_index
+from profiles.vibration.span_duties import span_duties
+from profiles.vibration.spans import SpanVibration, Vibration, analyse_span, check_vibration, lone_span, merged
 
 
 @dataclass(frozen=True, eq=False, repr=False)

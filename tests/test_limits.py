@@ -16,7 +16,7 @@ import pitchline
 from cam.formats.machine_file import find_machine
 from cam.workpiece import Workpiece
 from machines.machine import machines
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
 
 JOB = 'format = 1\nname = "p"\n[body]\nwidth = 5\n[pulley]\nbelt = "L"\nteeth = {}\ncurve = {{ {} }}\n'
 CUT = "gcode big --machine grbl-laser --kerf 0.2 --depth 1 -o p.nc"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cam.formats.table import Row, Table, is_number, numbers
-from profiles.errors import PitchlineError
-from profiles.plane import Floats
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats
 
 _UNIT_WORDS = {"mm", "in", "inch", "inches", "m", "cm", "um", "µm", "μm", "mil", "thou", "deg", "rad", "s", "ms"}
 

@@ -11,13 +11,13 @@ from ezdxf.filemanagement import new
 
 from cam.formats.dxf_document import open_drawing
 from cam.formats.dxf_strokes import Sketch
-from cam.formats.units import MM_PER_UNIT
-from profiles.arc_fit import fit_contour
-from profiles.contour import Contour
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.part import Part
-from profiles.pieces import Parallel
-from profiles.plane import Vectors, to_vectors, to_xy
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Vectors, to_vectors, to_xy
+from profiles.parts.arc_fit import fit_contour
+from profiles.parts.part import Part
+from profiles.parts.pieces import Parallel
 
 _PITCH_POINTS = 1999
 _PITCH_ARCS = 0.00005  # mm

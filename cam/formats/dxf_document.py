@@ -8,8 +8,8 @@ import ezdxf.recover
 from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
 
-from cam.formats.units import MM_PER_UNIT
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
+from profiles.base.units import MM_PER_UNIT
 
 MOST_LINES = 4_000_000
 

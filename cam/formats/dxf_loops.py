@@ -6,11 +6,11 @@ import numpy as np
 
 from cam.formats.dxf_document import drawing_scale, open_drawing
 from cam.formats.dxf_strokes import Sketch
-from profiles.chaining import chain
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, suggest
-from profiles.plane import at_xy
-from profiles.segments import Segments, joined
+from profiles.base.errors import PitchlineError, suggest
+from profiles.geometry.chaining import chain
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy
+from profiles.geometry.segments import Segments, joined
 
 CURVE_ACCURACY = 0.0004  # mm
 

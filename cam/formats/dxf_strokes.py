@@ -9,11 +9,11 @@ import numpy as np
 from ezdxf.math import OCS, Matrix44
 from scipy.interpolate import BSpline
 
-from profiles.arc_fit import fit_contour
-from profiles.errors import PitchlineError
-from profiles.pieces import ArcPiece, FamilyPiece
-from profiles.plane import FARTHEST, Floats, Indices, Vectors
-from profiles.segments import Segments
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import FARTHEST, Floats, Indices, Vectors
+from profiles.geometry.segments import Segments
+from profiles.parts.arc_fit import fit_contour
+from profiles.parts.pieces import ArcPiece, FamilyPiece
 
 DEEPEST_BLOCK = 32
 MOST_ENTITIES = 200_000

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 try:
     import OCP

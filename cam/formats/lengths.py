@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from cam.formats.units import MM_PER_UNIT
+from profiles.base.units import MM_PER_UNIT
 
 _LENGTH = re.compile(
     r"\s*(?P<sign>[-+]?)(?:(?P<whole>\d+)[ -](?=\d+/))?(?P<number>\d*[.,]?\d+(?:e-?\d{1,2})?)"

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from profiles.part import Hole, Part
-from profiles.pieces import ArcPiece, Piece, arc_pieces
-from profiles.spline_fit import Spline, fit_splines
+from profiles.parts.part import Hole, Part
+from profiles.parts.pieces import ArcPiece, Piece, arc_pieces
+from profiles.parts.spline_fit import Spline, fit_splines
 
 _STRAIGHT = 1e-7  # mm of rise
 

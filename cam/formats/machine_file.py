@@ -26,8 +26,8 @@ from machines.moves import (
 )
 from machines.posts import Untranslatable, post
 from machines.reader import read_program
-from profiles.catalogue import look_up
-from profiles.errors import PitchlineError, require_count, require_range, within
+from profiles.base.errors import PitchlineError, require_count, require_range, within
+from profiles.base.lookup import look_up
 
 
 class _MachineFile(Table):

@@ -9,9 +9,9 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from scipy.spatial import KDTree
 
-from cam.formats.units import MM_PER_UNIT
-from profiles.part import Part
-from profiles.plane import Floats, Indices
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.plane import Floats, Indices
+from profiles.parts.part import Part
 
 DEFLECTION = 0.004  # mm
 

@@ -9,8 +9,8 @@ import numpy as np
 from cam.formats.columns import Columns, columns_of, words_of
 from cam.formats.table import Row, Table
 from cam.formats.text import read_text
-from profiles.errors import PitchlineError
-from profiles.plane import Floats
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats
 
 _DRIVER_WORDS = {"driver", "input"}
 _DRIVEN_WORDS = {"driven", "output"}

@@ -8,10 +8,10 @@ import numpy as np
 from cam.formats.columns import Columns, columns_of
 from cam.formats.table import Row, Table, is_number
 from cam.formats.text import read_text
-from cam.formats.units import MM_PER_UNIT
+from profiles.base.errors import PitchlineError, require_choice
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.points import MOST_POINTS
-from profiles.errors import PitchlineError, require_choice
-from profiles.plane import Floats
+from profiles.geometry.plane import Floats
 
 _UNIT_WORDS = {"mm": "mm", "in": "in", "inch": "in", "inches": "in"}
 _OTHER_UNITS = {"m", "cm", "um", "µm", "μm", "mil", "thou"}

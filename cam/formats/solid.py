@@ -4,11 +4,11 @@ import math
 
 from cam.formats.kernel import OCP, Shape, members
 from cam.formats.loops import Circle, Edge, Loop, chain_loop, hole_loops, part_loops
-from profiles.body.flanges import edge_pieces
-from profiles.errors import PitchlineError
-from profiles.part import Flanges, Part
-from profiles.spline_fit import DEGREE
-from profiles.teeth.band import Band
+from profiles.base.errors import PitchlineError
+from profiles.drives.belt_solid import Band
+from profiles.parts.flanges import edge_pieces
+from profiles.parts.part import Flanges, Part
+from profiles.parts.spline_fit import DEGREE
 
 _gp, _build = OCP.gp, OCP.BRepBuilderAPI
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from cam.formats.loops import Circle, Edge, Loop
 from cam.formats.step_text import file_name, string
-from cam.formats.units import MM_PER_UNIT
-from profiles.spline_fit import DEGREE
+from profiles.base.units import MM_PER_UNIT
+from profiles.parts.spline_fit import DEGREE
 
 _SENSE = {True: ".T.", False: ".F."}
 

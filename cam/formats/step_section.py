@@ -7,10 +7,10 @@ import numpy as np
 
 from cam.formats.kernel import OCP, Shape, members
 from cam.formats.step import read_solids
-from profiles.chaining import chain
-from profiles.contour import Contour
-from profiles.errors import PitchlineError, require_range
-from profiles.segments import Segments
+from profiles.base.errors import PitchlineError, require_range
+from profiles.geometry.chaining import chain
+from profiles.geometry.contour import Contour
+from profiles.geometry.segments import Segments
 
 _ACCURACY = 0.00002  # mm
 _SHORTEST = 0.002  # mm

@@ -6,11 +6,11 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.part import Part
-from profiles.plane import Vectors
-from profiles.segments import Segments, joined
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Vectors
+from profiles.geometry.segments import Segments, joined
+from profiles.parts.part import Part
 
 _STRAIGHT = 1e-5  # mm of rise; viewers draw flatter arcs badly
 _MARGIN = 2.0  # mm

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 MOST_LINES = 1_000_000
 

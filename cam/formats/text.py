@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 LARGEST_FILE = 100_000_000  # bytes
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from cam.formats.lengths import to_mm
 from cam.formats.text import read_text
-from profiles.errors import PitchlineError, suggest
+from profiles.base.errors import PitchlineError, suggest
 
 FORMAT = 1
 LONGEST_TOML = 1_000_000

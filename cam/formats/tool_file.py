@@ -6,7 +6,7 @@ from typing import Literal
 from cam.formats.lengths import in_units
 from cam.formats.toml_tables import Length, Table, read_versioned, validated
 from cam.tools import Tool
-from profiles.errors import PitchlineError, require_range, within
+from profiles.base.errors import PitchlineError, require_range, within
 
 
 class ToolTable(Table):

@@ -9,7 +9,7 @@ from cam.inspection.alignment import sound, thinned
 from cam.inspection.gauge import Reading
 from cam.inspection.nominal import Nominal
 from cam.inspection.placing import Bore
-from profiles.plane import Floats, Vectors, cross
+from profiles.geometry.plane import Floats, Vectors, cross
 
 LEAST_POINTS = 30
 NAMES = "offset", "scale_x", "scale_y", "skew", "backlash_x", "backlash_y", "eccentricity_x", "eccentricity_y"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profiles.plane import Vectors
+from profiles.geometry.plane import Vectors
 
 _MOST_STEPS = 100
 

@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from cam.inspection.causes import POWERS, Causes, strain, wave_shapes
-from cam.toolpaths.offset import offset
 from cam.workpiece import Shape, Workpiece, middle
-from profiles.arc_fit import fit_contour
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.part import CONTOUR_ACCURACY, Part
-from profiles.pieces import FamilyPiece
-from profiles.plane import Floats, Indices, Vectors, unit
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import Floats, Indices, Vectors, unit
+from profiles.parts.arc_fit import fit_contour
+from profiles.parts.part import CONTOUR_ACCURACY, Part
+from profiles.parts.pieces import FamilyPiece
 
 TERMS = "offset", "scale_x", "scale_y", "skew"
 LARGEST = 0.15  # mm

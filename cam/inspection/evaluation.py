@@ -14,8 +14,8 @@ from cam.inspection.nominal import Nominal
 from cam.inspection.placing import OUTLINE, Placing, place
 from cam.inspection.standards import PulleyTolerances, pulley_tolerances
 from cam.inspection.teeth import TeethErrors, mean, measure_teeth, spread
-from profiles.errors import PitchlineError, require_choice, require_range
-from profiles.plane import Floats, Indices, Vectors, dot
+from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.geometry.plane import Floats, Indices, Vectors, dot
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from profiles.contour import Contour
-from profiles.plane import Floats, Indices, Vectors, to_xy
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Indices, Vectors, to_xy
 
 _LANDMARKS = 6000
 _MOST_STEPS = 12

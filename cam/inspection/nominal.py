@@ -8,11 +8,11 @@ import numpy as np
 from cam.inspection.gauge import Gauge
 from cam.inspection.tooth_map import ToothMap, found_teeth
 from cam.workpiece import Workpiece, as_round, middle
-from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.part import Part
-from profiles.plane import Floats
-from profiles.region import Region
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats
+from profiles.geometry.region import Region
+from profiles.parts.part import Part
 
 _RING_EDGES = 48  # a hole with more is a ring's teeth
 

@@ -11,9 +11,9 @@ from cam.inspection.circle import fit_circle
 from cam.inspection.gauge import Reading
 from cam.inspection.nominal import Nominal
 from cam.inspection.search import Found, search
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import Indices, Mask, Vectors, to_xy
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Indices, Mask, Vectors, to_xy
 
 OUTLINE, BORE, HOLE, REMOVED = range(4)
 EDGES = "outline", "bore", "hole", "outlier"

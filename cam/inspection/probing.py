@@ -6,8 +6,8 @@ import numpy as np
 
 from cam.inspection.nominal import Nominal
 from cam.toolpaths.tips import clear_lines
-from profiles.errors import PitchlineError
-from profiles.plane import Mask, Vectors
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Mask, Vectors
 
 _APPROACHES = 1.0, 0.5, 0.3, 0.2, 0.1  # mm; the longest that loses few points is taken
 _OFF_CORNER = 0.05  # mm

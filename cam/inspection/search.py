@@ -13,7 +13,7 @@ import numpy as np
 from cam.inspection.circle import rough_centre
 from cam.inspection.gauge import Gauge
 from cam.inspection.nominal import Nominal
-from profiles.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy
+from profiles.geometry.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy
 
 _Measure = Callable[[Vectors], tuple[Floats, Vectors]]
 

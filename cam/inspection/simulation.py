@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cam.toolpaths.offset import offset
-from profiles.contour import Contour
-from profiles.plane import Vectors
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import Vectors
 
 _BUMP_AT = 0.3  # of the way round the outline
 _BUMP_LENGTH = 0.02  # of the outline

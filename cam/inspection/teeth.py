@@ -6,7 +6,7 @@ import numpy as np
 
 from cam.inspection.gauge import Reading
 from cam.inspection.tooth_map import FLANK, ROOT, TIP, ToothMap
-from profiles.plane import Floats, Indices, cross, dot
+from profiles.geometry.plane import Floats, Indices, cross, dot
 
 _FOR_A_PARABOLA = 12  # points
 _STEPS_PER_TOOTH = 12

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from profiles.contour import Contour
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.spline import PeriodicSpline
 from profiles.curves.track import Track
-from profiles.plane import Floats, Indices, cross, dot, to_xy
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Indices, cross, dot, to_xy
 
 OTHER, FLANK, TIP, ROOT = range(4)
 

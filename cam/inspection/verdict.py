@@ -7,9 +7,9 @@ import numpy as np
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.placing import BORE, HOLE, NO_ERROR_OF_MAKING, ON_EDGE, REMOVED
 from cam.inspection.teeth import largest
-from cam.toolpaths.reach import largest_tool
-from profiles.checks import Check, Status, at_least, at_most
-from profiles.plane import place
+from profiles.base.checks import Check, Status, at_least, at_most
+from profiles.geometry.largest_tool import largest_tool
+from profiles.geometry.plane import place
 
 _UNDECIDED = "Undecided"
 _WIDEST_GAP = 5.0  # per cent of the outline

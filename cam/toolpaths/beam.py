@@ -8,10 +8,10 @@ import numpy as np
 from cam.toolpaths.circuit import Circuit, follow
 from cam.toolpaths.tips import Tips, largest_circle
 from machines.moves import Compensation, Dwell, Line, Move, Power, Rapid
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import at_xy
-from profiles.segments import Segments, joined
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy
+from profiles.geometry.segments import Segments, joined
 
 _QUARTER_TURN = np.tan(np.pi / 8)
 _USUAL_JOINT = 0.5  # mm of material

@@ -13,15 +13,15 @@ from itertools import count
 import numpy as np
 
 from cam.stock import Stock
-from cam.toolpaths.offset import offset
 from cam.toolpaths.pen import Pen, Stroke, levels, strokes
 from cam.toolpaths.tabs import STEP, Tabs
 from cam.tools import Cutter
 from machines.moves import Compensation
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Vectors
-from profiles.segments import Segments, joined
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.plane import Floats, Vectors
+from profiles.geometry.segments import Segments, joined
 
 _MOST_LOOPS = 300
 _TOUCH = 0.01  # mm of excess that is left to the finishing pass

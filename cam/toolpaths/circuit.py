@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cam.toolpaths.offset import offset
 from cam.toolpaths.pen import move_along, strokes
 from machines.moves import Arc, Line
-from profiles.contour import Contour
-from profiles.segments import Segments
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
+from profiles.geometry.segments import Segments
 
 SPARE = 0.02  # mm by which an offset at the control may grow before an inside corner is too tight
 

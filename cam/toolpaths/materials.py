@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from profiles.catalogue import look_up
+from profiles.base.lookup import look_up
 
 
 @dataclass(frozen=True, slots=True)

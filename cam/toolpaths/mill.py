@@ -9,8 +9,8 @@ from cam.toolpaths.pen import Pen
 from cam.toolpaths.tabs import Tabs
 from cam.tools import Cutter
 from cam.workpiece import Workpiece, as_round, middle
-from profiles.contour import Contour
-from profiles.part import Hole
+from profiles.geometry.contour import Contour
+from profiles.parts.part import Hole
 
 DRILL_POINT = 0.3  # diameters, for an angle of 118°
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from cam.tools import Cutter
 from machines.moves import Arc, Comment, Coolant, Line, Move, Rapid, Spindle, Stop, ToolChange
-from profiles.errors import PitchlineError
-from profiles.plane import Mask
-from profiles.segments import Segments
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Mask
+from profiles.geometry.segments import Segments
 
 MOST_MOVES = 1_000_000
 FEED_HEIGHT = 1.0  # mm

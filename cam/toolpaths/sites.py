@@ -8,9 +8,9 @@ import numpy as np
 from cam.stock import Stock
 from cam.toolpaths.tips import Tips, clear_lines, largest_circle
 from cam.workpiece import as_round, middle
-from profiles.contour import Contour
-from profiles.errors import PitchlineError
-from profiles.plane import at_xy
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import at_xy
 
 _USUAL_TAB = 3.0  # mm
 _THINNEST_NECK = 0.15  # mm between the two cuts at a tab

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from cam.stock import Stock
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Mask, Vectors, at_xy, to_xy
-from profiles.region import Region
-from profiles.segments import Segments
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats, Mask, Vectors, at_xy, to_xy
+from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments
 
 STEP = 0.1  # mm, to within which a path is split
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from profiles.contour import Contour
-from profiles.plane import Floats, Mask, Vectors, to_xy
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Mask, Vectors, to_xy
 
 _TIP_TURN = math.radians(30)  # to each side of a tip's middle
 _CORNER = math.radians(8)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cam.toolpaths.circuit import Circuit, follow
-from cam.toolpaths.offset import offset
 from cam.toolpaths.sites import End, Site
 from cam.toolpaths.tips import largest_circle
 from machines.machine import Machine, Passes
@@ -25,7 +24,8 @@ from machines.moves import (
     Technology,
     Thread,
 )
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
+from profiles.geometry.offset import offset
 
 
 def clearing_rings(hole: Contour, rough: float, wire: float) -> list[Contour] | None:

@@ -6,14 +6,14 @@ import numpy as np
 
 from cam.formats.mesh import DEFLECTION, Mesh
 from cam.verification.step_prism import Prism
-from profiles.body.mass import moments
-from profiles.checks import Check, at_most
-from profiles.contour import Contour
+from profiles.base.checks import Check, at_most
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.smoothing import misses
-from profiles.part import Part
-from profiles.plane import Floats, Vectors, place
-from profiles.segments import joined
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Vectors, place
+from profiles.geometry.segments import joined
+from profiles.parts.mass import moments
+from profiles.parts.part import Part
 
 OUTLINE_LIMIT = 0.001  # mm
 PITCH_LIMIT = 0.0001  # mm

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from profiles.plane import Indices, cross
-from profiles.segments import Segments
+from profiles.geometry.plane import Indices, cross
+from profiles.geometry.segments import Segments
 
 _SMOOTH = 0.1  # radians; a smaller corner is trimmed by its angle alone
 _REVERSED = 0.0005  # mm

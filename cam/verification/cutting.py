@@ -9,17 +9,17 @@ import numpy as np
 import shapely
 
 from cam.stock import Stock
-from cam.toolpaths.reach import largest_tool
 from cam.verification.replay import Cut
 from cam.verification.sheet import Sheet
 from cam.verification.trace import Run, Trace
 from cam.verification.wall import GOUGE_LIMIT, LEFT_LIMIT, Wall, gouge
 from cam.workpiece import Workpiece
-from profiles.checks import Check, at_most
-from profiles.contour import Contour
-from profiles.plane import at_xy, to_xy
-from profiles.region import Region
-from profiles.segments import Segments, joined
+from profiles.base.checks import Check, at_most
+from profiles.geometry.contour import Contour
+from profiles.geometry.largest_tool import largest_tool
+from profiles.geometry.plane import at_xy, to_xy
+from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments, joined
 
 _TAPER_LIMIT = 0.003  # mm at the top face
 

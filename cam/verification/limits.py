@@ -4,8 +4,8 @@ import numpy as np
 
 from cam.verification.replay import Replay
 from machines.machine import Machine
-from profiles.checks import Check, Status, at_most
-from profiles.plane import to_xy
+from profiles.base.checks import Check, Status, at_most
+from profiles.geometry.plane import to_xy
 
 
 def machine_checks(replay: Replay, machine: Machine, binding: bool) -> list[Check]:

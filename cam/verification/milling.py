@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from cam.stock import Stock
-from cam.toolpaths.reach import largest_tool
 from cam.toolpaths.tabs import Tabs
 from cam.toolpaths.tips import largest_circle
 from cam.tools import Cutter
@@ -18,9 +17,10 @@ from cam.verification.stock_map import StockMap
 from cam.verification.wall import GOUGE_LIMIT, LEFT_LIMIT, Swept, Wall, gouge
 from cam.workpiece import Workpiece, middle
 from machines.machine import Machine
-from profiles.checks import Check, Status, at_most
-from profiles.contour import Contour
-from profiles.plane import Vectors, at_xy, to_xy
+from profiles.base.checks import Check, Status, at_most
+from profiles.geometry.contour import Contour
+from profiles.geometry.largest_tool import largest_tool
+from profiles.geometry.plane import Vectors, at_xy, to_xy
 
 _ROUNDING = 0.003  # mm in Z
 _OVERLOAD = 105  # per cent of a tool's depth or plunge feed: rounding, and the grid's error on a ramp

@@ -26,8 +26,8 @@ from machines.moves import (
     WorkOffset,
     reached,
 )
-from profiles.plane import Floats, Indices
-from profiles.segments import Segments
+from profiles.geometry.plane import Floats, Indices
+from profiles.geometry.segments import Segments
 
 _PLUNGE_LENGTH = 1e-9  # mm; stands for a move in Z alone, as a segment needs a direction
 _RAPID_FEED = 5000.0  # mm/min, assumed for the time

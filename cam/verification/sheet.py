@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from cam.verification.trace import Run
-from profiles.plane import Vectors, at_xy, to_xy
-from profiles.segments import Segments
+from profiles.geometry.plane import Vectors, at_xy, to_xy
+from profiles.geometry.segments import Segments
 
 _ACCURACY = 0.004  # mm
 _SPECK = 0.002  # mm²; anything smaller is flushed away

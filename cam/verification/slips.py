@@ -6,9 +6,9 @@ import numpy as np
 
 from cam.tools import Cutter
 from cam.verification.replay import Replay
-from profiles.plane import dot
-from profiles.region import Region
-from profiles.segments import Segments
+from profiles.geometry.plane import dot
+from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments
 
 _AT_WALL = 0.015  # mm; under the least finishing allowance
 _SHORTEST = 1e-6  # mm; anything shorter is a move in Z

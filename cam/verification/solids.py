@@ -4,8 +4,8 @@ import numpy as np
 
 from cam.formats.kernel import OCP, Shape, members, volume_and_centre
 from cam.verification.cad import OUTLINE_LIMIT, VOLUME_LIMIT, check_section, check_validity, check_volume
-from profiles.checks import Check, at_most
-from profiles.part import Part
+from profiles.base.checks import Check, at_most
+from profiles.parts.part import Part
 
 
 def check_solids(solids: list[Shape], part: Part) -> tuple[Check, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BSpline
 
-from profiles.plane import Floats, Vectors, cross
+from profiles.geometry.plane import Floats, Vectors, cross
 
 _ENTITY = re.compile(r"^#(\d+)=(\w+)\('',([^;]*)\);", re.MULTILINE)
 _REFERENCE, _NUMBER = re.compile(r"#(\d+)"), re.compile(r"-?\d+\.?\d*")

@@ -11,8 +11,8 @@ from scipy import ndimage
 from cam.stock import Stock
 from cam.tools import Cutter
 from cam.verification.replay import Replay
-from profiles.plane import Floats, Indices, Mask, Vectors, to_vectors, to_xy
-from profiles.segments import Segments
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors, to_vectors, to_xy
+from profiles.geometry.segments import Segments
 
 _CELLS_PER_RADIUS = 2.5  # of the smallest tool
 _MOST_CELLS = 12_000_000

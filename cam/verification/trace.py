@@ -30,8 +30,8 @@ from machines.moves import (
     WorkOffset,
     reached,
 )
-from profiles.plane import Indices
-from profiles.segments import Segments
+from profiles.geometry.plane import Indices
+from profiles.geometry.segments import Segments
 
 _LEFT = {"left": 1, "right": -1, "off": 0}
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from cam.verification.replay import Cut
-from profiles.plane import Floats, Mask, Vectors, at_xy, to_xy
-from profiles.region import Region
-from profiles.segments import Segments
+from profiles.geometry.plane import Floats, Mask, Vectors, at_xy, to_xy
+from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments
 
 GOUGE_LIMIT = 0.002  # mm
 LEFT_LIMIT = 0.005  # mm

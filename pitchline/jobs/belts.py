@@ -5,8 +5,8 @@ from pathlib import Path
 from cam.formats.machine_file import is_file
 from cam.formats.toml_tables import Length, Table, read_versioned, validated
 from pitchline.outputs import AnyPath, require_file_name
-from profiles.errors import within
-from profiles.teeth.belts import Belt, find_belt
+from profiles.base.errors import within
+from profiles.pulleys.belts import Belt, find_belt
 
 
 class _GrooveTable(Table):

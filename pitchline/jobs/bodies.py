@@ -1,8 +1,8 @@
 """A job's `[body]` table, and the tables that give one part a body of its own."""
 
 from pitchline.jobs import schema
-from profiles.body.features import Body, Features
-from profiles.errors import PitchlineError, within
+from profiles.base.errors import PitchlineError, within
+from profiles.parts.features import Body, Features
 
 
 def read_body(table: schema.BodyTable | None, usual_width: float | None = None) -> Body:

@@ -13,15 +13,15 @@ from cam.formats.lengths import in_units, units_in_force
 from cam.formats.machine_file import is_file
 from cam.formats.points import read_points
 from cam.formats.toml_tables import selector, validated
-from cam.formats.units import MM_PER_UNIT
 from pitchline.drawn_curves import dxf_curve
 from pitchline.jobs import schema
 from pitchline.outputs import AnyPath
+from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.points import Points
 from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
 from profiles.curves.source import CurveSource
-from profiles.errors import PitchlineError, require_choice, within
-from profiles.plane import PointNamer
+from profiles.geometry.plane import PointNamer
 
 _SHAPES: dict[str, Callable[..., CurveSource]] = {
     "circle": Circle,

@@ -9,10 +9,10 @@ from pitchline.jobs import schema
 from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.laws import LAW_KEYS, stated_law
-from profiles.analysis.rig_log import LogComparison, RigLog
-from profiles.body.features import Body
-from profiles.errors import require_range, within
-from profiles.synthesis.shaft import Compensate, Shaft
+from profiles.base.errors import require_range, within
+from profiles.drives.rig_log import LogComparison, RigLog
+from profiles.drives.shaft import Compensate, Shaft
+from profiles.parts.features import Body
 
 
 def read_shafts(table: schema.DriveTable, body: Body | None, files: JobFiles) -> list[Shaft]:

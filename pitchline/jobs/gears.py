@@ -8,11 +8,11 @@ from pitchline.jobs import schema
 from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.laws import LAW_KEYS, stated_law
-from profiles.analysis.yoke import Yoke
-from profiles.body.features import Body
-from profiles.errors import within
-from profiles.synthesis.blends import Blend
-from profiles.teeth.rack import Rack
+from profiles.base.errors import within
+from profiles.gears.basic_rack import Rack
+from profiles.gears.blends import Blend
+from profiles.gears.yoke import Yoke
+from profiles.parts.features import Body
 
 
 def read_gears(table: schema.GearsTable, yoke: schema.YokeTable | None, body: Body | None, files: JobFiles) -> GearPair:

@@ -7,8 +7,8 @@ from cam.formats.motion import read_law
 from cam.formats.toml_tables import validated
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles, lines_of, require_one_source
-from profiles.errors import PitchlineError, within
-from profiles.synthesis.law import Law, Quantity
+from profiles.base.errors import PitchlineError, within
+from profiles.motion.law import Law, Quantity
 
 LAW_KEYS: dict[str, Quantity] = {"motion": "angle", "speed": "speed", "ratio": "ratio"}
 

@@ -20,11 +20,11 @@ from pitchline.jobs.operations import Operation, read_operations
 from pitchline.outputs import AnyPath, require_file_name
 from pitchline.parts import Part, finished
 from pitchline.vibrations import VibrationResult, vibration
-from profiles.analysis.rig_log import LogComparison
-from profiles.body.features import Body
-from profiles.errors import PitchlineError, within
-from profiles.teeth.pulley import design_pulley, require_teeth
-from profiles.teeth.sprocket import design_sprocket, find_chain
+from profiles.base.errors import PitchlineError, within
+from profiles.drives.rig_log import LogComparison
+from profiles.parts.features import Body
+from profiles.pulleys.pulley import design_pulley, require_teeth
+from profiles.pulleys.sprocket import design_sprocket, find_chain
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from cam.wire_cutting import Wire
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles
 from pitchline.outputs import require_file_name
-from profiles.errors import PitchlineError, within
+from profiles.base.errors import PitchlineError, within
 
 Operation = Mill | Wire | Beam
 

@@ -11,14 +11,14 @@ from pitchline.jobs.gears import pair_arguments
 from pitchline.jobs.loading import opened
 from pitchline.outputs import AnyPath
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.plane import Vectors, to_vectors
-from profiles.synthesis.drive import sketch_drive
-from profiles.synthesis.pair import solve_pair
-from profiles.synthesis.pair_spec import PairSpec
-from profiles.synthesis.support import outline
-from profiles.teeth.pulley import require_teeth
-from profiles.teeth.rack import module_of
-from profiles.teeth.sprocket import find_chain
+from profiles.drives.drive import sketch_drive
+from profiles.drives.support import outline
+from profiles.gears.basic_rack import module_of
+from profiles.gears.pair import solve_pair
+from profiles.gears.pair_spec import PairSpec
+from profiles.geometry.plane import Vectors, to_vectors
+from profiles.pulleys.pulley import require_teeth
+from profiles.pulleys.sprocket import find_chain
 
 _POINTS = 540
 

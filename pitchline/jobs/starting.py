@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pitchline.outputs import AnyPath, write_files
-from profiles.errors import PitchlineError, require_choice
+from profiles.base.errors import PitchlineError, require_choice
 
 
 def new_job(kind: str, path: AnyPath | None = None) -> Path:

@@ -7,7 +7,7 @@ import numpy as np
 from pitchline.drives import Drive
 from pitchline.reports.views import View
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.plane import Floats, Vectors, to_xy
+from profiles.geometry.plane import Floats, Vectors, to_xy
 
 _FRAMES_PER_TURN = 180
 _MOST_TURNS = 6

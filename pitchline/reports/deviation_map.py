@@ -9,7 +9,7 @@ import numpy as np
 
 from cam.inspection.evaluation import Evaluation
 from pitchline.reports.views import View, round_down
-from profiles.plane import Floats, Indices, Mask, Vectors
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from pitchline.drives import Drive
 from pitchline.reports.animation import animation
 from pitchline.reports.plots import BLUE, DRIVER_ANGLE, INK, RED, SERIES, plot
-from profiles.analysis.rig_log import LogComparison
+from profiles.drives.rig_log import LogComparison
 
 _MOST_POINTS = 3000
 _LEAST_RANGE = 0.002  # mm; a plot that zoomed in further would show rounding as if it were motion

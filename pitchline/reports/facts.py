@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from cam.formats.units import MM_PER_UNIT
 from pitchline.parts import Part
-from profiles.teeth.belts import Belt
-from profiles.teeth.gear import Gear
-from profiles.teeth.sprocket import Chain
+from profiles.base.units import MM_PER_UNIT
+from profiles.gears.gear import Gear
+from profiles.pulleys.belts import Belt
+from profiles.pulleys.sprocket import Chain
 
 Rows = list[tuple[str, str]]
 

@@ -10,14 +10,14 @@ from matplotlib.axes import Axes
 from pitchline.gears import GearPair
 from pitchline.reports.plots import BLUE, DRIVER_ANGLE, GREEN, RED, plot
 from pitchline.reports.views import View
-from profiles.analysis.gear_checks import teeth_without_undercut
-from profiles.analysis.mesh import Mesh
-from profiles.analysis.yoke import ripple
 from profiles.curves.shapes import Circle
-from profiles.plane import Floats, Vectors
-from profiles.synthesis.blends import Blend
-from profiles.synthesis.conjugate import FullRolling
-from profiles.synthesis.pair import least_radius
+from profiles.gears.blends import Blend
+from profiles.gears.checks import teeth_without_undercut
+from profiles.gears.conjugate import FullRolling
+from profiles.gears.meshing import Mesh
+from profiles.gears.pair import least_radius
+from profiles.gears.yoke import ripple
+from profiles.geometry.plane import Floats, Vectors
 
 _RATIO, _ACCELERATION = "driver speed over driven speed", "rad/s² at a driver speed of 1 rad/s"
 _MOST_FRAMES = 2880

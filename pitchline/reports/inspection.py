@@ -19,7 +19,7 @@ from pitchline.reports.pages import render
 from pitchline.reports.views import View
 from pitchline.sharing import Task, shared
 from pitchline.summary import REPORT, Summary
-from profiles.checks import Check
+from profiles.base.checks import Check
 
 _BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"
 

@@ -16,8 +16,8 @@ from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.plots import BLUE, GREEN, INK, RED, house_style, legend
 from pitchline.summary import Summary
-from profiles.checks import Check
-from profiles.plane import to_xy
+from profiles.base.checks import Check
+from profiles.geometry.plane import to_xy
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT = 210, 297, 18, 192
 _AMBER, _GREY = "#96620a", "#5b6978"

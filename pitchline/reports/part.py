@@ -11,11 +11,11 @@ from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot
 from pitchline.reports.views import View
-from profiles.analysis.belt_fit import belt_fit, tooth_outline
-from profiles.body.flanges import edge_points
-from profiles.part import Hole
-from profiles.plane import Vectors
-from profiles.teeth.belts import Belt
+from profiles.geometry.plane import Vectors
+from profiles.parts.flanges import edge_points
+from profiles.parts.part import Hole
+from profiles.pulleys.belt_fit import belt_fit, tooth_outline
+from profiles.pulleys.belts import Belt
 
 _MOST_ARCS_SHOWN = 60
 

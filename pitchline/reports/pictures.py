@@ -8,9 +8,9 @@ import numpy as np
 
 from cam.formats.svg import polyline_data
 from pitchline.reports.views import View
-from profiles.body.flanges import edge_points
-from profiles.part import Part
-from profiles.plane import Vectors
+from profiles.geometry.plane import Vectors
+from profiles.parts.flanges import edge_points
+from profiles.parts.part import Part
 
 if TYPE_CHECKING:
     from cam.inspection.evaluation import Evaluation

@@ -13,8 +13,8 @@ from matplotlib.patches import Rectangle
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.pictures import slabs
-from profiles.body.flanges import edge_points
-from profiles.plane import Vectors, to_xy
+from profiles.geometry.plane import Vectors, to_xy
+from profiles.parts.flanges import edge_points
 
 _PAGE = 297, 210
 _FRONT, _SIDE, _DETAIL = 72 + 122j, 172 + 122j, 46 + 31j

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from pitchline.drives import Drive
 from pitchline.reports.plots import INK, RED, SERIES, plot
 from pitchline.vibrations import VibrationResult
-from profiles.analysis.resonance import reliability_index
-from profiles.analysis.vibration import SpanVibration, merged
+from profiles.vibration.resonance import reliability_index
+from profiles.vibration.spans import SpanVibration, merged
 
 _HEADROOM = 1.5  # a drive's plots run to this many times its top speed
 

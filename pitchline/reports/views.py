@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cam.formats.svg import view_box
-from profiles.plane import Vectors
+from profiles.geometry.plane import Vectors
 
 
 @dataclass(frozen=True, slots=True)

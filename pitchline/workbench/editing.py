@@ -10,7 +10,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable
 
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 Change = Mapping[str, Any]  # a `path` of keys and numbers; and a `value`, or what was `typed` into a field of a `kind`
 

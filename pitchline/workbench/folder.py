@@ -14,7 +14,7 @@ from typing import Any
 from cam.formats.text import read_text
 from cam.formats.toml_tables import LONGEST_TOML
 from pitchline.outputs import require_file_name, write_files
-from profiles.errors import PitchlineError, within
+from profiles.base.errors import PitchlineError, within
 
 _MOST_LOOKED_AT = 5000  # files
 _DESIGN = re.compile(r"^\W*(pulley|sprocket|drive|gears|vibration)\b", re.MULTILINE)  # also in broken TOML

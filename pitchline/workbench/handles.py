@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cam.formats.lengths import in_units, to_mm
-from cam.formats.units import MM_PER_UNIT
 from pitchline.jobs.laws import LAW_KEYS
 from pitchline.jobs.loading import Design
-from profiles.plane import to_xy
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.plane import to_xy
 
 Json = dict[str, Any]
 

@@ -16,10 +16,10 @@ from pitchline.parts import Part
 from pitchline.reports.animation import animation
 from pitchline.reports.facts import Figures, body_facts, tooth_facts
 from pitchline.reports.pictures import chain, slabs
-from profiles.body.flanges import loose_flanges
-from profiles.checks import Check
+from profiles.base.checks import Check
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.plane import Floats, Vectors, to_xy
+from profiles.geometry.plane import Floats, Vectors, to_xy
+from profiles.parts.flanges import loose_flanges
 
 Json = dict[str, Any]
 

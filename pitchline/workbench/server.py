@@ -21,7 +21,7 @@ from pitchline.workbench.folder import Folder, checksum
 from pitchline.workbench.forms import Json, job_form
 from pitchline.workbench.gallery import samples
 from pitchline.workbench.lanes import Lane
-from profiles.errors import PitchlineError, require_count
+from profiles.base.errors import PitchlineError, require_count
 
 _ADDRESS, _USUAL_PORT = "127.0.0.1", 8642
 _LARGEST_REQUEST = 2_000_000  # bytes, but for an upload

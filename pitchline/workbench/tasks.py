@@ -27,7 +27,7 @@ from pitchline.reports.pictures import chain
 from pitchline.workbench.editing import edited
 from pitchline.workbench.handles import as_points, drawing_handles, law_handles
 from pitchline.workbench.scene import Json, points, scene, shown_checks
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 Tell = Callable[[str], None]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from cam.formats.text import confined
 from pitchline.workbench.scene import Json, located
 from pitchline.workbench.tasks import TASKS
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 
 def main() -> None:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profiles.contour import Contour
+from profiles.base.errors import PitchlineError
 from profiles.curves.lobed import TURN, Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import PeriodicSpline
 from profiles.curves.tracing import trace_closely
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Vectors, place
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Vectors, place
 
 KINK = np.radians(0.2)  # a drawing's rounding leaves less
 

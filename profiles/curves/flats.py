@@ -7,7 +7,7 @@ three in a line make a flat too.
 
 import numpy as np
 
-from profiles.plane import Indices, Vectors, edges, unit
+from profiles.geometry.plane import Indices, Vectors, edges, unit
 
 _GAP_RATIO = 3  # times the median step
 _FLAT_RATIO = 1.5  # likewise: among few points, a flat need be little longer than the other steps

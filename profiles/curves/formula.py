@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from profiles.errors import PitchlineError, suggest
-from profiles.plane import Floats
+from profiles.base.errors import PitchlineError, suggest
+from profiles.geometry.plane import Floats
 
 LONGEST = 2000  # characters
 DEEPEST = 200  # operations within operations

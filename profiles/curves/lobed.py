@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from profiles.base.errors import PitchlineError
 from profiles.curves.spline import PeriodicSpline
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Vectors, cross, place
+from profiles.geometry.plane import Floats, Vectors, cross, place
 
 TURN = 2 * np.pi
 Radius = Callable[[Floats], Floats]

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from profiles.contour import Contour
 from profiles.curves.spline import PeriodicSpline
-from profiles.plane import Floats, Vectors, to_xy, unit
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Vectors, to_xy, unit
 
 _ROUND_WITHIN = 1e-8  # of the radius
 

@@ -8,7 +8,8 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from profiles.checks import Check, at_most
+from profiles.base.checks import Check, at_most
+from profiles.base.errors import PitchlineError, require_choice, require_range
 from profiles.curves.flats import fill_flats, find_flats, find_gaps, flat_ends
 from profiles.curves.lobed import Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
@@ -16,8 +17,7 @@ from profiles.curves.smoothing import misses, smooth
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import Parameter, PeriodicSpline
 from profiles.curves.tracing import parallel
-from profiles.errors import PitchlineError, require_choice, require_range
-from profiles.plane import Indices, PointNamer, Vectors, by_index, checked_points, edges, polygon_area, to_xy
+from profiles.geometry.plane import Indices, PointNamer, Vectors, by_index, checked_points, edges, polygon_area, to_xy
 
 LEAST_POINTS = 4
 MOST_POINTS = 20_000

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from profiles.contour import Contour
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
 from profiles.curves.drawn import Drawn
 from profiles.curves.formula import Formula
 from profiles.curves.lobed import TURN, Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import SizedCurve
 from profiles.curves.tracing import ACCURACY, trace
-from profiles.errors import PitchlineError, require_choice, require_count, require_range
-from profiles.plane import FARTHEST, Floats, Vectors, edges
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import FARTHEST, Floats, Vectors, edges
 
 MOST_LOBES = 100
 

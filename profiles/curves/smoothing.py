@@ -14,7 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from profiles.curves.spline import PeriodicSpline
-from profiles.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy, unit
+from profiles.geometry.plane import Floats, Mask, Vectors, cross, dot, edges, to_xy, unit
 
 _CONTROL_POINTS = 96, 480  # least, most
 _STEP_LIMITS = 1, 1 / 4, 1 / 16, 1 / 64, 1 / 256  # each round's largest move, in knot spacings

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from profiles.checks import Check
+from profiles.base.checks import Check
 from profiles.curves.lobed import Lobed
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.spline import PeriodicSpline

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
-from profiles.errors import PitchlineError, require_choice
-from profiles.plane import Floats, Vectors, checked_points, cross, dot, edges, to_vectors, to_xy
+from profiles.base.errors import PitchlineError, require_choice
+from profiles.geometry.plane import Floats, Vectors, checked_points, cross, dot, edges, to_vectors, to_xy
 
 Parameter = Literal["uniform", "chord"]
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from profiles.base.errors import PitchlineError
 from profiles.curves.spline import PeriodicSpline
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Vectors, dot, place, to_xy, unit
+from profiles.geometry.plane import Floats, Vectors, dot, place, to_xy, unit
 
 ACCURACY = 0.00005  # mm: half of the 0.1 µm that a pitch curve may differ from its source
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.plane import Floats, Vectors, cross, dot
+from profiles.geometry.plane import Floats, Vectors, cross, dot
 
 _PROJECTION_STEPS = 4
 

@@ -11,7 +11,7 @@ import pitchline
 from cam.processes import tightest_places
 from cam.workpiece import Workpiece
 from pitchline import Beam, PitchlineError
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
 from tests.support import ROOT, SAMPLES, TOOTHED
 from tests.support.geometry import cut_errors, distances, polygon, ring, shape_of, sides, xy
 from tests.support.rs274 import interpret

@@ -14,7 +14,7 @@ from cam.workpiece import Workpiece
 from machines.moves import Arc, Line
 from machines.reader import read_program
 from pitchline import PitchlineError, Wire
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
 from tests.support import SAMPLES, TOOTHED
 from tests.support.geometry import cut_errors, distances, polygon, ring, shape_of, sides
 from tests.support.rs274 import Motion, interpret

@@ -14,7 +14,7 @@ import pitchline
 from cam.formats.dxf_loops import read_loops
 from cam.workpiece import Workpiece
 from pitchline import Mill, PitchlineError
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
 from tests.support import ROOT
 from tests.support.geometry import distances, gouge_and_left, polygon, sides
 from tests.support.rs274 import interpret, paths_of

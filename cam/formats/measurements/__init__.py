@@ -16,9 +16,9 @@ from cam.formats.measurements.reports import read_geopak, read_pc_dmis_points, r
 from cam.formats.measurements.tables import read_delimited, read_spreadsheet
 from cam.formats.measurements.vdafs import read_vdafs
 from cam.formats.text import decoded, read_bytes, readable
-from cam.formats.units import MM_PER_UNIT
-from profiles.errors import PitchlineError, require_range, suggest
-from profiles.plane import FARTHEST, Floats, Indices, Vectors
+from profiles.base.errors import PitchlineError, require_range, suggest
+from profiles.base.units import MM_PER_UNIT
+from profiles.geometry.plane import FARTHEST, Floats, Indices, Vectors
 
 LEAST_POINTS, MOST_POINTS = 3, 5_000_000
 

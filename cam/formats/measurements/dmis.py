@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cam.formats.measurements.point_set import PointSet, from_rows, number, point
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 _ACTUAL = re.compile(r"FA\((?P<name>[^)]*)\)(?P<index>\[[^\]]*\])?=FEAT/(?P<rest>.*)")
 _UNITS = {"MM": 1.0, "CM": 10.0, "METER": 1000.0, "M": 1000.0, "INCH": 25.4, "FEET": 304.8}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from profiles.errors import PitchlineError
-from profiles.plane import Floats
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats
 
 PLANES = {"xy": (0, 1, 2), "yz": (1, 2, 0), "zx": (2, 0, 1)}
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cam.formats.table import is_number
-from profiles.errors import PitchlineError
-from profiles.plane import Floats, Indices
+from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from cam.formats.measurements.point_set import PointSet
-from profiles.errors import PitchlineError, within
-from profiles.plane import Floats
+from profiles.base.errors import PitchlineError, within
+from profiles.geometry.plane import Floats
 
 _NAMED_UNITS = {"mm": 1.0, "millimeter": 1.0, "inch": 25.4, "in": 25.4, "meter": 1000.0, "m": 1000.0}
 

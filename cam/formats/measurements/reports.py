@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cam.formats.measurements.point_set import PointSet, from_rows, number, point
 from cam.formats.table import is_number
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 _GEOPAK_ORDER = {"XY": (0, 1, 2), "YZ": (2, 0, 1), "ZX": (1, 2, 0)}
 _BLOCK = re.compile(r"DIM\s+\S+\s*=(?P<what>.*)|[A-Z][A-Z -]*:.*")

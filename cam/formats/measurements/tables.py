@@ -14,8 +14,8 @@ from cam.formats.measurements.point_set import PointSet
 from cam.formats.points import stated_unit
 from cam.formats.table import Row, Table, is_number, numbers
 from cam.formats.text import LARGEST_FILE
-from cam.formats.units import MM_PER_UNIT
-from profiles.errors import PitchlineError, within
+from profiles.base.errors import PitchlineError, within
+from profiles.base.units import MM_PER_UNIT
 
 _MEASURED = "", "act", "actual", "meas", "measured", "ist", "pos", "a", "m"
 _NAMES = {axis: {word for extra in _MEASURED for word in (axis + extra, extra + axis)} for axis in "xyz"}

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from cam.formats.measurements.point_set import PointSet, from_rows, number, point
-from profiles.errors import PitchlineError
+from profiles.base.errors import PitchlineError
 
 _STATEMENT = re.compile(r"\s*(\w+)\s*=\s*([A-Za-z]+)\s*/?(.*)")
 _WIDTHS = {"PSET": 3, "MDI": 6}

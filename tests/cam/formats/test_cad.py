@@ -17,8 +17,8 @@ from cam.verification.cad import check_drawing, check_mesh, check_prism
 from cam.verification.solids import check_solids
 from cam.verification.step_prism import read_prism
 from pitchline import PitchlineError
-from profiles.body.features import Body
-from profiles.contour import Contour
+from profiles.geometry.contour import Contour
+from profiles.parts.features import Body
 from tests.support.geometry import distances, dxf_layer, dxf_outline, flatten, polygon, ring, sides
 
 

@@ -1,0 +1,1 @@
+"""Belt drives: the pulleys that give a motion law, the idler, and the checks of the whole drive."""

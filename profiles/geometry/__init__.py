@@ -1,0 +1,1 @@
+"""Plane geometry of lines and arcs: contours, distances, crossings and offsets."""

@@ -1,0 +1,1 @@
+"""Motion laws: how a driven shaft should turn with its driver."""

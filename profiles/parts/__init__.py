@@ -1,0 +1,1 @@
+"""A part: its outline, and its bore, hub, holes, flanges and mass."""

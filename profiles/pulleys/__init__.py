@@ -1,0 +1,1 @@
+"""Timing pulleys and sprockets on any convex pitch curve, with their catalogues."""

@@ -1,1 +1,0 @@
-"""Which curves give a motion."""

@@ -1,1 +1,0 @@
-"""Teeth on any pitch curve, with their catalogue dimensions."""

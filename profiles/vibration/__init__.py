@@ -1,0 +1,1 @@
+"""Transverse vibration of a belt's spans."""
