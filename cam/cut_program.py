@@ -8,9 +8,9 @@ from cam.verification.limits import machine_checks
 from cam.verification.milling import check_holes
 from cam.verification.replay import Replay
 from cam.workpiece import Workpiece, middle
+from machines.dialects.write import Posted
 from machines.machine import Machine
 from machines.moves import Block
-from machines.posts import Posted
 from profiles.base.checks import Check
 from profiles.base.errors import PitchlineError, require_choice, require_range
 from profiles.geometry.contour import Contour

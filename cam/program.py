@@ -8,10 +8,10 @@ from cam.stock import Stock
 from cam.tools import Cutter
 from cam.verification.replay import Replay
 from cam.workpiece import Workpiece
+from machines.dialects.read import read_program
+from machines.dialects.write import Blank, Posted, Untranslatable, post
 from machines.machine import Machine, machines
 from machines.moves import Block, Move, ProgramError
-from machines.posts import Blank, Posted, Untranslatable, post
-from machines.reader import read_program
 from profiles.base.checks import Check, all_hold
 from profiles.base.errors import PitchlineError
 from profiles.geometry.segments import Segments

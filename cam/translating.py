@@ -10,7 +10,9 @@ from cam.formats.machine_file import find_machine
 from cam.program import Program, tagged
 from cam.verification.limits import machine_checks
 from cam.verification.replay import Replay
-from machines.arc_fitting import fit_arcs
+from machines.dialects.base.arc_fitting import fit_arcs
+from machines.dialects.read import Reading, guess_machine, read_program
+from machines.dialects.write import Posted, Untranslatable, post
 from machines.machine import Machine
 from machines.moves import (
     AXES,
@@ -31,8 +33,6 @@ from machines.moves import (
     ToolChange,
     reached,
 )
-from machines.posts import Posted, Untranslatable, post
-from machines.reader import Reading, guess_machine, read_program
 from profiles.base.checks import at_most
 from profiles.base.errors import PitchlineError
 

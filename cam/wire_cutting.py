@@ -19,8 +19,8 @@ from cam.toolpaths.wire import WirePlan, clearing_rings
 from cam.verification.cutting import CutProof
 from cam.verification.trace import Trace
 from cam.workpiece import Workpiece, middle
+from machines.dialects.write import Posted
 from machines.machine import Machine, Passes
-from machines.posts import Posted
 from profiles.base.checks import Check, at_most
 from profiles.base.errors import PitchlineError, require_count, require_range
 from profiles.base.units import MM_PER_UNIT

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 from cam.formats.lengths import in_units
 from cam.formats.toml_tables import Length, Table, read_versioned, selector, validated
+from machines.dialects.read import read_program
+from machines.dialects.write import Untranslatable, post
 from machines.machine import Machine, Passes, machines
 from machines.moves import (
     Compensation,
@@ -24,8 +26,6 @@ from machines.moves import (
     Thread,
     ToolChange,
 )
-from machines.posts import Untranslatable, post
-from machines.reader import read_program
 from profiles.base.errors import PitchlineError, require_count, require_range, within
 from profiles.base.lookup import look_up
 

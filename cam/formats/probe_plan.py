@@ -1,7 +1,7 @@
 """A probing plan as a table and as a DMIS program. The DMIS words are unconfirmed, and have run on no machine."""
 
 from cam.inspection.probing import ProbePlan
-from machines.posts.writer import plain
+from machines.dialects.base.writer import plain
 
 _ABOVE = 5.0  # mm over the top face, beside the ball's radius
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import pitchline
 from cam.formats.machine_file import find_machine
 from cam.workpiece import Workpiece
+from machines.dialects.read import read_program
 from machines.moves import Arc, Line
-from machines.reader import read_program
 from pitchline import PitchlineError, Wire
 from profiles.geometry.contour import Contour
 from tests.support import SAMPLES, TOOTHED

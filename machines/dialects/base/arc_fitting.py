@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from machines.dialects.base.rounding import LARGEST_RADIUS
 from machines.moves import UNKNOWN, Arc, Block, Compensation, Line, Move, Position, reached
-from machines.posts.rounding import LARGEST_RADIUS
 
 _MOST_LINES = 2048
 

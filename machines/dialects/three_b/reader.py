@@ -3,9 +3,9 @@
 import math
 import re
 
+from machines.dialects.base.control import Control
 from machines.machine import Machine
 from machines.moves import Arc, Line, ProgramError, Rapid, SetPosition, Stop, Thread
-from machines.reader.control import Control
 
 _BLOCK = re.compile(r"(?:N\d+:?)?B(\d{0,7})B(\d{0,7})B(\d{1,7})G([XY])(L|SR|NR)([1-4]);?")
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from machines.dialects.base.control import Control
 from machines.moves import Dwell, Line, ProgramError, Rapid
-from machines.reader.control import Control
 
 CYCLES = {"G73", "G81", "G82", "G83", "G85", "G89"}
 

@@ -2,6 +2,8 @@
 
 import re
 
+from machines.dialects.base.writer import Untranslatable
+from machines.dialects.iso.writer import SIDES, IsoWriter
 from machines.moves import (
     Compensation,
     MillSetting,
@@ -14,8 +16,6 @@ from machines.moves import (
     Thread,
     WorkOffset,
 )
-from machines.posts.iso import SIDES, IsoWriter
-from machines.posts.writer import Untranslatable
 
 _LENGTH = re.compile(r"([XYIJ])(-?\d+)\.(\d+)")
 

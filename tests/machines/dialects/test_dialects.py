@@ -9,8 +9,8 @@ import pytest
 
 import pitchline
 from cam.formats.machine_file import find_machine
+from machines.dialects.read import read_program
 from machines.moves import UNKNOWN, Arc, Line, Rapid, reached
-from machines.reader import read_program
 from tests.support.geometry import distances, sides
 from tests.support.rs274 import interpret
 

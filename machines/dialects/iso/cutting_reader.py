@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from machines.dialects.iso.reader import WordAddress
 from machines.machine import Machine
 from machines.moves import (
     Arc,
@@ -20,7 +21,6 @@ from machines.moves import (
     Technology,
     Thread,
 )
-from machines.reader.iso import WordAddress
 
 _FIELD = re.compile(r"\{(\w+)[^}]*\}")
 _WHOLE = re.compile(r"([XYIJR])([-+]?\d+)(?![\d.])")

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 import pitchline
 from cam.formats.machine_file import find_machine
 from cam.toolpaths.circuit import follow
+from machines.dialects.read import read_program
+from machines.dialects.write import post
 from machines.moves import Arc, Line, ProgramError, SetPosition
-from machines.posts import post
-from machines.reader import read_program
 from tests.support.wires import stepped_3b
 
 MACHINE = find_machine("3b")

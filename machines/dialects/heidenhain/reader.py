@@ -5,9 +5,9 @@ import math
 import re
 from typing import Literal
 
+from machines.dialects.base.control import Control, centre_by_radius
 from machines.machine import Machine
 from machines.moves import Comment, Compensation, Coolant, Dwell, Home, ProgramError, Stop, ToolChange
-from machines.reader.control import Control, centre_by_radius
 
 _WORD = re.compile(r"(IPA|I?[XYZ]|F|S|R(?=[+-]))([+-]?(?:\d+\.?\d*|\.\d+))")
 _SIDES: dict[str, Literal["left", "right", "off"]] = {"RL": "left", "RR": "right", "R0": "off"}

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from machines.dialects.base.writer import Blank, Posted, Untranslatable
+from machines.dialects.heidenhain.writer import HeidenhainWriter
+from machines.dialects.iso.cutting_writer import CuttingWriter
+from machines.dialects.iso.writer import IsoWriter
+from machines.dialects.three_b.writer import post_3b
 from machines.machine import Machine
 from machines.moves import Comment, Move, ToolChange
-from machines.posts.cutting import CuttingWriter
-from machines.posts.heidenhain import HeidenhainWriter
-from machines.posts.iso import IsoWriter
-from machines.posts.three_b import post_3b
-from machines.posts.writer import Blank, Posted, Untranslatable
 
 __all__ = ["Blank", "Posted", "Untranslatable", "post"]
 

@@ -9,10 +9,10 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from machines.dialects.base.rounding import on_grid
+from machines.dialects.base.writer import Posted, Untranslatable
 from machines.machine import Machine
 from machines.moves import Arc, Comment, Line, Move, Rapid, SetPosition, Stop, Thread
-from machines.posts.rounding import on_grid
-from machines.posts.writer import Posted, Untranslatable
 
 _LARGEST = 999_999
 _WIDEST_SWEEP = math.radians(20)

@@ -3,9 +3,9 @@
 import cmath
 import math
 
+from machines.dialects.base.rounding import Step
+from machines.dialects.base.writer import Untranslatable, Writer
 from machines.moves import Arc, SetPosition, WorkOffset
-from machines.posts.rounding import Step
-from machines.posts.writer import Untranslatable, Writer
 
 _SIDES = {"left": "RL", "right": "RR", "off": "R0"}
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from machines import posts
+from machines.dialects import write as posts
+from machines.dialects.read import read_program
 from machines.machine import machines
 from machines.moves import Arc, Comment, Line, ProgramError, Rapid, SetPosition, Spindle, Stop, Thread, ToolChange
-from machines.reader import read_program
 from tests.support.rs274 import interpret
 
 WIRE, MILL = (next(machine for machine in machines() if machine.name == name) for name in ("iso-wire", "linuxcnc"))

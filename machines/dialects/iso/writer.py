@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
+from machines.dialects.base.rounding import Step
+from machines.dialects.base.writer import Untranslatable, Writer
 from machines.moves import Arc, Compensation, SetPosition, WorkOffset
-from machines.posts.rounding import Step
-from machines.posts.writer import Untranslatable, Writer
 
 _PLANES = {"XY": "G17", "ZX": "G18", "YZ": "G19"}
 _CENTRES = {"X": "I", "Y": "J", "Z": "K"}

@@ -3,6 +3,9 @@
 import re
 from typing import Literal
 
+from machines.dialects.base.control import Control, centre_by_radius
+from machines.dialects.iso.cycles import CYCLES, Cycle
+from machines.dialects.iso.words import split
 from machines.machine import Machine
 from machines.moves import (
     AXES,
@@ -19,9 +22,6 @@ from machines.moves import (
     ToolChange,
     WorkOffset,
 )
-from machines.reader.control import Control, centre_by_radius
-from machines.reader.cycles import CYCLES, Cycle
-from machines.reader.words import split
 
 _PLAIN_MOTIONS = frozenset({"G0", "G1", "G2", "G3"})
 _MOTIONS = _PLAIN_MOTIONS | CYCLES

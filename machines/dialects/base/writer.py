@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from machines.dialects.base.rounding import Step, arc_steps
 from machines.machine import Machine
 from machines.moves import (
     AXES,
@@ -28,7 +29,6 @@ from machines.moves import (
     WorkOffset,
     reached,
 )
-from machines.posts.rounding import Step, arc_steps
 
 _LONGEST_COMMENT = 68
 _LONGEST_NAME = 16

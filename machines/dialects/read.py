@@ -3,13 +3,13 @@
 import re
 from typing import NamedTuple
 
+from machines.dialects.base.control import MOST_BLOCKS
+from machines.dialects.heidenhain.reader import PlainLanguage
+from machines.dialects.iso.cutting_reader import Cutting
+from machines.dialects.iso.reader import WordAddress
+from machines.dialects.three_b.reader import ThreeB
 from machines.machine import Machine
 from machines.moves import Block, ProgramError
-from machines.reader.control import MOST_BLOCKS
-from machines.reader.cutting import Cutting
-from machines.reader.heidenhain import PlainLanguage
-from machines.reader.iso import WordAddress
-from machines.reader.three_b import ThreeB
 
 __all__ = ["Reading", "guess_machine", "read_program"]
 

@@ -1,0 +1,1 @@
+"""What the dialects' writers share, and what their readers share."""

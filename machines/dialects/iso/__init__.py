@@ -1,0 +1,1 @@
+"""Word-address G-code, for mills and for wire and beam machines."""

@@ -1,0 +1,1 @@
+"""3B code, for fast-wire machines."""
