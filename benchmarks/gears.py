@@ -23,7 +23,7 @@ figures["vertices"] = max(map(len, drawn))
 
 
 def ours(stated: str, teeth: int, module: float) -> dict[str, float]:
-    imports = "from pitchline import Law, Polar, gear_pair; import cam.formats.dxf, geomdl.NURBS"
+    imports = "from pitchline import Law, Polar, gear_pair; import cam.cad.dxf.write, geomdl.NURBS"
     work = f"""
 pair = gear_pair({stated}, teeth={teeth}, module={module}, width=10)
 written = [part.save(f"{{name}}.dxf") for name, part in pair.parts.items()]

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cam.beam_cutting import Beam
-    from cam.milling import Mill
-    from cam.program import Program
-    from cam.wire_cutting import Wire
+    from cam.operations.beam import Beam
+    from cam.operations.mill import Mill
+    from cam.operations.program import Program
+    from cam.operations.wire import Wire
     from pitchline.building import build
     from pitchline.catalogues import catalogue
     from pitchline.drawn_curves import dxf_curve
@@ -93,10 +93,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "cam.beam_cutting": ("Beam",),
-    "cam.milling": ("Mill",),
-    "cam.program": ("Program",),
-    "cam.wire_cutting": ("Wire",),
+    "cam.operations.beam": ("Beam",),
+    "cam.operations.mill": ("Mill",),
+    "cam.operations.program": ("Program",),
+    "cam.operations.wire": ("Wire",),
     "pitchline.programs": ("gcode", "post", "verify"),
     "pitchline.building": ("build",),
     "pitchline.catalogues": ("catalogue",),

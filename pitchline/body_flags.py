@@ -53,7 +53,7 @@ class BodyFlags:
 
     def arguments(self, default_name: str) -> dict[str, Any]:
         """Those that `pitchline.pulley` and its kin have in common."""
-        from cam.formats.text import readable
+        from cam.files.text import readable
 
         sizes = "flat hub_diameter hub_length bolt_circle bolt_hole lightening_diameter flange_height flange_thickness"
         plain = "bore_shape keyway key_angle set_screws screw bolts lightening balance material density"
@@ -71,7 +71,7 @@ class BodyFlags:
 
 def flag_length(name: str, text: str | None, units: str = "mm") -> Any:
     """In mm, or None for a flag that was not given."""
-    from cam.formats.lengths import parse_length
+    from cam.files.lengths import parse_length
 
     if text is not None and (value := parse_length(text, units)) is None:
         raise pitchline.PitchlineError(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.export import Style
+from cam.cad.export import Style
 from pitchline.correcting import read_corrections
 from pitchline.jobs.loading import design
 from pitchline.ledger import Ledger

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cam.program import machines
-from cam.toolpaths.materials import materials
+from cam.operations.program import machines
+from cam.setup.materials import materials
 from profiles.base.errors import require_choice
 from profiles.pulleys.belts import belts
 from profiles.pulleys.sprocket import chains

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.formats.text import read_bytes
+from cam.files.text import read_bytes
 from cam.inspection.causes import POWERS
 from cam.inspection.correction import TERMS, corrected
-from cam.workpiece import Workpiece
+from cam.setup.workpiece import Workpiece
 from pitchline.jobs.loading import Design
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from cam.formats.text import read_bytes
+from cam.files.text import read_bytes
 from pitchline.outputs import AnyPath
 from profiles.base.errors import require_choice, within
 from profiles.base.units import MM_PER_UNIT
@@ -46,7 +46,7 @@ def dxf_curve(
     smooth: float = 0.0,
 ) -> CurveSource:
     """The largest closed contour on `layer`: by default on PITCH, or else on any. The drawing's origin is the axis."""
-    from cam.formats.dxf_loops import read_loops
+    from cam.cad.dxf.contours import read_loops
 
     require_choice("value of `on`", on, ("pitch", "rim"))
     if units is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cam.inspection.correction import repeatable
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.placing import REMOVED
+from cam.inspection.registration import REMOVED
 from cam.inspection.teeth import TeethErrors, largest, spread
 from pitchline.summary import Summary, rounded
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cam.formats.measurements import Hints, Measurement, measurement, read_measurement
-from cam.formats.measurements.planes import PLANES
-from cam.formats.measurements.point_set import PointSet
 from cam.inspection.alignment import Method
 from cam.inspection.evaluation import Evaluation, Rules
 from cam.inspection.verdict import judge, remarks, verdict
+from cam.measurements.planes import PLANES
+from cam.measurements.point_set import PointSet
+from cam.measurements.read import Hints, Measurement, measurement, read_measurement
 from pitchline.findings import batch_figures, correction, findings
 from pitchline.ledger import Ledger
 from pitchline.nominals import read_nominal

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from cam.beam_cutting import Beam
-from cam.export import Placed, Style, export_assembly, export_pitch_curve
-from cam.formats.coefficients import coefficient_table
-from cam.formats.motion import write_motion
-from cam.program import Program
+from cam.cad.export import Placed, Style, export_assembly, export_pitch_curve
+from cam.files.coefficients import coefficient_table
+from cam.files.motion import write_motion
+from cam.operations.beam import Beam
+from cam.operations.program import Program
 from pitchline.correcting import Corrections
 from pitchline.drives import Drive
 from pitchline.gears import GearPair

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.formats.text import read_bytes, readable
+from cam.files.text import read_bytes, readable
 from cam.inspection.nominal import Nominal
 from pitchline.outputs import AnyPath
 from pitchline.parts import Part
@@ -46,13 +46,13 @@ def read_nominal(
             return _of(chosen_part(job.parts, part)), job.inputs
     with within(path):
         if kind == ".step":
-            from cam.formats.step_section import read_section
+            from cam.cad.step.section import read_section
 
             contours, remark = read_section(read_bytes(path), part, level)
             return Nominal.drawing(readable(path.stem), contours, [remark]), (path,)
         if kind != ".dxf":
             raise PitchlineError("this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.")
-        from cam.formats.dxf_loops import read_loops
+        from cam.cad.dxf.contours import read_loops
 
         data = read_bytes(path)
         loops = read_loops(data, layer, accuracy=_DRAWN_ACCURACY)

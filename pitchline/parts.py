@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import profiles.parts.part
-from cam.export import FORMATS, Style, export
-from cam.toolpaths.materials import find_material
+from cam.cad.export import FORMATS, Style, export
+from cam.setup.materials import find_material
 from pitchline.outputs import AnyPath, write_files
 from pitchline.summary import Summary, part_entry, rounded, summarise
 from profiles.base.checks import Check, labelled
@@ -74,7 +74,7 @@ class Part(profiles.parts.part.Part):
 
     def solid(self) -> Any:
         """A `cadquery.Workplane` holding the solid, with its teeth from z = 0 up to the part's width."""
-        from cam.formats.solid import make_solid
+        from cam.cad.solids.solid import make_solid
 
         solid = make_solid(self)
         import cadquery

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cam.formats.probe_plan import dmis_program, probe_table
+from cam.inspection.probe_files import dmis_program, probe_table
 from cam.inspection.probing import plan_probing
 from pitchline.nominals import read_nominal
 from pitchline.outputs import AnyPath, file_name, write_files

@@ -8,20 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.beam_cutting import Beam
-from cam.cut_program import CUTS
-from cam.formats.machine_file import find_machine
-from cam.formats.text import read_bytes, read_text, readable
-from cam.formats.tool_file import read_tools
-from cam.milling import Mill
-from cam.program import FAILED_SUFFIX, Program
-from cam.stock import KINDS, Stock
-from cam.toolpaths.materials import find_material
-from cam.tools import Tool
-from cam.translating import read_any, translated
-from cam.verifying import verified, verified_cut
-from cam.wire_cutting import Wire
-from cam.workpiece import Workpiece, middle
+from cam.files.text import read_bytes, read_text, readable
+from cam.operations.beam import Beam
+from cam.operations.cut import CUTS
+from cam.operations.mill import Mill
+from cam.operations.program import FAILED_SUFFIX, Program
+from cam.operations.translate import read_any, translated
+from cam.operations.verify import verified, verified_cut
+from cam.operations.wire import Wire
+from cam.setup.machine_file import find_machine
+from cam.setup.materials import find_material
+from cam.setup.stock import KINDS, Stock
+from cam.setup.tool_file import read_tools
+from cam.setup.tools import Tool
+from cam.setup.workpiece import Workpiece, middle
 from pitchline.outputs import AnyPath, write_files
 from pitchline.summary import Summary, program_entry, summarise
 from profiles.base.errors import PitchlineError, require_choice, require_range, within
@@ -173,7 +173,7 @@ def _require_units(*named: str | None) -> None:
 
 
 def _workpiece(drawing: AnyPath, depth: float, layer: str | None, units: str | None) -> Workpiece:
-    from cam.formats.dxf_loops import read_loops
+    from cam.cad.dxf.contours import read_loops
 
     require_range("depth", depth, 0.01, 1000)
     _require_units(units)

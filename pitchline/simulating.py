@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.formats.points import write_points
+from cam.files.points import write_points
 from cam.inspection.simulation import simulate_points
 from pitchline.outputs import AnyPath, write_files
 from pitchline.parts import Part

@@ -8,7 +8,7 @@ from profiles.base.checks import Check, all_hold
 from profiles.curves.pitch_curve import PitchCurve
 
 if TYPE_CHECKING:
-    from cam.program import Program
+    from cam.operations.program import Program
 
 FORMAT = 1
 SUMMARY = "summary.json"

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
-from cam.formats.machine_file import find_machine
-from cam.workpiece import Workpiece
+from cam.setup.machine_file import find_machine
+from cam.setup.workpiece import Workpiece
 from machines.machine import machines
 from profiles.geometry.contour import Contour
 

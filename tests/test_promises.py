@@ -8,7 +8,7 @@ from dataclasses import fields, is_dataclass
 import typer.main
 
 import pitchline
-from cam.formats import machine_file, tool_file
+from cam.setup import machine_file, tool_file
 from pitchline.cli import app
 from pitchline.jobs import schema
 from tests.support import ROOT

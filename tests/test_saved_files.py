@@ -6,14 +6,14 @@ import ezdxf
 import numpy as np
 import pytest
 
-from cam.formats.dxf_loops import read_loops
-from cam.formats.machine_file import find_machine
-from cam.formats.measurements import Hints, read_measurement
-from cam.formats.motion import read_law, read_log
-from cam.formats.points import read_points
-from cam.formats.text import read_bytes, read_text
-from cam.formats.tool_file import read_tools
-from cam.translating import read_any
+from cam.cad.dxf.contours import read_loops
+from cam.files.motion import read_law, read_log
+from cam.files.points import read_points
+from cam.files.text import read_bytes, read_text
+from cam.measurements.read import Hints, read_measurement
+from cam.operations.translate import read_any
+from cam.setup.machine_file import find_machine
+from cam.setup.tool_file import read_tools
 from pitchline import PitchlineError, design
 
 ROWS = "".join(f"{30 * np.cos(t):.3f},{20 * np.sin(t):.3f}\n" for t in np.arange(8) * 0.7)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cam.inspection.gauge import Gauge, Reading
+from cam.inspection.distance import Gauge, Reading
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, cross
 
 Method = Literal["none", "rotation", "best-fit", "minimum-zone"]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cam.inspection.alignment import sound, thinned
-from cam.inspection.gauge import Reading
+from cam.inspection.distance import Reading
 from cam.inspection.nominal import Nominal
-from cam.inspection.placing import Bore
+from cam.inspection.registration import Bore
 from profiles.geometry.plane import Floats, Vectors, cross
 
 LEAST_POINTS = 30

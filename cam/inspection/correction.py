@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from cam.inspection.causes import POWERS, Causes, strain, wave_shapes
-from cam.workpiece import Shape, Workpiece, middle
+from cam.setup.workpiece import Shape, Workpiece, middle
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset

@@ -6,14 +6,14 @@ from typing import get_args
 
 import numpy as np
 
-from cam.formats.measurements import Measurement
 from cam.inspection.alignment import Method
 from cam.inspection.causes import POWERS, Causes, explain
 from cam.inspection.circle import Circle, fit_circle
 from cam.inspection.nominal import Nominal
-from cam.inspection.placing import OUTLINE, Placing, place
+from cam.inspection.registration import OUTLINE, Placing, place
 from cam.inspection.standards import PulleyTolerances, pulley_tolerances
 from cam.inspection.teeth import TeethErrors, mean, measure_teeth, spread
+from cam.measurements.read import Measurement
 from profiles.base.errors import PitchlineError, require_choice, require_range
 from profiles.geometry.plane import Floats, Indices, Vectors, dot
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cam.inspection.gauge import Gauge
+from cam.inspection.distance import Gauge
 from cam.inspection.tooth_map import ToothMap, found_teeth
-from cam.workpiece import Workpiece, as_round, middle
+from cam.setup.workpiece import Workpiece, as_round, middle
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cam.inspection.nominal import Nominal
-from cam.toolpaths.tips import clear_lines
+from cam.setup.lead_sites import clear_lines
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Mask, Vectors
 

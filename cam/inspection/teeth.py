@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cam.inspection.gauge import Reading
+from cam.inspection.distance import Reading
 from cam.inspection.tooth_map import FLANK, ROOT, TIP, ToothMap
 from profiles.geometry.plane import Floats, Indices, cross, dot
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.placing import BORE, HOLE, NO_ERROR_OF_MAKING, ON_EDGE, REMOVED
+from cam.inspection.registration import BORE, HOLE, NO_ERROR_OF_MAKING, ON_EDGE, REMOVED
 from cam.inspection.teeth import largest
 from profiles.base.checks import Check, Status, at_least, at_most
 from profiles.geometry.largest_tool import largest_tool

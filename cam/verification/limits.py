@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cam.verification.replay import Replay
+from cam.verification.mill_replay import Replay
 from machines.machine import Machine
 from profiles.base.checks import Check, Status, at_most
 from profiles.geometry.plane import to_xy

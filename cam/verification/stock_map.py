@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from cam.stock import Stock
-from cam.tools import Cutter
-from cam.verification.replay import Replay
+from cam.setup.stock import Stock
+from cam.setup.tools import Cutter
+from cam.verification.mill_replay import Replay
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, to_vectors, to_xy
 from profiles.geometry.segments import Segments
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from cam.verification.replay import Cut
+from cam.verification.mill_replay import Cut
 from profiles.geometry.plane import Floats, Mask, Vectors, at_xy, to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments

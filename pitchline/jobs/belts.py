@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from cam.formats.machine_file import is_file
-from cam.formats.toml_tables import Length, Table, read_versioned, validated
+from cam.files.toml_tables import Length, Table, read_versioned, validated
+from cam.setup.machine_file import is_file
 from pitchline.outputs import AnyPath, require_file_name
 from profiles.base.errors import within
 from profiles.pulleys.belts import Belt, find_belt

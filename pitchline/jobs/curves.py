@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cam.formats.columns import Columns
-from cam.formats.lengths import in_units, units_in_force
-from cam.formats.machine_file import is_file
-from cam.formats.points import read_points
-from cam.formats.toml_tables import selector, validated
+from cam.files.columns import Columns
+from cam.files.lengths import in_units, units_in_force
+from cam.files.points import read_points
+from cam.files.toml_tables import selector, validated
+from cam.setup.machine_file import is_file
 from pitchline.drawn_curves import dxf_curve
 from pitchline.jobs import schema
 from pitchline.outputs import AnyPath

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from cam.formats.motion import read_log
+from cam.files.motion import read_log
 from pitchline.drives import Drive, drive
 from pitchline.jobs import schema
 from pitchline.jobs.bodies import read_features

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BeforeValidator
 
-from cam.formats.toml_tables import Table, table_in
+from cam.files.toml_tables import Table, table_in
 
 
 class Key(NamedTuple):

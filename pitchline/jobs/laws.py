@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from cam.formats.motion import read_law
-from cam.formats.toml_tables import validated
+from cam.files.motion import read_law
+from cam.files.toml_tables import validated
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles, lines_of, require_one_source
 from profiles.base.errors import PitchlineError, within

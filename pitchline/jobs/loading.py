@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cam.formats.lengths import in_units
-from cam.formats.toml_tables import read_versioned, validated
+from cam.files.lengths import in_units
+from cam.files.toml_tables import read_versioned, validated
 from pitchline.drives import Drive
 from pitchline.gears import GearPair
 from pitchline.jobs import schema

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any, TypeGuard
 
-from cam.beam_cutting import Beam
-from cam.formats.lengths import to_mm
-from cam.formats.machine_file import find_machine, is_file
-from cam.formats.toml_tables import selector, validated
-from cam.milling import Mill
-from cam.wire_cutting import Wire
+from cam.files.lengths import to_mm
+from cam.files.toml_tables import selector, validated
+from cam.operations.beam import Beam
+from cam.operations.mill import Mill
+from cam.operations.wire import Wire
+from cam.setup.machine_file import find_machine, is_file
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles
 from pitchline.outputs import require_file_name

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from cam.formats.toml_tables import Length, Table
+from cam.files.toml_tables import Length, Table
 
 
 def key(meaning: str, default: Any = ..., *, usual: str = "", unit: str = "", choices: str = "") -> Any:

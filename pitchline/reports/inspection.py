@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from cam.formats.svg import polyline_data
+from cam.cad.svg import polyline_data
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.placing import EDGES, OUTLINE
+from cam.inspection.registration import EDGES, OUTLINE
 from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import origin, remarks
 from pitchline.findings import tooth_columns

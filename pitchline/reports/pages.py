@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cam.formats.svg import path_data, polyline_data
+from cam.cad.svg import path_data, polyline_data
 from pitchline.figures import quantity
 
 

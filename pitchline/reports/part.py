@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from cam.formats.coefficients import COLUMNS, coefficient_rows
-from cam.processes import tightest_places
+from cam.files.coefficients import COLUMNS, coefficient_rows
+from cam.operations.feasibility import tightest_places
 from pitchline.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot

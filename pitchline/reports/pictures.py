@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from cam.formats.svg import polyline_data
+from cam.cad.svg import polyline_data
 from pitchline.reports.views import View
 from profiles.geometry.plane import Vectors
 from profiles.parts.flanges import edge_points

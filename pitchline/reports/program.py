@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cam.program import Program
+from cam.operations.program import Program
 from pitchline.reports.pages import render
 from pitchline.reports.views import View
 

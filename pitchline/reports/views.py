@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cam.formats.svg import view_box
+from cam.cad.svg import view_box
 from profiles.geometry.plane import Vectors
 
 

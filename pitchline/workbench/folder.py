@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cam.formats.text import read_text
-from cam.formats.toml_tables import LONGEST_TOML
+from cam.files.text import read_text
+from cam.files.toml_tables import LONGEST_TOML
 from pitchline.outputs import require_file_name, write_files
 from profiles.base.errors import PitchlineError, within
 

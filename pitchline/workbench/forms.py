@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from cam.formats.toml_tables import Table
+from cam.files.toml_tables import Table
 from pitchline.catalogues import catalogue
 from pitchline.jobs import schema
 from pitchline.jobs.keys import Key, keys_of

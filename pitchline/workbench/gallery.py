@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-from cam.formats.points import read_points
+from cam.files.points import read_points
 from pitchline.workbench.editing import edited
 
 PICTURES = Path(__file__).with_name("static") / "gallery"

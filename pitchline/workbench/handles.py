@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cam.formats.lengths import in_units, to_mm
+from cam.files.lengths import in_units, to_mm
 from pitchline.jobs.laws import LAW_KEYS
 from pitchline.jobs.loading import Design
 from profiles.base.units import MM_PER_UNIT

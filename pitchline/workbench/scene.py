@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cam.formats.svg import path_data, polyline_data
+from cam.cad.svg import path_data, polyline_data
 from pitchline.drives import Drive
 from pitchline.figures import quantity
 from pitchline.gears import GearPair

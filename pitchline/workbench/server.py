@@ -14,7 +14,7 @@ from fastapi import Body, FastAPI, Request, Response
 from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
-from cam.formats.text import LARGEST_FILE
+from cam.files.text import LARGEST_FILE
 from pitchline.outputs import AnyPath, file_name, require_file_name, write_files
 from pitchline.workbench.editing import edited
 from pitchline.workbench.folder import Folder, checksum

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 import pitchline
-from cam.formats.lengths import parse_length
-from cam.formats.svg import path_data, polyline_data
+from cam.cad.svg import path_data, polyline_data
+from cam.files.lengths import parse_length
 from cam.inspection.verdict import origin
-from cam.program import Program
+from cam.operations.program import Program
 from pitchline.building import built
 from pitchline.jobs.loading import opened
 from pitchline.jobs.operations import read_operations

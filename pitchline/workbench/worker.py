@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from cam.formats.text import confined
+from cam.files.text import confined
 from pitchline.workbench.scene import Json, located
 from pitchline.workbench.tasks import TASKS
 from profiles.base.errors import PitchlineError

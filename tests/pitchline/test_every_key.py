@@ -11,8 +11,8 @@ import pytest
 import tomlkit
 
 import pitchline
-from cam.export import Style
-from cam.formats import machine_file, tool_file
+from cam.cad.export import Style
+from cam.setup import machine_file, tool_file
 from pitchline.correcting import Corrections
 from pitchline.jobs import schema
 from pitchline.making import Making

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
-from cam.formats.dxf_loops import read_loops
-from cam.workpiece import Workpiece
+from cam.cad.dxf.contours import read_loops
+from cam.setup.workpiece import Workpiece
 from pitchline import Mill, PitchlineError
 from profiles.geometry.contour import Contour
 from tests.support import ROOT

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares, minimize
 
 import pitchline
 from cam.inspection.circle import fit_circle
-from cam.inspection.gauge import Gauge
+from cam.inspection.distance import Gauge
 from tests.support import SAMPLES
 from tests.support.geometry import distances, polygon, ring, shape_of, sides, xy
 from tests.support.measuring import posed, surface

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pitchline
-from cam.formats.machine_file import find_machine
+from cam.setup.machine_file import find_machine
 from machines.dialects.read import read_program
 from machines.moves import UNKNOWN, Arc, Line, Rapid, reached
 from tests.support.geometry import distances, sides

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pitchline
-from cam.formats.machine_file import find_machine
-from cam.toolpaths.circuit import follow
+from cam.setup.machine_file import find_machine
+from cam.toolpaths.cut.contour_pass import follow
 from machines.dialects.read import read_program
 from machines.dialects.write import post
 from machines.moves import Arc, Line, ProgramError, SetPosition

@@ -1,0 +1,1 @@
+"""DXF: our drawings out, and anyone's in."""

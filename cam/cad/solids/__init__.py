@@ -1,0 +1,1 @@
+"""Solids and meshes, by way of the CAD kernel."""

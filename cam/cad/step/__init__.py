@@ -1,0 +1,1 @@
+"""STEP: flat parts as text, and everything else through the CAD kernel."""

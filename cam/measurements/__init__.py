@@ -1,0 +1,1 @@
+"""Measured points out of the files that measuring machines write."""

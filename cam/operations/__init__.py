@@ -1,0 +1,1 @@
+"""Processes: from a workpiece and its options to a proven program."""

@@ -1,0 +1,1 @@
+"""The moves of a wire, a laser or a waterjet."""
