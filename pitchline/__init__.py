@@ -11,22 +11,22 @@ if TYPE_CHECKING:
     from cam.operations.mill import Mill
     from cam.operations.program import Program
     from cam.operations.wire import Wire
-    from pitchline.building import build
-    from pitchline.catalogues import catalogue
-    from pitchline.drawn_curves import dxf_curve
-    from pitchline.drives import Drive, drive
-    from pitchline.gears import GearPair, gear, gear_pair
-    from pitchline.inspecting import Inspection, inspect
+    from pitchline.designs.belt_lengths import belt_lengths
+    from pitchline.designs.catalogues import catalogue
+    from pitchline.designs.drives import Drive, drive
+    from pitchline.designs.dxf_curve import dxf_curve
+    from pitchline.designs.gears import GearPair, gear, gear_pair
+    from pitchline.designs.parts import Part
+    from pitchline.designs.pulleys import pulley, sprocket
+    from pitchline.designs.vibration import VibrationResult, vibration
     from pitchline.jobs.loading import Design, design
-    from pitchline.jobs.starting import new_job
-    from pitchline.parts import Part
-    from pitchline.probing import probe_plan
-    from pitchline.programs import gcode, post, verify
-    from pitchline.pulleys import pulley, sprocket
-    from pitchline.round_drives import belt_lengths
-    from pitchline.simulating import simulate_measurement
-    from pitchline.vibrations import VibrationResult, vibration
+    from pitchline.jobs.new import new_job
     from pitchline.workbench.server import serve
+    from pitchline.workflows.build import build
+    from pitchline.workflows.inspect import Inspection, inspect
+    from pitchline.workflows.probe_plan import probe_plan
+    from pitchline.workflows.programs import gcode, post, verify
+    from pitchline.workflows.simulate import simulate_measurement
     from profiles.base.checks import Check
     from profiles.base.errors import PitchlineError
     from profiles.curves.pitch_curve import PitchCurve
@@ -97,28 +97,28 @@ _HOMES = {
     "cam.operations.mill": ("Mill",),
     "cam.operations.program": ("Program",),
     "cam.operations.wire": ("Wire",),
-    "pitchline.programs": ("gcode", "post", "verify"),
-    "pitchline.building": ("build",),
-    "pitchline.catalogues": ("catalogue",),
-    "pitchline.inspecting": ("Inspection", "inspect"),
-    "pitchline.simulating": ("simulate_measurement",),
-    "pitchline.probing": ("probe_plan",),
+    "pitchline.workflows.programs": ("gcode", "post", "verify"),
+    "pitchline.workflows.build": ("build",),
+    "pitchline.designs.catalogues": ("catalogue",),
+    "pitchline.workflows.inspect": ("Inspection", "inspect"),
+    "pitchline.workflows.simulate": ("simulate_measurement",),
+    "pitchline.workflows.probe_plan": ("probe_plan",),
     "pitchline.jobs.loading": ("Design", "design"),
-    "pitchline.drives": ("Drive", "drive"),
-    "pitchline.gears": ("GearPair", "gear", "gear_pair"),
+    "pitchline.designs.drives": ("Drive", "drive"),
+    "pitchline.designs.gears": ("GearPair", "gear", "gear_pair"),
     "profiles.gears.yoke": ("Yoke",),
     "profiles.gears.blends": ("Blend",),
     "profiles.gears.basic_rack": ("Rack",),
-    "pitchline.vibrations": ("VibrationResult", "vibration"),
+    "pitchline.designs.vibration": ("VibrationResult", "vibration"),
     "profiles.drives.rig_log": ("RigLog",),
     "profiles.motion.law": ("Law",),
     "profiles.drives.shaft": ("Compensate", "Shaft"),
-    "pitchline.jobs.starting": ("new_job",),
-    "pitchline.parts": ("Part",),
+    "pitchline.jobs.new": ("new_job",),
+    "pitchline.designs.parts": ("Part",),
     "pitchline.workbench.server": ("serve",),
-    "pitchline.pulleys": ("pulley", "sprocket"),
-    "pitchline.round_drives": ("belt_lengths",),
-    "pitchline.drawn_curves": ("dxf_curve",),
+    "pitchline.designs.pulleys": ("pulley", "sprocket"),
+    "pitchline.designs.belt_lengths": ("belt_lengths",),
+    "pitchline.designs.dxf_curve": ("dxf_curve",),
     "profiles.parts.features": ("Features",),
     "profiles.base.checks": ("Check",),
     "profiles.curves.pitch_curve": ("PitchCurve",),

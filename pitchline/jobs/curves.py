@@ -13,9 +13,9 @@ from cam.files.lengths import in_units, units_in_force
 from cam.files.points import read_points
 from cam.files.toml_tables import selector, validated
 from cam.setup.machine_file import is_file
-from pitchline.drawn_curves import dxf_curve
+from pitchline.designs.dxf_curve import dxf_curve
 from pitchline.jobs import schema
-from pitchline.outputs import AnyPath
+from pitchline.output.atomic import AnyPath
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.points import Points

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from cam.files.motion import read_log
-from pitchline.drives import Drive, drive
+from pitchline.designs.drives import Drive, drive
 from pitchline.jobs import schema
 from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve

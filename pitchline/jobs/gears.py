@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from pitchline.gears import GearPair, gear_pair
+from pitchline.designs.gears import GearPair, gear_pair
 from pitchline.jobs import schema
 from pitchline.jobs.bodies import read_features
 from pitchline.jobs.curves import JobFiles, read_curve

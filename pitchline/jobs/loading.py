@@ -8,18 +8,18 @@ from typing import Any
 
 from cam.files.lengths import in_units
 from cam.files.toml_tables import read_versioned, validated
-from pitchline.drives import Drive
-from pitchline.gears import GearPair
+from pitchline.designs.belt_file import any_belt
+from pitchline.designs.drives import Drive
+from pitchline.designs.gears import GearPair
+from pitchline.designs.parts import Part, finished
+from pitchline.designs.vibration import VibrationResult, vibration
 from pitchline.jobs import schema
-from pitchline.jobs.belts import any_belt
 from pitchline.jobs.bodies import read_body
 from pitchline.jobs.curves import JobFiles, read_curve
 from pitchline.jobs.drives import read_drive, read_rig_log
 from pitchline.jobs.gears import read_gears
 from pitchline.jobs.operations import Operation, read_operations
-from pitchline.outputs import AnyPath, require_file_name
-from pitchline.parts import Part, finished
-from pitchline.vibrations import VibrationResult, vibration
+from pitchline.output.atomic import AnyPath, require_file_name
 from profiles.base.errors import PitchlineError, within
 from profiles.drives.rig_log import LogComparison
 from profiles.parts.features import Body

@@ -11,7 +11,7 @@ from cam.operations.wire import Wire
 from cam.setup.machine_file import find_machine, is_file
 from pitchline.jobs import schema
 from pitchline.jobs.curves import JobFiles
-from pitchline.outputs import require_file_name
+from pitchline.output.atomic import require_file_name
 from profiles.base.errors import PitchlineError, within
 
 Operation = Mill | Wire | Beam

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pitchline.drives import Drive
+from pitchline.designs.drives import Drive
 from pitchline.reports.views import View
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Floats, Vectors, to_xy

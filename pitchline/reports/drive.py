@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitchline.drives import Drive
+from pitchline.designs.drives import Drive
 from pitchline.reports.animation import animation
 from pitchline.reports.plots import BLUE, DRIVER_ANGLE, INK, RED, SERIES, plot
 from profiles.drives.rig_log import LogComparison

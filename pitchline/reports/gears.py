@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from pitchline.gears import GearPair
+from pitchline.designs.gears import GearPair
 from pitchline.reports.plots import BLUE, DRIVER_ANGLE, GREEN, RED, plot
 from pitchline.reports.views import View
 from profiles.curves.shapes import Circle

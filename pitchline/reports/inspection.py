@@ -12,13 +12,13 @@ from cam.inspection.evaluation import Evaluation
 from cam.inspection.registration import EDGES, OUTLINE
 from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import origin, remarks
-from pitchline.findings import tooth_columns
+from pitchline.output.inspection_summary import tooth_columns
+from pitchline.output.parallel import Task, shared
+from pitchline.output.summary import REPORT, Summary
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pages import render
 from pitchline.reports.views import View
-from pitchline.sharing import Task, shared
-from pitchline.summary import REPORT, Summary
 from profiles.base.checks import Check
 
 _BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"

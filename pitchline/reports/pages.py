@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cam.cad.svg import path_data, polyline_data
-from pitchline.figures import quantity
+from pitchline.output.quantities import quantity
 
 
 def render(template: str, **values: Any) -> str:

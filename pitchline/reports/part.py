@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from cam.files.coefficients import COLUMNS, coefficient_rows
 from cam.operations.feasibility import tightest_places
-from pitchline.parts import Part
+from pitchline.designs.parts import Part
 from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.reports.plots import BLUE, RED, plot
 from pitchline.reports.views import View

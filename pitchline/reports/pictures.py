@@ -14,8 +14,8 @@ from profiles.parts.part import Part
 
 if TYPE_CHECKING:
     from cam.inspection.evaluation import Evaluation
-    from pitchline.drives import Drive
-    from pitchline.gears import GearPair
+    from pitchline.designs.drives import Drive
+    from pitchline.designs.gears import GearPair
 
 _MATERIAL = 'fill="#d5dde6" fill-rule="evenodd" stroke="#1d2733"'
 _WIDTH = 420  # pixels

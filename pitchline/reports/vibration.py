@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitchline.drives import Drive
+from pitchline.designs.drives import Drive
+from pitchline.designs.vibration import VibrationResult
 from pitchline.reports.plots import INK, RED, SERIES, plot
-from pitchline.vibrations import VibrationResult
 from profiles.vibration.resonance import reliability_index
 from profiles.vibration.spans import SpanVibration, merged
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from cam.files.text import read_text
 from cam.files.toml_tables import LONGEST_TOML
-from pitchline.outputs import require_file_name, write_files
+from pitchline.output.atomic import require_file_name, write_files
 from profiles.base.errors import PitchlineError, within
 
 _MOST_LOOKED_AT = 5000  # files

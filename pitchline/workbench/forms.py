@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from cam.files.toml_tables import Table
-from pitchline.catalogues import catalogue
+from pitchline.designs.catalogues import catalogue
 from pitchline.jobs import schema
 from pitchline.jobs.keys import Key, keys_of
 from pitchline.workbench.editing import shown

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from cam.cad.svg import path_data, polyline_data
-from pitchline.drives import Drive
-from pitchline.figures import quantity
-from pitchline.gears import GearPair
+from pitchline.designs.drives import Drive
+from pitchline.designs.gears import GearPair
+from pitchline.designs.parts import Part
 from pitchline.jobs.loading import Design
-from pitchline.jobs.sketching import traced
-from pitchline.parts import Part
+from pitchline.jobs.preview import traced
+from pitchline.output.quantities import quantity
 from pitchline.reports.animation import animation
 from pitchline.reports.facts import Figures, body_facts, tooth_facts
 from pitchline.reports.pictures import chain, slabs

@@ -15,12 +15,12 @@ from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
 from cam.files.text import LARGEST_FILE
-from pitchline.outputs import AnyPath, file_name, require_file_name, write_files
+from pitchline.output.atomic import AnyPath, file_name, require_file_name, write_files
 from pitchline.workbench.editing import edited
 from pitchline.workbench.folder import Folder, checksum
 from pitchline.workbench.forms import Json, job_form
 from pitchline.workbench.gallery import samples
-from pitchline.workbench.lanes import Lane
+from pitchline.workbench.workers import Lane
 from profiles.base.errors import PitchlineError, require_count
 
 _ADDRESS, _USUAL_PORT = "127.0.0.1", 8642

@@ -14,19 +14,19 @@ from cam.cad.svg import path_data, polyline_data
 from cam.files.lengths import parse_length
 from cam.inspection.verdict import origin
 from cam.operations.program import Program
-from pitchline.building import built
 from pitchline.jobs.loading import opened
 from pitchline.jobs.operations import read_operations
-from pitchline.jobs.sketching import sketch
-from pitchline.nominals import chosen_part
-from pitchline.outputs import file_name
-from pitchline.programs import drawing_program
+from pitchline.jobs.preview import sketch
+from pitchline.output.atomic import file_name
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pictures import chain
 from pitchline.workbench.editing import edited
 from pitchline.workbench.handles import as_points, drawing_handles, law_handles
 from pitchline.workbench.scene import Json, points, scene, shown_checks
+from pitchline.workflows.build import built
+from pitchline.workflows.nominals import chosen_part
+from pitchline.workflows.programs import drawing_program
 from profiles.base.errors import PitchlineError
 
 Tell = Callable[[str], None]

@@ -1,0 +1,1 @@
+"""Parts and mechanisms, as users hold them."""

@@ -1,0 +1,1 @@
+"""Whole tasks, from the user's files to an output folder: build, program, inspect."""
