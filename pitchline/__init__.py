@@ -11,16 +11,16 @@ if TYPE_CHECKING:
     from cam.operations.mill import Mill
     from cam.operations.program import Program
     from cam.operations.wire import Wire
-    from pitchline.designs.belt_lengths import belt_lengths
-    from pitchline.designs.catalogues import catalogue
-    from pitchline.designs.drives import Drive, drive
-    from pitchline.designs.dxf_curve import dxf_curve
-    from pitchline.designs.gears import GearPair, gear, gear_pair
-    from pitchline.designs.parts import Part
-    from pitchline.designs.pulleys import pulley, sprocket
-    from pitchline.designs.vibration import VibrationResult, vibration
     from pitchline.jobs.loading import Design, design
     from pitchline.jobs.new import new_job
+    from pitchline.mechanisms.drive.belt_lengths import belt_lengths
+    from pitchline.mechanisms.drive.design import Drive, drive
+    from pitchline.mechanisms.gears.design import GearPair, gear, gear_pair
+    from pitchline.mechanisms.pulley.design import pulley, sprocket
+    from pitchline.mechanisms.vibration.design import VibrationResult, vibration
+    from pitchline.parts.catalogues import catalogue
+    from pitchline.parts.dxf_curve import dxf_curve
+    from pitchline.parts.part import Part
     from pitchline.workbench.server import serve
     from pitchline.workflows.build import build
     from pitchline.workflows.inspect import Inspection, inspect
@@ -99,26 +99,26 @@ _HOMES = {
     "cam.operations.wire": ("Wire",),
     "pitchline.workflows.programs": ("gcode", "post", "verify"),
     "pitchline.workflows.build": ("build",),
-    "pitchline.designs.catalogues": ("catalogue",),
+    "pitchline.parts.catalogues": ("catalogue",),
     "pitchline.workflows.inspect": ("Inspection", "inspect"),
     "pitchline.workflows.simulate": ("simulate_measurement",),
     "pitchline.workflows.probe_plan": ("probe_plan",),
     "pitchline.jobs.loading": ("Design", "design"),
-    "pitchline.designs.drives": ("Drive", "drive"),
-    "pitchline.designs.gears": ("GearPair", "gear", "gear_pair"),
+    "pitchline.mechanisms.drive.design": ("Drive", "drive"),
+    "pitchline.mechanisms.gears.design": ("GearPair", "gear", "gear_pair"),
     "profiles.gears.yoke": ("Yoke",),
     "profiles.gears.blends": ("Blend",),
     "profiles.gears.basic_rack": ("Rack",),
-    "pitchline.designs.vibration": ("VibrationResult", "vibration"),
+    "pitchline.mechanisms.vibration.design": ("VibrationResult", "vibration"),
     "profiles.drives.rig_log": ("RigLog",),
     "profiles.motion.law": ("Law",),
     "profiles.drives.shaft": ("Compensate", "Shaft"),
     "pitchline.jobs.new": ("new_job",),
-    "pitchline.designs.parts": ("Part",),
+    "pitchline.parts.part": ("Part",),
     "pitchline.workbench.server": ("serve",),
-    "pitchline.designs.pulleys": ("pulley", "sprocket"),
-    "pitchline.designs.belt_lengths": ("belt_lengths",),
-    "pitchline.designs.dxf_curve": ("dxf_curve",),
+    "pitchline.mechanisms.pulley.design": ("pulley", "sprocket"),
+    "pitchline.mechanisms.drive.belt_lengths": ("belt_lengths",),
+    "pitchline.parts.dxf_curve": ("dxf_curve",),
     "profiles.parts.features": ("Features",),
     "profiles.base.checks": ("Check",),
     "profiles.curves.pitch_curve": ("PitchCurve",),

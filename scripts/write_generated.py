@@ -3,28 +3,11 @@
 from pathlib import Path
 
 import pitchline
-from pitchline.jobs import schema
-from pitchline.jobs.keys import keys_of
+from pitchline.jobs.schema import TABLES
+from pitchline.tables.keys import keys_of
 from pitchline.workbench.gallery import PICTURES, samples
 
 KEYS = Path(__file__).parents[1] / "docs" / "keys.md"
-TABLES = {
-    "The job": schema.JobTable,
-    "`[pulley]`": schema.PulleyTable,
-    "`[sprocket]`": schema.SprocketTable,
-    "`[body]`; without `width`, also a part's own": schema.BodyTable,
-    **{f'A `curve` with `shape = "{shape}"`': table for shape, table in schema.CURVES.items()},
-    "A law as a table": schema.LawTable,
-    "`[drive]`": schema.DriveTable,
-    "`[[drive.pulley]]`": schema.ShaftTable,
-    "`compensate`": schema.CompensateTable,
-    "`[drive.log]`": schema.LogTable,
-    "`[gears]`": schema.GearsTable,
-    "`blend`": schema.BlendTable,
-    "`[yoke]`": schema.YokeTable,
-    "`[vibration]`": schema.VibrationTable,
-    **{f"An `[[operation]]` on a {process} machine": table for process, table in schema.OPERATIONS.items()},
-}
 
 
 def keys_page() -> str:

@@ -5,6 +5,8 @@ import shlex
 import pytest
 
 from pitchline.jobs import schema
+from pitchline.tables.bodies import FeaturesTable
+from pitchline.tables.keys import keys_of
 from tests.support import ROOT
 
 
@@ -32,6 +34,6 @@ def test_every_link_between_pages_leads_to_a_file():
 def test_the_table_of_keys_is_the_schemas():
     script = runpy.run_path(str(ROOT / "scripts" / "write_generated.py"))
     assert script["KEYS"].read_text(encoding="utf-8") == script["keys_page"]()
-    assert set(script["TABLES"].values()) >= {
-        kind for kind in vars(schema).values() if hasattr(kind, "model_fields")
-    } - {schema.FeaturesTable, schema.Table}
+    listed = set(schema.TABLES.values())
+    nested = {key.table for table in listed for key in keys_of(table) if key.table}
+    assert nested - listed == {FeaturesTable}  # its keys stand under [body]

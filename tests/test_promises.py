@@ -11,6 +11,7 @@ import pitchline
 from cam.setup import machine_file, tool_file
 from pitchline.cli import app
 from pitchline.jobs import schema
+from pitchline.tables.bodies import FeaturesTable
 from tests.support import ROOT
 
 RELEASED = ROOT / "tests" / "released"
@@ -53,7 +54,7 @@ def surface():
             for flag in (*one.opts, *one.secondary_opts):
                 need = "required" if one.required else "optional"
                 yield f"pitchline {name} {flag if flag.startswith('-') else place}: {need}"
-    tables = {name: kind for name, kind in vars(schema).items() if hasattr(kind, "model_fields")}
+    tables = {kind.__name__: kind for kind in (*schema.TABLES.values(), FeaturesTable)}
     tables |= {f"{name} machine": kind for name, kind in machine_file.FILES.items()} | {"tool": tool_file.ToolTable}
     for name, kind in tables.items():
         yield from (

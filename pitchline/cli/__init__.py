@@ -204,7 +204,7 @@ def list_catalogue(
 
 
 def _curve(text: str | None, body: BodyFlags) -> Any:
-    from pitchline.jobs.curves import curve_from_text
+    from pitchline.tables.curves import curve_from_text
 
     return None if text is None else curve_from_text(text, body.units)
 

@@ -8,18 +8,19 @@ from typing import Any
 
 from cam.files.lengths import in_units
 from cam.files.toml_tables import read_versioned, validated
-from pitchline.designs.belt_file import any_belt
-from pitchline.designs.drives import Drive
-from pitchline.designs.gears import GearPair
-from pitchline.designs.parts import Part, finished
-from pitchline.designs.vibration import VibrationResult, vibration
-from pitchline.jobs import schema
-from pitchline.jobs.bodies import read_body
-from pitchline.jobs.curves import JobFiles, read_curve
-from pitchline.jobs.drives import read_drive, read_rig_log
-from pitchline.jobs.gears import read_gears
-from pitchline.jobs.operations import Operation, read_operations
+from pitchline.jobs.schema import JobTable
+from pitchline.mechanisms.drive.design import Drive
+from pitchline.mechanisms.drive.job import read_drive, read_rig_log
+from pitchline.mechanisms.gears.design import GearPair
+from pitchline.mechanisms.gears.job import read_gears
+from pitchline.mechanisms.pulley.job import PulleyTable, SprocketTable
+from pitchline.mechanisms.vibration.design import VibrationResult, vibration
 from pitchline.output.atomic import AnyPath, require_file_name
+from pitchline.parts.belt_file import any_belt
+from pitchline.parts.part import Part, finished
+from pitchline.tables.bodies import BodyTable, read_body
+from pitchline.tables.curves import JobFiles, read_curve
+from pitchline.tables.operations import Operation, read_operations
 from profiles.base.errors import PitchlineError, within
 from profiles.drives.rig_log import LogComparison
 from profiles.parts.features import Body
@@ -47,7 +48,7 @@ class Design:
 
 
 @contextmanager
-def opened(job: AnyPath, text: str | None) -> Iterator[tuple[schema.JobTable, JobFiles]]:
+def opened(job: AnyPath, text: str | None) -> Iterator[tuple[JobTable, JobFiles]]:
     """Inside, refusals name the job, and plain lengths are in its units."""
     with within(job):
         document = read_versioned(Path(job), text)
@@ -77,8 +78,8 @@ def design(job: AnyPath, *, text: str | None = None) -> Design:
     return Design(table.name, parts, drive, gears, shaken, log, operations, (files.job, *files.read), table.units)
 
 
-def _job_table(document: dict[str, Any]) -> schema.JobTable:
-    job = validated(schema.JobTable, document)
+def _job_table(document: dict[str, Any]) -> JobTable:
+    job = validated(JobTable, document)
     with within("name"):
         require_file_name(job.name)
     if job.yoke and not job.gears:
@@ -98,7 +99,7 @@ def _job_table(document: dict[str, Any]) -> schema.JobTable:
     return job
 
 
-def _pulley(name: str, table: schema.PulleyTable, body: Body, files: JobFiles) -> Part:
+def _pulley(name: str, table: PulleyTable, body: Body, files: JobFiles) -> Part:
     with within("pulley.belt"):
         belt = any_belt(files.belt(table.belt))
     with within("pulley"):
@@ -112,7 +113,7 @@ def _pulley(name: str, table: schema.PulleyTable, body: Body, files: JobFiles) -
         return finished(designed)
 
 
-def _sprocket(name: str, table: schema.SprocketTable, body: schema.BodyTable | None, files: JobFiles) -> Part:
+def _sprocket(name: str, table: SprocketTable, body: BodyTable | None, files: JobFiles) -> Part:
     with within("sprocket"):
         chain = find_chain(table.chain)
         require_teeth(table.teeth)

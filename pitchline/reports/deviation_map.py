@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cam.inspection.evaluation import Evaluation
-from pitchline.reports.views import View, round_down
+from pitchline.graphics.views import View, round_down
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors
 
 if TYPE_CHECKING:

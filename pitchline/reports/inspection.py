@@ -12,13 +12,13 @@ from cam.inspection.evaluation import Evaluation
 from cam.inspection.registration import EDGES, OUTLINE
 from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import origin, remarks
+from pitchline.graphics.views import View
 from pitchline.output.inspection_summary import tooth_columns
 from pitchline.output.parallel import Task, shared
 from pitchline.output.summary import REPORT, Summary
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
 from pitchline.reports.pages import render
-from pitchline.reports.views import View
 from profiles.base.checks import Check
 
 _BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"
@@ -53,7 +53,7 @@ def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summ
 
 
 def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> bytes:
-    from pitchline.reports.plots import plot
+    from pitchline.graphics.plots import plot
 
     groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
     return render(

@@ -1,7 +1,7 @@
 """An inspection's figures as rows of text, for the page and for the PDF."""
 
 from pitchline.output.summary import Summary
-from pitchline.reports.facts import Rows
+from pitchline.parts.facts import Rows
 
 VERDICTS = {"pass": "In tolerance", "fail": "Out of tolerance", "undecided": "Undecided"}
 

@@ -11,11 +11,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cam.inspection.verdict import is_undecided
+from pitchline.graphics.plots import BLUE, GREEN, INK, RED, house_style, legend
 from pitchline.output.quantities import quantity
 from pitchline.output.summary import Summary
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import VERDICTS, fact_tables
-from pitchline.reports.plots import BLUE, GREEN, INK, RED, house_style, legend
 from profiles.base.checks import Check
 from profiles.geometry.plane import to_xy
 

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from cam.files.coefficients import COLUMNS, coefficient_rows
 from cam.operations.feasibility import tightest_places
-from pitchline.designs.parts import Part
-from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
-from pitchline.reports.plots import BLUE, RED, plot
-from pitchline.reports.views import View
+from pitchline.graphics.plots import BLUE, RED, plot
+from pitchline.graphics.views import View
+from pitchline.parts.facts import Figures, basis, body_facts, tooth_facts
+from pitchline.parts.part import Part
 from profiles.geometry.plane import Vectors
 from profiles.parts.flanges import edge_points
 from profiles.parts.part import Hole

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cam.operations.program import Program
+from pitchline.graphics.views import View
 from pitchline.reports.pages import render
-from pitchline.reports.views import View
 
 
 def program_section(title: str, program: Program, close_up: View | None = None) -> dict[str, Any]:

@@ -6,9 +6,11 @@ from functools import cache
 from typing import Any
 
 from cam.files.toml_tables import Table
-from pitchline.designs.catalogues import catalogue
 from pitchline.jobs import schema
-from pitchline.jobs.keys import Key, keys_of
+from pitchline.parts.catalogues import catalogue
+from pitchline.tables.curves import CURVES
+from pitchline.tables.keys import Key, keys_of
+from pitchline.tables.operations import OPERATIONS
 from pitchline.workbench.editing import shown
 
 Json = dict[str, Any]
@@ -37,7 +39,7 @@ def job_form(text: str) -> Json:
     inches, operations = job.get("units") == "in", []
     for number, table in enumerate(_tables(job.get("operation"))):
         process = _process(table)
-        (section,) = _sections(schema.OPERATIONS[process], table, ["operation", number], inches)
+        (section,) = _sections(OPERATIONS[process], table, ["operation", number], inches)
         machines = [entry["name"] for entry in catalogue("machines") if entry["process"] == process]
         section["fields"][1]["suggestions"] = machines
         operations.append(section | {"title": _TITLES[process], "name": shown(table.get("name"))})
@@ -89,11 +91,9 @@ def _sections(kind: type[Table], table: Json, path: list[Any], inches: bool) -> 
 
 def _curve(table: Json, path: list[Any], inches: bool) -> list[Json]:
     shape = shown(table.get("shape"))
-    selector = Key(
-        "curve", "The pitch curve's shape.", "shape", False, "none", "", False, list(schema.CURVES), "", None
-    )
-    starts = {name: {"shape": name} | _STARTS.get(name, {}) for name in schema.CURVES}
-    own = keys_of(schema.CURVES[shape]) if shape in schema.CURVES else ()
+    selector = Key("curve", "The pitch curve's shape.", "shape", False, "none", "", False, list(CURVES), "", None)
+    starts = {name: {"shape": name} | _STARTS.get(name, {}) for name in CURVES}
+    own = keys_of(CURVES[shape]) if shape in CURVES else ()
     fields = (_field(key, table.get(key.name), [*path, key.name], inches) for key in own)
     return [_field(selector, shape or None, path, inches) | {"starts": starts}, *fields]
 

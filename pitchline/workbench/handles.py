@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cam.files.lengths import in_units, to_mm
-from pitchline.jobs.laws import LAW_KEYS
 from pitchline.jobs.loading import Design
+from pitchline.tables.laws import LAW_KEYS
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.plane import to_xy
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from cam.cad.svg import path_data, polyline_data
-from pitchline.designs.drives import Drive
-from pitchline.designs.gears import GearPair
-from pitchline.designs.parts import Part
+from pitchline.graphics.pictures import chain, slabs
 from pitchline.jobs.loading import Design
 from pitchline.jobs.preview import traced
+from pitchline.mechanisms.drive.animation import animation
+from pitchline.mechanisms.drive.design import Drive
+from pitchline.mechanisms.gears.design import GearPair
 from pitchline.output.quantities import quantity
-from pitchline.reports.animation import animation
-from pitchline.reports.facts import Figures, body_facts, tooth_facts
-from pitchline.reports.pictures import chain, slabs
+from pitchline.parts.facts import Figures, body_facts, tooth_facts
+from pitchline.parts.part import Part
 from profiles.base.checks import Check
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Floats, Vectors, to_xy

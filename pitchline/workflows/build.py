@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from cam.cad.export import Style
-from pitchline.designs.parts import FILE_TYPES, require_dxf
 from pitchline.jobs.loading import design
 from pitchline.output.atomic import AnyPath, file_name
 from pitchline.output.manifest import Ledger
@@ -19,6 +18,7 @@ from pitchline.output.summary import (
     rounded,
     summarise,
 )
+from pitchline.parts.part import FILE_TYPES, require_dxf
 from pitchline.workflows.build_files import Making
 from pitchline.workflows.build_report import BuildReport
 from pitchline.workflows.corrections import read_corrections

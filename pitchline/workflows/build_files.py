@@ -10,13 +10,13 @@ from cam.files.coefficients import coefficient_table
 from cam.files.motion import write_motion
 from cam.operations.beam import Beam
 from cam.operations.program import Program
-from pitchline.designs.drives import Drive
-from pitchline.designs.gears import GearPair
-from pitchline.designs.parts import FILE_TYPES, Part, style_notes
 from pitchline.jobs.loading import Design
-from pitchline.jobs.operations import shares_a_sheet
+from pitchline.mechanisms.drive.design import Drive
+from pitchline.mechanisms.gears.design import GearPair
 from pitchline.output.atomic import file_name
 from pitchline.output.parallel import Task, shared
+from pitchline.parts.part import FILE_TYPES, Part, style_notes
+from pitchline.tables.operations import shares_a_sheet
 from pitchline.workflows.corrections import Corrections
 from profiles.base.checks import Check, labelled
 from profiles.base.errors import within

@@ -15,10 +15,10 @@ class BuildReport:
     @cached_property
     def design_sections(self) -> dict[str, Any]:
         """Those that need no file, and so can be drawn while the files are made. They load matplotlib."""
-        from pitchline.reports.drive import drive_section
-        from pitchline.reports.gears import gears_section
+        from pitchline.mechanisms.drive.report import drive_section
+        from pitchline.mechanisms.gears.report import gears_section
+        from pitchline.mechanisms.vibration.report import vibration_section
         from pitchline.reports.part import part_section
-        from pitchline.reports.vibration import vibration_section
 
         design = self._made.design
         return {

@@ -11,10 +11,10 @@ from cam.files.text import read_bytes
 from cam.inspection.causes import POWERS
 from cam.inspection.correction import TERMS, corrected
 from cam.setup.workpiece import Workpiece
-from pitchline.designs.parts import Part
 from pitchline.jobs.loading import Design
 from pitchline.output.atomic import AnyPath
 from pitchline.output.summary import SUMMARY
+from pitchline.parts.part import Part
 from profiles.base.checks import Check, at_most
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.geometry.plane import Floats

@@ -15,11 +15,11 @@ from cam.inspection.verdict import judge, remarks, verdict
 from cam.measurements.planes import PLANES
 from cam.measurements.point_set import PointSet
 from cam.measurements.read import Hints, Measurement, measurement, read_measurement
-from pitchline.designs.parts import Part
 from pitchline.output.atomic import AnyPath
 from pitchline.output.inspection_summary import batch_figures, correction, findings
 from pitchline.output.manifest import Ledger
 from pitchline.output.summary import Summary, summarise
+from pitchline.parts.part import Part
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.checks import Check, all_hold, labelled
 from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
@@ -41,7 +41,7 @@ class Inspection:
         return f"<Inspection of {self.name!r}: {self.verdict}>"
 
     def _repr_svg_(self) -> str:
-        from pitchline.reports.pictures import inspection_picture
+        from pitchline.reports.inspection_picture import inspection_picture
 
         return inspection_picture(self._worst._found[0], self.verdict)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from cam.files.text import read_bytes, readable
 from cam.inspection.nominal import Nominal
-from pitchline.designs.parts import Part
 from pitchline.output.atomic import AnyPath
+from pitchline.parts.part import Part
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.base.units import MM_PER_UNIT
 from profiles.gears.gear import Gear

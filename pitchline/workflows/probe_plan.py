@@ -4,9 +4,9 @@ from pathlib import Path
 
 from cam.inspection.probe_files import dmis_program, probe_table
 from cam.inspection.probing import plan_probing
-from pitchline.designs.parts import Part
 from pitchline.output.atomic import AnyPath, file_name, write_files
 from pitchline.output.summary import Summary, summarise
+from pitchline.parts.part import Part
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.checks import at_most
 from profiles.base.errors import require_count, require_range

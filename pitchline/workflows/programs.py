@@ -23,7 +23,8 @@ from cam.setup.tool_file import read_tools
 from cam.setup.tools import Tool
 from cam.setup.workpiece import Workpiece, middle
 from pitchline.output.atomic import AnyPath, write_files
-from pitchline.output.summary import Summary, program_entry, summarise
+from pitchline.output.program_summary import program_entry
+from pitchline.output.summary import Summary, summarise
 from profiles.base.errors import PitchlineError, require_choice, require_range, within
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.plane import checked_points

@@ -6,8 +6,8 @@ import numpy as np
 
 from cam.files.points import write_points
 from cam.inspection.simulation import simulate_points
-from pitchline.designs.parts import Part
 from pitchline.output.atomic import AnyPath, write_files
+from pitchline.parts.part import Part
 from profiles.base.errors import LONGEST, require_count, require_range
 from profiles.geometry.plane import Floats, checked_points, to_xy
 

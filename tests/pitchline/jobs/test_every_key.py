@@ -5,6 +5,7 @@ A case is a table, its keys in the base file, and for each key the other value. 
 
 import copy
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,9 +14,11 @@ import tomlkit
 import pitchline
 from cam.cad.export import Style
 from cam.setup import machine_file, tool_file
-from pitchline.jobs import schema
+from pitchline.jobs.schema import TABLES
 from pitchline.workflows.build_files import Making
 from pitchline.workflows.corrections import Corrections
+
+schema = SimpleNamespace(**{table.__name__: table for table in TABLES.values()})
 
 EGG = [[33, 0], [22, 20], [0, 27], [-23, 19], [-33, 0], [-20, -21], [0, -27], [24, -18]]
 LAW = [[phi, round(phi + 6 * np.sin(np.radians(phi)) + 0.04 * (phi == 90), 3)] for phi in range(0, 361, 30)]
@@ -544,9 +547,7 @@ def test_each_key_of_a_tool_changes_the_program(folder):
 
 
 def test_the_cases_cover_every_key():
-    tables = [
-        kind for kind in vars(schema).values() if hasattr(kind, "model_fields") and kind is not schema.FeaturesTable
-    ]
+    tables = TABLES.values()
     covered = {(table, key) for table, *_, changes in JOB_CASES for key in changes}
     covered |= {
         (schema.JobTable, key)

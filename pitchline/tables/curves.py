@@ -6,16 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from cam.files.columns import Columns
 from cam.files.lengths import in_units, units_in_force
 from cam.files.points import read_points
-from cam.files.toml_tables import selector, validated
+from cam.files.toml_tables import Length, Table, selector, validated
 from cam.setup.machine_file import is_file
-from pitchline.designs.dxf_curve import dxf_curve
-from pitchline.jobs import schema
 from pitchline.output.atomic import AnyPath
+from pitchline.parts.dxf_curve import dxf_curve
+from pitchline.tables.keys import key
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.points import Points
@@ -32,6 +32,66 @@ _SHAPES: dict[str, Callable[..., CurveSource]] = {
     "rounded-polygon": RoundedPolygon,
     "dxf": dxf_curve,
     "points": Points,
+}
+
+
+class CircleTable(Table):
+    radius: Length | None = key("Optional where the teeth fix the size.", None)
+
+
+class EccentricTable(Table):
+    offset: Length = key("From the axis to the circle's centre, along x.")
+    radius: Length | None = key("Optional where the teeth fix the size.", None)
+
+
+class EllipseTable(Table):
+    aspect: float = key("Minor over major axis, up to 1.")
+    pivot: Literal["centre", "focus"] = key("Where the axis is.", "centre")
+    order: int | None = key("The number of lobes.", None)
+
+
+class LimaconTable(Table):
+    b: Length = key("In r = l + b cos θ.")
+    l: Length = key("In r = l + b cos θ.")  # noqa: E741
+    order: int = key("The number of lobes.", 1)
+    modification: float = key("How many times as fast the radius falls as usual.", 1.0)
+
+
+class PolarTable(Table):
+    r: str = key("The radius as a formula of theta, over one lobe.")
+    lobes: int = key("How often the formula repeats.", 1)
+
+
+class PointsTable(Table):
+    file: str | None = key("A file of x and y, in order round the curve.", None)
+    points: list[list[Length]] | None = key("In place of a file: [[x, y], …].", None)
+    on: Literal["pitch", "rim"] = key("Whether the curve is the pitch line or the rim.", "pitch")
+    smooth: Length = key("How far the curve may miss a point.", 0.0)
+    parameter: Literal["uniform", "chord"] | None = key("The kind of spline.", None, usual="by the spacing")
+
+
+class RoundedPolygonTable(Table):
+    sides: int = key("Two make an obround.")
+    corner: float = key("Corner radius over mean radius.")
+
+
+class DxfTable(Table):
+    file: str = key("A drawing with a closed contour round the origin.")
+    layer: str | None = key("The layer to read.", None, usual="PITCH, or any")
+    units: Literal["mm", "in"] | None = key("Of a drawing that states none.", None)
+    on: Literal["pitch", "rim"] = key("Whether the curve is the pitch line or the rim.", "pitch")
+    smooth: Length = key("How far the curve may miss a point.", 0.0)
+
+
+CURVES: dict[str, type[Table]] = {
+    "circle": CircleTable,
+    "eccentric": EccentricTable,
+    "ellipse": EllipseTable,
+    "limacon": LimaconTable,
+    "polar": PolarTable,
+    "rounded-polygon": RoundedPolygonTable,
+    "dxf": DxfTable,
+    "points": PointsTable,
 }
 
 
@@ -68,7 +128,7 @@ def read_curve(table: dict[str, Any], place: str, files: JobFiles, name_file: bo
     shape = selector(table, "shape", place)
     with within(f"{place}.shape"):
         require_choice("shape", shape, _SHAPES)
-    kind, make = schema.CURVES[shape], _SHAPES[shape]
+    kind, make = CURVES[shape], _SHAPES[shape]
     values = validated(kind, {key: value for key, value in table.items() if key != "shape"}, place).model_dump()
     with within(place):
         if shape == "points":

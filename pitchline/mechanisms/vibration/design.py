@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pitchline.designs.drives import Drive
+from pitchline.mechanisms.drive.design import Drive
 from pitchline.output.summary import Summary, rounded
 from profiles.base.checks import Check
 from profiles.base.errors import PitchlineError

@@ -1,27 +1,22 @@
 """Designs and inspections as SVG pictures that stand alone, for notebooks and the gallery."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 from xml.sax.saxutils import escape
 
 import numpy as np
 
 from cam.cad.svg import polyline_data
-from pitchline.reports.views import View
+from pitchline.graphics.views import View
+from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Vectors
 from profiles.parts.flanges import edge_points
 from profiles.parts.part import Part
 
-if TYPE_CHECKING:
-    from cam.inspection.evaluation import Evaluation
-    from pitchline.designs.drives import Drive
-    from pitchline.designs.gears import GearPair
-
-_MATERIAL = 'fill="#d5dde6" fill-rule="evenodd" stroke="#1d2733"'
+MATERIAL = 'fill="#d5dde6" fill-rule="evenodd" stroke="#1d2733"'
 _WIDTH = 420  # pixels
-_ACCURACY = 0.03  # mm
+ACCURACY = 0.03  # mm
 
-_Layer = tuple[Sequence[Vectors], str]  # chains of points, and their style
+Layer = tuple[Sequence[Vectors], str]  # chains of points, and their style
 
 
 def slabs(part: Part, accuracy: float) -> list[tuple[Vectors, float, float]]:
@@ -42,39 +37,30 @@ def chain(points: Vectors) -> Vectors:
 
 
 def part_picture(part: Part) -> str:
-    return _picture([_material(part, 0j)], part.name)
+    return picture([_material(part, 0j)], part.name)
 
 
-def mechanism_picture(mechanism: "Drive | GearPair", belt: Vectors | None = None) -> str:
+def mechanism_picture(
+    curves: Mapping[str, PitchCurve],
+    centres: Mapping[str, tuple[float, float]],
+    parts: Mapping[str, Part],
+    belt: Vectors | None = None,
+) -> str:
     layers = []
-    for name, curve in mechanism.curves.items():
-        centre, part = complex(*mechanism.centres[name]), mechanism.parts.get(name)
+    for name, curve in curves.items():
+        centre, part = complex(*centres[name]), parts.get(name)
         line = curve.frame(np.linspace(0, curve.length, 181))[0] + centre
-        layers.append(_material(part, centre) if part else ([line], _MATERIAL))
+        layers.append(_material(part, centre) if part else ([line], MATERIAL))
     layers.sort(key=lambda layer: -np.ptp(layer[0][0].real))
     layers += [] if belt is None else [([np.append(belt, belt[0])], 'fill="none" stroke="#1f63a8" stroke-width="3"')]
-    return _picture(layers, ", ".join(mechanism.curves))
+    return picture(layers, ", ".join(curves))
 
 
-def inspection_picture(found: "Evaluation", verdict: str) -> str:
-    from pitchline.reports.deviation_map import DeviationMap
-
-    drawn, nominal = DeviationMap(found), found.nominal
-    layers: list[_Layer] = [([edge.polyline(_ACCURACY) for edge in (nominal.drawn, *nominal.others)], _MATERIAL)]
-    layers += [(drawn.band, 'fill="none" stroke="#2d7d4f"')]
-    layers += [
-        ([*drawn.needles[~drawn.outside]], 'stroke="#1f63a8"'),
-        ([*drawn.needles[drawn.outside]], 'stroke="#c2372b"'),
-    ]
-    caption = f"{verdict}: profile {found.profile:.4f} mm, magnified {drawn.magnification:g} times"
-    return _picture(layers, nominal.name, caption)
+def _material(part: Part, centre: complex) -> Layer:
+    return [edge.polyline(ACCURACY) + centre for edge in (part.contour, *part.other_edges)], MATERIAL
 
 
-def _material(part: Part, centre: complex) -> _Layer:
-    return [edge.polyline(_ACCURACY) + centre for edge in (part.contour, *part.other_edges)], _MATERIAL
-
-
-def _picture(layers: Sequence[_Layer], title: str, caption: str = "") -> str:
+def picture(layers: Sequence[Layer], title: str, caption: str = "") -> str:
     view = View.around(np.concatenate([points for chains, _ in layers for points in chains]), 0.07)
     paths = (
         f'<path vector-effect="non-scaling-stroke" {style} '

@@ -7,9 +7,9 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from pitchline.designs.gears import GearPair
-from pitchline.reports.plots import BLUE, DRIVER_ANGLE, GREEN, RED, plot
-from pitchline.reports.views import View
+from pitchline.graphics.plots import BLUE, DRIVER_ANGLE, GREEN, RED, plot
+from pitchline.graphics.views import View
+from pitchline.mechanisms.gears.design import GearPair
 from profiles.curves.shapes import Circle
 from profiles.gears.blends import Blend
 from profiles.gears.checks import teeth_without_undercut

@@ -1,11 +1,16 @@
-"""The schema's keys in plain words, for forms and for the manual."""
+"""Declaring the keys of a job file, and listing them in plain words for forms and for the manual."""
 
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from cam.files.toml_tables import Table, table_in
+
+
+def key(meaning: str, default: Any = ..., *, usual: str = "", unit: str = "", choices: str = "") -> Any:
+    """`usual` says in words what None comes to. `choices` have commas between, or name a catalogue after an @."""
+    return Field(default, description=meaning, json_schema_extra={"usual": usual, "unit": unit, "choices": choices})
 
 
 class Key(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pitchline.designs.parts import Part, finished_gear
 from pitchline.output.atomic import require_file_name
 from pitchline.output.summary import Summary, rounded
+from pitchline.parts.part import Part, finished_gear
 from profiles.base.checks import Check, all_hold, labelled
 from profiles.base.errors import PitchlineError, require_count, within
 from profiles.curves.pitch_curve import PitchCurve
@@ -47,9 +47,9 @@ class GearPair:
         return f"<GearPair at {self.centre_distance:.4f} mm: {'passed' if self.passed else 'FAILED'}>"
 
     def _repr_svg_(self) -> str:
-        from pitchline.reports.pictures import mechanism_picture
+        from pitchline.graphics.pictures import mechanism_picture
 
-        return mechanism_picture(self)
+        return mechanism_picture(self.curves, self.centres, self.parts)
 
     @property
     def passed(self) -> bool:

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from pitchline.designs.parts import Part
-from pitchline.reports.facts import Figures, basis, body_facts, tooth_facts
-from pitchline.reports.pictures import slabs
+from pitchline.graphics.pictures import slabs
+from pitchline.parts.facts import Figures, basis, body_facts, tooth_facts
+from pitchline.parts.part import Part
 from profiles.geometry.plane import Vectors, to_xy
 from profiles.parts.flanges import edge_points
 

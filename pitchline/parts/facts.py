@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from pitchline.designs.parts import Part
+from pitchline.parts.part import Part
 from profiles.base.units import MM_PER_UNIT
 from profiles.gears.gear import Gear
 from profiles.pulleys.belts import Belt

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitchline.designs.drives import Drive
-from pitchline.reports.animation import animation
-from pitchline.reports.plots import BLUE, DRIVER_ANGLE, INK, RED, SERIES, plot
+from pitchline.graphics.plots import BLUE, DRIVER_ANGLE, INK, RED, SERIES, plot
+from pitchline.mechanisms.drive.animation import animation
+from pitchline.mechanisms.drive.design import Drive
 from profiles.drives.rig_log import LogComparison
 
 _MOST_POINTS = 3000

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitchline.designs.drives import Drive
-from pitchline.designs.vibration import VibrationResult
-from pitchline.reports.plots import INK, RED, SERIES, plot
+from pitchline.graphics.plots import INK, RED, SERIES, plot
+from pitchline.mechanisms.drive.design import Drive
+from pitchline.mechanisms.vibration.design import VibrationResult
 from profiles.vibration.resonance import reliability_index
 from profiles.vibration.spans import SpanVibration, merged
 

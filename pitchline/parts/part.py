@@ -68,7 +68,7 @@ class Part(profiles.parts.part.Part):
         return {flange.name: _users(flange, None, SizedCurve(self.pitch_curve, self.spline), ()) for flange in flanges}
 
     def _repr_svg_(self) -> str:
-        from pitchline.reports.pictures import part_picture
+        from pitchline.graphics.pictures import part_picture
 
         return part_picture(self)
 
@@ -103,7 +103,7 @@ class Part(profiles.parts.part.Part):
     def file(self, kind: str, style: Style) -> tuple[bytes, tuple[Check, ...]]:
         if kind != "pdf":
             return export(self, kind, style)
-        from pitchline.reports.drawing_pdf import drawing_sheet
+        from pitchline.parts.drawing_pdf import drawing_sheet
 
         return drawing_sheet(self, style.units), ()
 

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from pitchline.designs.belt_file import any_belt
-from pitchline.designs.parts import Part, finished
 from pitchline.output.atomic import AnyPath, require_file_name
 from pitchline.output.summary import Summary, rounded
+from pitchline.parts.belt_file import any_belt
+from pitchline.parts.part import Part, finished
 from profiles.base.checks import Check, all_hold, labelled
 from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
 from profiles.curves.pitch_curve import PitchCurve
@@ -42,10 +42,10 @@ class Drive:
         return f"<Drive of {', '.join(self.curves)}: {self.slack:.3g} mm of slack>"
 
     def _repr_svg_(self) -> str:
-        from pitchline.reports.animation import animation
-        from pitchline.reports.pictures import mechanism_picture
+        from pitchline.graphics.pictures import mechanism_picture
+        from pitchline.mechanisms.drive.animation import animation
 
-        return mechanism_picture(self, animation(self)["still"])
+        return mechanism_picture(self.curves, self.centres, self.parts, animation(self)["still"])
 
     @property
     def passed(self) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from pitchline.designs.belt_file import any_belt
 from pitchline.output.atomic import AnyPath
 from pitchline.output.summary import Summary, rounded, summarise
+from pitchline.parts.belt_file import any_belt
 from profiles.base.checks import at_least
 from profiles.base.errors import PitchlineError, require_range
 from profiles.drives.belt_lengths import belt_choices

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pitchline.designs.drives import Drive
-from pitchline.reports.views import View
+from pitchline.graphics.views import View
+from pitchline.mechanisms.drive.design import Drive
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Floats, Vectors, to_xy
 

@@ -1,8 +1,8 @@
 """Single pulleys and sprockets."""
 
-from pitchline.designs.belt_file import any_belt
-from pitchline.designs.parts import Part, finished
 from pitchline.output.atomic import AnyPath, require_file_name
+from pitchline.parts.belt_file import any_belt
+from pitchline.parts.part import Part, finished
 from profiles.base.errors import PitchlineError
 from profiles.curves.shapes import Circle
 from profiles.curves.source import CurveSource

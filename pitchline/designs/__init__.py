@@ -1,1 +1,0 @@
-"""Parts and mechanisms, as users hold them."""

@@ -1,0 +1,1 @@
+"""The kinds of mechanism that a job can describe, one to a folder."""

@@ -1,0 +1,1 @@
+"""A round gear, or a pair of any shape."""

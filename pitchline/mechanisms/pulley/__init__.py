@@ -1,0 +1,1 @@
+"""A single timing pulley or sprocket."""

@@ -1,0 +1,1 @@
+"""The vibration of belt spans, alone or in a drive."""

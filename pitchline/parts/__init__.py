@@ -1,0 +1,1 @@
+"""A part as users hold it: its files, its figures and its drawing."""
