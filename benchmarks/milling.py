@@ -24,7 +24,11 @@ def main() -> int:
     path = offset(part.contour, 1)[0]
     chords = int(np.sum(path.length * np.sqrt(np.abs(path.curvature) / (8 * CONTOUR_ACCURACY))))
     print(f"One finishing pass: {blocks} blocks, against {chords} chords within 0.4 µm: {blocks / chords:.2f}.")
-    rest, whole, small = both.trails[-1].metres, sum(trail.metres for trail in both.trails), alone.trails[0].metres
+    rest, whole, small = (
+        both.toolpaths[-1].metres,
+        sum(toolpath.metres for toolpath in both.toolpaths),
+        alone.toolpaths[0].metres,
+    )
     print(
         f"At feed: {whole:.1f} m with 6 and 2 mm, of which {rest:.1f} with 2 mm; {small:.1f} m with 2 mm alone: "
         f"{whole / small:.2f}."

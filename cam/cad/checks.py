@@ -10,17 +10,17 @@ from profiles.base.checks import Check, at_most
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.smoothing import misses
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats, Vectors, place
+from profiles.geometry.plane import Floats, Vectors, at_polar
 from profiles.geometry.segments import joined
 from profiles.parts.mass import moments
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 OUTLINE_LIMIT = 0.001  # mm
 PITCH_LIMIT = 0.0001  # mm
 VOLUME_LIMIT = 0.01  # per cent
 
 
-def check_drawing(loops: Sequence[Contour], part: Part) -> tuple[Check, ...]:
+def check_drawing(loops: Sequence[Contour], part: PartGeometry) -> tuple[Check, ...]:
     # Both ways round: a drawing that skipped a stretch would still lie on the part.
     edges = part.reference, *part.other_edges
     drawn, wanted = (
@@ -31,7 +31,7 @@ def check_drawing(loops: Sequence[Contour], part: Part) -> tuple[Check, ...]:
     return (_check_outline(np.concatenate([drawn, wanted]), distance),)
 
 
-def check_prism(prism: Prism, part: Part) -> tuple[Check, ...]:
+def check_prism(prism: Prism, part: PartGeometry) -> tuple[Check, ...]:
     closed = np.allclose(prism.levels, [0, part.body.width], 0, 1e-8) and abs(sum(prism.areas)) < 1e-6
     validity = check_validity(
         prism.faults + (not closed or np.abs(np.sort(prism.points[0]) - np.sort(prism.points[1])).max() > 1e-8)
@@ -45,17 +45,17 @@ def check_validity(faults: int) -> Check:
     return at_most("invalid or surplus solids", faults, 0, "It is not one valid solid.", unit="")
 
 
-def check_section(points: Vectors, part: Part) -> Check:
+def check_section(points: Vectors, part: PartGeometry) -> Check:
     """For points on the walls at the level of the teeth."""
     return _check_outline(points, _distance(points, (part.reference, *part.other_edges)))
 
 
-def check_volume(volume: float, part: Part, limit: float = VOLUME_LIMIT) -> Check:
+def check_volume(volume: float, part: PartGeometry, limit: float = VOLUME_LIMIT) -> Check:
     error = 100 * abs(volume / moments(part).volume - 1)
     return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%")
 
 
-def check_mesh(mesh: Mesh, part: Part) -> tuple[Check, ...]:
+def check_mesh(mesh: Mesh, part: PartGeometry) -> tuple[Check, ...]:
     """Watertight: every edge is run along once in each direction."""
     starts, ends = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
     forwards, backwards = starts * len(mesh.vertices) + ends, ends * len(mesh.vertices) + starts
@@ -78,5 +78,5 @@ def _distance(points: Vectors, edges: Sequence[Contour]) -> Floats:
 
 
 def _check_outline(points: Vectors, distance: Floats) -> Check:
-    problem = f"It is {distance.max():.4f} mm off the outline near {place(points[distance.argmax()])}."
+    problem = f"It is {distance.max():.4f} mm off the outline near {at_polar(points[distance.argmax()])}."
     return at_most("outline error", distance.max(), OUTLINE_LIMIT, problem)

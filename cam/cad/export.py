@@ -16,7 +16,7 @@ from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.drives.belt_solid import Band
 from profiles.parts.mass import moments
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 _Written = tuple[bytes, tuple[Check, ...]]
 
@@ -34,16 +34,16 @@ class Style:
 
 class Format(NamedTuple):
     description: str
-    write: Callable[[Part, Style], _Written]
+    write: Callable[[PartGeometry, Style], _Written]
 
 
 class Placed(NamedTuple):
-    part: Part
+    part: PartGeometry
     centre: complex = 0j
     level: float = 0.0
 
 
-def _step(part: Part, style: Style) -> _Written:
+def _step(part: PartGeometry, style: Style) -> _Written:
     if part.is_flat:
         data = write_prism(part.name, part_loops(part), part.body.width, style.units)
         return data, check_prism(read_prism(data), part)
@@ -55,19 +55,19 @@ def _step(part: Part, style: Style) -> _Written:
     return data, check_solids(read_solids(data), part)
 
 
-def _dxf(part: Part, style: Style) -> _Written:
+def _dxf(part: PartGeometry, style: Style) -> _Written:
     from cam.cad.dxf.write import read_cut_layers, write_drawing
 
     data = write_drawing(part.pitch_curve if part.teeth else None, part, style.units, style.r12)
     return data, check_drawing(read_cut_layers(data, style.units), part)
 
 
-def _stl(part: Part, style: Style) -> _Written:
+def _stl(part: PartGeometry, style: Style) -> _Written:
     data = mesh.write_stl(mesh.tessellate(part), style.units)
     return data, check_mesh(mesh.read_stl(data, style.units), part)
 
 
-def _3mf(part: Part, style: Style) -> _Written:
+def _3mf(part: PartGeometry, style: Style) -> _Written:
     data = mesh.write_3mf(part.name, mesh.tessellate(part), style.units)
     return data, check_mesh(mesh.read_3mf(data), part)
 
@@ -81,7 +81,7 @@ FORMATS = {
 }
 
 
-def export(part: Part, format_name: str, style: Style) -> _Written:
+def export(part: PartGeometry, format_name: str, style: Style) -> _Written:
     """The file's bytes and the checks on them."""
     return _proven(part.name, format_name, *FORMATS[format_name].write(part, style))
 

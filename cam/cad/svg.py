@@ -10,7 +10,7 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Vectors
 from profiles.geometry.segments import Segments, joined
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 _STRAIGHT = 1e-5  # mm of rise; viewers draw flatter arcs badly
 _MARGIN = 2.0  # mm
@@ -44,7 +44,7 @@ def view_box(points: Vectors, margin: float) -> tuple[float, float, float, float
     return left, top, width, height
 
 
-def write_svg(part: Part) -> bytes:
+def write_svg(part: PartGeometry) -> bytes:
     """The outline and holes at true size, and nothing that a cutter should not follow."""
     holes = [
         f'<circle cx="{centre.real:z.4f}" cy="{-centre.imag:z.4f}" r="{diameter / 2:.4f}"/>'

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cam.files.delimited import Row, Table, is_number, numbers
+from cam.files.delimited import DelimitedText, Row, is_number, numbers
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Floats
 
@@ -36,7 +36,7 @@ class Columns:
 
 
 def columns_of(
-    table: Table,
+    table: DelimitedText,
     names: _Names,
     unnamed: Callable[[list[Row]], list[int] | None],
     any_header: bool = False,
@@ -107,7 +107,9 @@ def _is_data(row: Row) -> bool:
     return found >= 2 and found >= sum(map(bool, row.fields)) - 1
 
 
-def _sections(table: Table, names: _Names, any_header: bool, other_way: str) -> tuple[list[Row], Row | None, list[Row]]:
+def _sections(
+    table: DelimitedText, names: _Names, any_header: bool, other_way: str
+) -> tuple[list[Row], Row | None, list[Row]]:
     """Titles, the header if there is one, and the data."""
     rows = table.rows
     first = next((k for k, row in enumerate(rows) if _is_data(row)), len(rows))

@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class DelimitedText:
     """The rows that hold anything, and the `comments`: lines that start with # or //."""
 
     rows: list[Row]
@@ -34,7 +34,7 @@ class Table:
     separator: str
 
     @classmethod
-    def parse(cls, text: str, most: int = MOST_LINES) -> "Table":
+    def parse(cls, text: str, most: int = MOST_LINES) -> "DelimitedText":
         if text.count("\n") > most or len(text) > _MEAN_LINE * most:
             raise PitchlineError(f"it has over {most:,} lines, or very long ones. Thin it out.")
         if long := _TOO_LONG.search(text):

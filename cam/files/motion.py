@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cam.files.columns import Columns, columns_of, words_of
-from cam.files.delimited import Row, Table
+from cam.files.delimited import DelimitedText, Row
 from cam.files.text import read_text
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Floats
@@ -22,7 +22,7 @@ _MOST_LAW_LINES = 100_000
 def read_law(path: Path, gives: str) -> Columns:
     """The driver's angle in degrees, and what the law `gives`: "angle" (in degrees too), "speed" or "ratio"."""
     names = {"driver": {*_DRIVER_WORDS, "phi"}, f"driven {gives}": _DRIVEN_WORDS if gives == "angle" else {gives}}
-    found = columns_of(Table.parse(read_text(path), _MOST_LAW_LINES), names, _just_two, any_header=True)
+    found = columns_of(DelimitedText.parse(read_text(path), _MOST_LAW_LINES), names, _just_two, any_header=True)
     other = found.words & {"speed", "ratio"}
     if other and gives not in other:
         raise PitchlineError(
@@ -36,7 +36,10 @@ def read_log(path: Path, pulley: str | None, per_turn: float | None) -> Columns:
     """Two encoders' angles in degrees, from readings of which `per_turn` make a turn."""
     driven = _DRIVEN_WORDS if pulley is None else words_of(pulley) - _DRIVER_WORDS or _DRIVEN_WORDS
     found = columns_of(
-        Table.parse(read_text(path)), {"driver": _DRIVER_WORDS, pulley or "driven": driven}, _just_two, any_header=True
+        DelimitedText.parse(read_text(path)),
+        {"driver": _DRIVER_WORDS, pulley or "driven": driven},
+        _just_two,
+        any_header=True,
     )
     return replace(found, values=found.values * _degrees_per_unit(found, per_turn))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cam.files.columns import Columns, columns_of
-from cam.files.delimited import Row, Table, is_number
+from cam.files.delimited import DelimitedText, Row, is_number
 from cam.files.text import read_text
 from profiles.base.errors import PitchlineError, require_choice
 from profiles.base.units import MM_PER_UNIT
@@ -22,7 +22,9 @@ def read_points(path: Path, units: str | None = None, usual: str = "mm") -> Colu
     """The points in mm. Without a header that names x and y, the columns are x, y and perhaps z and a normal."""
     if units is not None:
         require_choice("unit", units, MM_PER_UNIT)
-    found = columns_of(Table.parse(read_text(path), 5 * MOST_POINTS), {"x": ["x"], "y": ["y"]}, _first_coordinate)
+    found = columns_of(
+        DelimitedText.parse(read_text(path), 5 * MOST_POINTS), {"x": ["x"], "y": ["y"]}, _first_coordinate
+    )
     if (stated := stated_unit(found)) and units not in (None, stated):
         raise PitchlineError(f"line {found.header_line} says {stated}, but the units asked for are {units}. Drop one.")
     return replace(found, values=found.values * MM_PER_UNIT[stated or units or usual])

@@ -13,7 +13,7 @@ from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset
 from profiles.geometry.plane import Floats, Indices, Vectors, unit
 from profiles.parts.arc_fit import fit_contour
-from profiles.parts.part import CONTOUR_ACCURACY, Part
+from profiles.parts.part import CONTOUR_ACCURACY, PartGeometry
 from profiles.parts.pieces import FamilyPiece
 
 TERMS = "offset", "scale_x", "scale_y", "skew"
@@ -56,7 +56,7 @@ class _Displaced:
         return points + self.shift(points), unit(ahead + self.shift(ahead) - behind - self.shift(behind))
 
 
-def corrected(part: Part, error: Floats) -> Workpiece:
+def corrected(part: PartGeometry, error: Floats) -> Workpiece:
     """What to program in place of the part. Holes move, but keep their size."""
     outline, work = part.reference, Workpiece.of(part)
     family = _Displaced(outline, error)

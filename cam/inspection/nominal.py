@@ -12,7 +12,7 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats
 from profiles.geometry.region import Region
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 _RING_EDGES = 48  # a hole with more is a ring's teeth
 
@@ -36,7 +36,7 @@ class Nominal:
     width: float | None = None
 
     @classmethod
-    def of(cls, part: Part, gaps: bool, belt: str | None) -> "Nominal":
+    def of(cls, part: PartGeometry, gaps: bool, belt: str | None) -> "Nominal":
         edges = part.other_edges
         bore = edges[0] if part.body.rim or part.bore else None
         pitch = (part.pitch_curve, part.tooth_positions, gaps) if part.teeth else None

@@ -9,7 +9,7 @@ from cam.inspection.registration import BORE, HOLE, NO_ERROR_OF_MAKING, ON_EDGE,
 from cam.inspection.teeth import largest
 from profiles.base.checks import Check, Status, at_least, at_most
 from profiles.geometry.largest_tool import largest_tool
-from profiles.geometry.plane import place
+from profiles.geometry.plane import at_polar
 
 _UNDECIDED = "Undecided"
 _WIDEST_GAP = 5.0  # per cent of the outline
@@ -87,7 +87,7 @@ def _profile(found: Evaluation) -> list[Check]:
         f"{outside} of {len(apart)} points lie outside {rules.zone_centre - half:+g} to "
         f"{rules.zone_centre + half:+g} mm. "
         f"The worst, {found.measured.name_point(found.judged[worst])}, deviates by {deviations[worst]:+.4f} mm near "
-        f"{place(found.feet[worst])}."
+        f"{at_polar(found.feet[worst])}."
     )
     middle = float(np.median(deviations))
     if abs(middle) > max(NO_ERROR_OF_MAKING, 3 * float(np.median(np.abs(deviations - middle)))):
@@ -108,7 +108,7 @@ def _coverage(found: Evaluation) -> Check:
     gaps = np.diff(ordered, append=ordered[0] + gauge.lap)
     middle = gauge.wall.at_distance((ordered + gaps / 2)[[gaps.argmax()]])[0][0]
     problem = (
-        f"No point lies on {gaps.max():.1f} mm of the outline near {place(middle)}. The verdict does not cover it."
+        f"No point lies on {gaps.max():.1f} mm of the outline near {at_polar(middle)}. The verdict does not cover it."
     )
     return at_most("longest unmeasured stretch", 100 * gaps.max() / gauge.lap, _WIDEST_GAP, problem, "%", "warn")
 
@@ -150,7 +150,7 @@ def _pulley(found: Evaluation) -> list[Check]:
                 at_most(name, value, limit, "It is beyond the standard's limit for this size.", otherwise=status)
             )
     worst = int(np.abs(found.deviations).argmax())
-    problem = f"The outline deviates by {found.deviations[worst]:+.3f} mm near {place(found.feet[worst])}."
+    problem = f"The outline deviates by {found.deviations[worst]:+.3f} mm near {at_polar(found.feet[worst])}."
     point = _decided(at_most("largest deviation", abs(found.deviations[worst]), limits.deviation, problem), band)
     # The others are differences of two points.
     return [*(_decided(check, 2 * band * decides) for check in checks), *[point] * decides]

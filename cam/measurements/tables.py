@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cam.files.columns import Columns, columns_of
-from cam.files.delimited import Row, Table, is_number, numbers
+from cam.files.delimited import DelimitedText, Row, is_number, numbers
 from cam.files.points import stated_unit
 from cam.files.text import LARGEST_FILE
 from cam.measurements.point_set import PointSet
@@ -30,7 +30,7 @@ _HEAD = 400  # lines, from which the layout of a long file is learnt
 def read_delimited(text: str, columns: Sequence[int] | None) -> list[PointSet]:
     if text.lstrip().lower().startswith("planid"):
         raise PitchlineError("it is a Calypso table of results, with no points. Export the curve's points instead.")
-    return [_long(text, columns) or _point_set("points", _read(Table.parse(text), columns))]
+    return [_long(text, columns) or _point_set("points", _read(DelimitedText.parse(text), columns))]
 
 
 def read_spreadsheet(data: bytes, columns: Sequence[int] | None) -> list[PointSet]:
@@ -49,14 +49,14 @@ def read_spreadsheet(data: bytes, columns: Sequence[int] | None) -> list[PointSe
     for name, cells in sheets.items():
         used = [k for k in range(64) if any(row[k] is not None for row in cells if k < len(row))]
         lines = ("\t".join("" if row[k] is None else " ".join(str(row[k]).split()) for k in used) for row in cells)
-        table = Table.parse("\n".join(lines))
+        table = DelimitedText.parse("\n".join(lines))
         if sum(sum(map(is_number, row.fields)) >= 2 for row in table.rows) >= 3:
             with within(f"sheet {name!r}"):
                 sets.append(replace(_point_set(name, _read(table, columns)), counted="row"))
     return sets
 
 
-def _read(table: Table, columns: Sequence[int] | None) -> Columns:
+def _read(table: DelimitedText, columns: Sequence[int] | None) -> Columns:
     for line, fields in table.rows[3:]:
         if fields[0].lower().rstrip(".:") in _STATISTICS and sum(map(is_number, fields)) > 1:
             raise PitchlineError(f"line {line} is a row of statistics, {fields[0]!r}, and no point. Remove it.")
@@ -109,7 +109,7 @@ def _long(text: str, columns: Sequence[int] | None) -> PointSet | None:
         or '"' in rest
     ):
         return None
-    table = Table.parse("\n".join(head))
+    table = DelimitedText.parse("\n".join(head))
     try:
         found, count, separator = _read(table, columns), rest.count("\n") + 1, table.separator
         marks = {mark for mark in ".," if mark != separator and (mark in rest or mark in head[-1])}

@@ -9,16 +9,16 @@ import numpy as np
 
 from cam.cad.svg import read_cut_svg, write_cut_svg
 from cam.operations.cut import CUTS, chosen_contours, cut_program, require_options, uncut_holes
-from cam.operations.program import Program, Trail, read_back
+from cam.operations.program import Program, ToolPath, read_back
 from cam.setup.lead_sites import largest_circle
 from cam.setup.machine_file import find_machine
 from cam.setup.nesting import nested
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.cut.beam_plan import BeamPlan
-from cam.toolpaths.cut.contour_pass import Circuit
+from cam.toolpaths.cut.contour_pass import ContourPass
 from cam.verification.cut_checks import CutProof, wall_checks
-from cam.verification.cut_replay import Trace
+from cam.verification.cut_replay import CutReplay
 from cam.verification.mill_replay import Cut
 from cam.verification.wall import GOUGE_LIMIT, gouge
 from machines.machine import Machine
@@ -30,7 +30,7 @@ from profiles.geometry.contour import Contour
 from profiles.geometry.plane import to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import joined
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 _PLACEHOLDER_FEED = 600.0  # mm/min
 _FRAME = 5.0  # mm of sheet beyond the leads
@@ -84,14 +84,16 @@ class Beam:
         machine = find_machine(self.machine, "beam")
         return replace(machine, units=self.output_units or machine.units)
 
-    def program(self, part: Part | Workpiece | Sequence[Part | Workpiece], name: str | None = None) -> Program:
+    def program(
+        self, part: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None = None
+    ) -> Program:
         """Several parts of one thickness, with a `spacing`, share a sheet of that `name`."""
         work, machine = self._laid_out(part, name), self.control
         holes, outers = chosen_contours(work, self.cut)
-        circuits, by_control = dict[Contour, Circuit](), self.compensation == "controller"
+        circuits, by_control = dict[Contour, ContourPass](), self.compensation == "controller"
         for contour in (*holes, *outers):
             fits = contour.area > 0 or largest_circle(contour)[1] > (1.2 if by_control else 0.6) * self.kerf
-            if fits and (circuit := Circuit.beside(contour, self.kerf / 2, by_control)):
+            if fits and (circuit := ContourPass.beside(contour, self.kerf / 2, by_control)):
                 circuits[contour] = circuit
         if not circuits:
             raise PitchlineError("no hole is large enough for this kerf. Use a finer one.")
@@ -123,7 +125,7 @@ class Beam:
             else:
                 plan.closed(contour, circuit)
         files, blocks = read_back(plan.moves, machine, work.name)
-        trace = Trace.of(blocks, machine, {1: self.kerf / 2})
+        trace = CutReplay.of(blocks, machine, {1: self.kerf / 2})
         proof = CutProof(
             trace=trace, work=work, walls=[*circuits], stock=stock, radius=self.kerf / 2, joints=plan.bridges
         )
@@ -143,16 +145,18 @@ class Beam:
         notes += [f"The feed of {feed:g} mm/min is a placeholder. Give your own `feed`."] * (self.feed is None)
         return cut_program(files, blocks, proof, f"kerf {self.kerf:g}", setup, checks, notes)
 
-    def _laid_out(self, given: Part | Workpiece | Sequence[Part | Workpiece], name: str | None) -> Workpiece:
+    def _laid_out(
+        self, given: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None
+    ) -> Workpiece:
         parts = given if isinstance(given, Sequence) else [given]
-        works = [Workpiece.of(part) if isinstance(part, Part) else part for part in parts]
+        works = [Workpiece.of(part) if isinstance(part, PartGeometry) else part for part in parts]
         if any(work.hub for work in works):
             raise PitchlineError("a part with a hub cannot be cut from sheet. Leave the hub out, or mill the part.")
         if len({work.depth for work in works}) != 1 or (self.spacing is None and len(works) > 1):
             raise PitchlineError("parts that share a sheet need one thickness and a `spacing`. Cut them one by one.")
         return works[0] if self.spacing is None else nested(name or works[0].name, works, self.spacing, self.sheet)
 
-    def _drawing(self, work: Workpiece, stock: Stock, circuits: dict[Contour, Circuit]) -> Program:
+    def _drawing(self, work: Workpiece, stock: Stock, circuits: dict[Contour, ContourPass]) -> Program:
         machine, loops, radius = self.control, [circuit.loop for circuit in circuits.values()], self.kerf / 2
         if machine.dialect == "svg":
             text = write_cut_svg(work.name, loops).decode()
@@ -173,5 +177,7 @@ class Beam:
             f"The contours are those of the beam's centre for a kerf of {self.kerf:g} mm. Tell the service to add "
             "no offset.",
         )
-        trail = Trail(f"kerf {self.kerf:g}", radius, paths, float(paths.length.sum()) / 1000, 0.0, work.depth, None)
-        return Program({"": text}, checks, setup, machine, (trail,), work, stock)
+        toolpath = ToolPath(
+            f"kerf {self.kerf:g}", radius, paths, float(paths.length.sum()) / 1000, 0.0, work.depth, None
+        )
+        return Program({"": text}, checks, setup, machine, (toolpath,), work, stock)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from cam.operations.program import Program, Trail, tagged
+from cam.operations.program import Program, ToolPath, tagged
 from cam.setup.workpiece import Workpiece, middle
 from cam.verification.cut_checks import CutProof
 from cam.verification.limits import machine_checks
@@ -63,10 +63,18 @@ def cut_program(
 ) -> Program:
     trace, work = proof.trace, proof.work
     every = (*proof.checks(), *machine_checks(Replay.of(blocks), trace.machine, binding=bool(files)), *checks)
-    trail = Trail(
+    toolpath = ToolPath(
         label, proof.radius, proof.paths, float(proof.paths.length.sum()) / 1000, trace.minutes, work.depth, None
     )
     entries = tuple(dict.fromkeys(place for _, place in trace.entries))
     return Program(
-        tagged(files), every, tuple(setup), trace.machine, (trail,), work, proof.stock, (*work.notes, *notes), entries
+        tagged(files),
+        every,
+        tuple(setup),
+        trace.machine,
+        (toolpath,),
+        work,
+        proof.stock,
+        (*work.notes, *notes),
+        entries,
     )

@@ -7,7 +7,7 @@ from cam.setup.tools import USUAL_DIAMETERS
 from cam.verification.mill_checks import LONGEST_REACH
 from profiles.geometry.contour import Contour
 from profiles.geometry.largest_tool import largest_tool
-from profiles.parts.part import MARK, Part
+from profiles.parts.part import MARK, PartGeometry
 
 _SPARK_GAP = 0.02  # mm, a usual one
 _THINNEST_WIRE = 0.1  # mm, of the usual ones
@@ -31,7 +31,7 @@ class Tightest(NamedTuple):
     choices: list[Choice]
 
 
-def tightest_places(part: Part) -> list[Tightest]:
+def tightest_places(part: PartGeometry) -> list[Tightest]:
     """Of the teeth, and of the bore and holes if those are tighter."""
     teeth = _widest(part.contour)
     others = [*([part.bore] if part.bore else []), *(hole.contour for hole in part.holes if hole.name != MARK)]
@@ -44,7 +44,7 @@ def _widest(contour: Contour) -> float:
     return 0.0 if contour.turns.min() < -_SHARP else math.floor(min(largest_tool(contour), _CONVEX) * 100 + 1e-4) / 100
 
 
-def _choices(width: float, part: Part) -> list[Choice]:
+def _choices(width: float, part: PartGeometry) -> list[Choice]:
     mill = max((size for size in USUAL_DIAMETERS if size <= width), default=0)
     reach = f"; its reach would be {part.body.width / width:.0f} diameters" if mill else ""
     wire, gap = max(round(width - 2 * _SPARK_GAP, 2), 0), f"with a gap of {_SPARK_GAP:g} mm"

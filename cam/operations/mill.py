@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cam.operations.program import Program, read_back, tagged, trails
+from cam.operations.program import Program, read_back, tagged, toolpaths
 from cam.setup.machine_file import find_machine
 from cam.setup.materials import find_material
 from cam.setup.stock import KINDS, Stock
@@ -17,7 +17,7 @@ from cam.setup.tabs import Tabs, place_tabs
 from cam.setup.tool_file import read_tools
 from cam.setup.tools import USUAL_DIAMETERS, Cutter, Tool, cutter
 from cam.setup.workpiece import Workpiece, middle
-from cam.toolpaths.mill.moves import Pen
+from cam.toolpaths.mill.moves import MoveBuilder
 from cam.toolpaths.mill.plan import MillPlan
 from cam.toolpaths.mill.pocket import Strategy
 from cam.toolpaths.mill.tool_choice import chosen_tools
@@ -29,7 +29,7 @@ from profiles.base.errors import PitchlineError, require_choice, require_count, 
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 PerTool = float | Sequence[float] | None
 
@@ -101,8 +101,8 @@ class Mill:
         machine = find_machine(self.machine, "mill")
         return replace(machine, units=self.output_units or machine.units, max_rpm=self.max_rpm or machine.max_rpm)
 
-    def program(self, part: Part | Workpiece) -> Program:
-        work, machine = Workpiece.of(part) if isinstance(part, Part) else part, self.control
+    def program(self, part: PartGeometry | Workpiece) -> Program:
+        work, machine = Workpiece.of(part) if isinstance(part, PartGeometry) else part, self.control
         tools = self._cutters(work)
         mills = [tool for tool in tools if not tool.is_drill]
         allowance = self.allowance or min(0.1, 0.08 * mills[-1].diameter)
@@ -110,15 +110,15 @@ class Mill:
         climb, wear = self.direction == "climb", self.compensation == "wear"
         strategy = Strategy(work.depth + self.overcut, allowance, self.stepover, climb, wear, stand_off)
         bore, stock, tabs = self._holding(work, strategy, mills[0])
-        pen = Pen(self.safe_height, machine.max_feed, self.coolant)
+        builder = MoveBuilder(self.safe_height, machine.max_feed, self.coolant)
         # The fixed word in front keeps a name from being read as one of a control's active comments.
         heading = f"Part {work.name}", f"Material {self.material} - {work.depth:g} mm thick - Z0 on top", stock.label
-        pen.moves += map(Comment, heading)
-        plan = MillPlan(pen, strategy, tools).cut(work, stock, tabs, bolted=bore is not None)
+        builder.moves += map(Comment, heading)
+        plan = MillPlan(builder, strategy, tools).cut(work, stock, tabs, bolted=bore is not None)
 
         low, high = stock.box
         posted, blocks = read_back(
-            pen.moves, machine, work.name, ((low.real, low.imag, -work.depth), (high.real, high.imag, 0))
+            builder.moves, machine, work.name, ((low.real, low.imag, -work.depth), (high.real, high.imag, 0))
         )
         files, replay = tagged(posted), Replay.of(blocks)
         walls = [*work.outers, *(hole for hole in work.holes if hole not in plan.uncut)]
@@ -145,7 +145,7 @@ class Mill:
         for mark in (mark for mark in work.marks if mark in plan.uncut):
             notes.append(f"No tool fits the timing mark: drill or punch it at {at_xy(middle(mark))}.")
         setup = self._setup(work, stock, bore, tabs, plan, list(files))
-        return Program(files, checks, setup, machine, trails(replay, tools), work, stock, (*work.notes, *notes))
+        return Program(files, checks, setup, machine, toolpaths(replay, tools), work, stock, (*work.notes, *notes))
 
     @property
     def _asks_for_tabs(self) -> bool:

@@ -16,12 +16,12 @@ from profiles.base.checks import Check, all_hold
 from profiles.base.errors import PitchlineError
 from profiles.geometry.segments import Segments
 
-__all__ = ["FAILED_SUFFIX", "Machine", "Program", "Trail", "machines", "read_back", "tagged", "trails"]
+__all__ = ["FAILED_SUFFIX", "Machine", "Program", "ToolPath", "machines", "read_back", "tagged", "toolpaths"]
 
 FAILED_SUFFIX = ".failed.txt"  # no machine loads it
 
 
-class Trail(NamedTuple):
+class ToolPath(NamedTuple):
     """Where one tool's centre went in the stock, as read back."""
 
     label: str
@@ -45,7 +45,7 @@ class Program:
     checks: tuple[Check, ...]
     setup: tuple[str, ...]
     machine: Machine
-    trails: tuple[Trail, ...] = ()
+    toolpaths: tuple[ToolPath, ...] = ()
     work: Workpiece | None = None
     stock: Stock | None = None
     notes: tuple[str, ...] = ()
@@ -94,9 +94,9 @@ def read_back(
     return files, blocks
 
 
-def trails(replay: Replay, tools: Sequence[Cutter]) -> tuple[Trail, ...]:
+def toolpaths(replay: Replay, tools: Sequence[Cutter]) -> tuple[ToolPath, ...]:
     found = []
     for tool in sorted((t for t in tools if t.number in replay.cuts), key=lambda t: (not t.is_drill, -t.diameter)):
         cut, run = replay.cuts[tool.number], (replay.feed_length[tool.number] / 1000, replay.minutes[tool.number])
-        found.append(Trail(tool.label, tool.radius, cut.paths, *run, float(cut.depth.max()), tool))
+        found.append(ToolPath(tool.label, tool.radius, cut.paths, *run, float(cut.depth.max()), tool))
     return tuple(found)

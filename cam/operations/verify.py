@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from cam.operations.cut import chosen_contours, cut_program
-from cam.operations.program import Program, trails
+from cam.operations.program import Program, toolpaths
 from cam.setup.materials import Material
 from cam.setup.stock import Stock
 from cam.setup.tools import Tool, cutter
 from cam.setup.workpiece import Workpiece
 from cam.verification.cut_checks import CutProof
-from cam.verification.cut_replay import Trace
+from cam.verification.cut_replay import CutReplay
 from cam.verification.mill_checks import MillProof, check_holes
 from cam.verification.mill_replay import Replay
 from machines.machine import Machine
@@ -72,7 +72,7 @@ def verified(
         *proof.checks(),
         *([check_holes(uncut, "is never entered. Make it some other way.", "warn")] if work.holes else []),
     )
-    return Program({}, checks, (), machine, trails(replay, list(cutters.values())), work, stock, tuple(notes))
+    return Program({}, checks, (), machine, toolpaths(replay, list(cutters.values())), work, stock, tuple(notes))
 
 
 def verified_cut(
@@ -85,7 +85,7 @@ def verified_cut(
     cut: str,
 ) -> Program:
     """For a wire or kerf of that `width`. The `offsets` are the registers', with the finishing cut's last."""
-    trace, is_wire = Trace.of(blocks, machine, dict(enumerate(offsets, start=1))), machine.process == "wire"
+    trace, is_wire = CutReplay.of(blocks, machine, dict(enumerate(offsets, start=1))), machine.process == "wire"
     if not any(run.cuts for run in trace.runs):
         raise PitchlineError(f"it never cuts, as {machine.name} would run it. Name its machine with --machine.")
     notes, paths = list[str](), joined([run.paths for run in trace.runs if run.cuts])
@@ -116,7 +116,7 @@ def verified_cut(
     return cut_program([], blocks, proof, f"Ø{width:g}", (), checks, notes)
 
 
-def _joints(trace: Trace) -> list[Segments]:
+def _joints(trace: CutReplay) -> list[Segments]:
     """The short gaps from the end of each open cut to where the next leads in."""
     runs = [run.paths for run in trace.runs if run.cuts and len(run.paths) > 1]
     starts = np.array([paths.end[0] for paths in runs])

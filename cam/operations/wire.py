@@ -14,11 +14,11 @@ from cam.setup.lead_sites import largest_circle
 from cam.setup.machine_file import find_machine
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece, middle
-from cam.toolpaths.cut.contour_pass import SPARE, Circuit
-from cam.toolpaths.cut.start_holes import Site, Siting
+from cam.toolpaths.cut.contour_pass import SPARE, ContourPass
+from cam.toolpaths.cut.start_holes import Site, StartHolePlanner
 from cam.toolpaths.cut.wire_plan import WirePlan, clearing_rings
 from cam.verification.cut_checks import CutProof
-from cam.verification.cut_replay import Trace
+from cam.verification.cut_replay import CutReplay
 from machines.dialects.write import Posted
 from machines.machine import Machine, Passes
 from profiles.base.checks import Check, at_most
@@ -28,7 +28,7 @@ from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset
 from profiles.geometry.plane import at_xy, checked_points
 from profiles.geometry.region import Region
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 _FRAME = 8.0  # mm of stock round the parts
 _THREADABLE = 0.05  # mm by which a start hole must exceed the wire
@@ -106,9 +106,9 @@ class Wire:
             )
         return replace(table, offsets=offsets)
 
-    def program(self, part: Part | Workpiece) -> Program:
+    def program(self, part: PartGeometry | Workpiece) -> Program:
         work, machine, offsets = (
-            Workpiece.of(part) if isinstance(part, Part) else part,
+            Workpiece.of(part) if isinstance(part, PartGeometry) else part,
             self.control,
             self.passes.offsets,
         )
@@ -121,7 +121,7 @@ class Wire:
         stock = Stock.around(work.outside, self.stock or "rectangle", size, None, _FRAME + self.start_hole_diameter)
         walls, by_control = Region.of([*work.outers, *work.holes]), self.compensation == "controller"
         least, edge = round(self.wire + _THREADABLE, 6), stock if self.entry == "edge" else None
-        siting = Siting(walls, offsets[0], self.start_hole_diameter, least, self.tab, edge)
+        siting = StartHolePlanner(walls, offsets[0], self.start_hole_diameter, least, self.tab, edge)
         given = self._given(work, walls, [*holes, *outers])
         plan = WirePlan(machine, self.passes, by_control, self.alternate, self.taper)
         where = "in the control" if by_control else "in the path"
@@ -129,7 +129,7 @@ class Wire:
         sites, uncut = list[Site](), list[Contour]()
         solid = 0.0, 0j
         for contour in (*holes, *outers):
-            circuits = [circuit for value in offsets if (circuit := Circuit.beside(contour, value, by_control))]
+            circuits = [circuit for value in offsets if (circuit := ContourPass.beside(contour, value, by_control))]
             room = largest_circle(contour)[1] if contour.area < 0 else np.inf
             if len(circuits) < len(offsets) or room < max(offsets[0], least / 2) + SPARE * (1 + by_control):
                 uncut.append(contour)
@@ -152,7 +152,7 @@ class Wire:
         file, blocks = read_back(plan.moves, machine, work.name, start=sites[0].start)
         registers = dict(enumerate(offsets, start=1)) if not machine.register_table else {}
         proof = CutProof(
-            trace=Trace.of(blocks, machine, registers),
+            trace=CutReplay.of(blocks, machine, registers),
             work=work,
             walls=[site.contour for site in sites],
             stock=stock,
@@ -235,7 +235,7 @@ class Wire:
         return lines
 
 
-def _skimmed_beyond(circuits: list[Circuit]) -> tuple[float, complex]:
+def _skimmed_beyond(circuits: list[ContourPass]) -> tuple[float, complex]:
     """How far, and where, the last pass strays most from the first."""
     points = circuits[-1].loop.start
     apart = circuits[0].loop.nearest(points).distance

@@ -26,7 +26,7 @@ def largest_circle(hole: Contour) -> tuple[complex, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Tips:
+class LeadSites:
     """Places at distances `along` a contour, in order. At each, a tab may be as long as `room`."""
 
     contour: Contour
@@ -36,7 +36,7 @@ class Tips:
     room: Floats
 
     @classmethod
-    def of(cls, contour: Contour) -> "Tips":
+    def of(cls, contour: Contour) -> "LeadSites":
         lengths = np.tile(contour.length, 3)
         lap, ends = contour.length.sum(), np.cumsum(lengths)
         # How far the wall has turned, either way, from the start of the lap before. A corner ends any tip.
@@ -58,10 +58,10 @@ class Tips:
             exposed = contour.signed_distance(points + reach * normals)[0] > 0.98 * reach
         return cls(contour, along, points, normals, room).only(exposed if exposed.any() else room >= 0)
 
-    def only(self, chosen: Mask) -> "Tips":
-        return Tips(self.contour, self.along[chosen], self.points[chosen], self.normals[chosen], self.room[chosen])
+    def only(self, chosen: Mask) -> "LeadSites":
+        return LeadSites(self.contour, self.along[chosen], self.points[chosen], self.normals[chosen], self.room[chosen])
 
-    def roomy(self, wanted: float) -> "Tips":
+    def roomy(self, wanted: float) -> "LeadSites":
         """Those with the room wanted, or else with nearly the most."""
         return self.only(self.room >= min(wanted, 0.9 * self.room.max()))
 

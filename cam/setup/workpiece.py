@@ -11,7 +11,7 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy, to_xy
 from profiles.geometry.region import Region
-from profiles.parts.part import MARK, Hole, Part
+from profiles.parts.part import MARK, Hole, PartGeometry
 
 _ROUND_WITHIN = 0.0005  # mm
 _MOST_BORE_EDGES = 48
@@ -41,7 +41,7 @@ class Workpiece:
     hub: float = 0.0
 
     @classmethod
-    def of(cls, part: Part) -> "Workpiece":
+    def of(cls, part: PartGeometry) -> "Workpiece":
         if part.fused_flanges:
             raise PitchlineError('a cut along the teeth would go through fused flanges. Use flanges = "separate".')
         hub, notes = part.hub.diameter if part.hub else 0.0, list[str]()

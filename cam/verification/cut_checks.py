@@ -10,7 +10,7 @@ import shapely
 
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
-from cam.verification.cut_replay import Run, Trace
+from cam.verification.cut_replay import CutReplay, Run
 from cam.verification.loose_pieces import Sheet
 from cam.verification.mill_replay import Cut
 from cam.verification.wall import GOUGE_LIMIT, LEFT_LIMIT, Wall, gouge
@@ -32,7 +32,7 @@ class CutProof:
     to be wherever the wire is threaded. A piece may come loose `cut_off` mm after a stop. `gap` is part of the radius.
     """
 
-    trace: Trace
+    trace: CutReplay
     work: Workpiece
     walls: Sequence[Contour]
     stock: Stock

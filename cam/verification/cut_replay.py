@@ -69,7 +69,7 @@ class Run(NamedTuple):
 
 
 @dataclass
-class Trace:
+class CutReplay:
     """`entries` are the lines and places at which the wire was threaded or the beam lit."""
 
     machine: Machine
@@ -82,7 +82,7 @@ class Trace:
     _state: State = field(default_factory=State)
 
     @classmethod
-    def of(cls, blocks: Sequence[Block], machine: Machine, registers: Mapping[int, float]) -> "Trace":
+    def of(cls, blocks: Sequence[Block], machine: Machine, registers: Mapping[int, float]) -> "CutReplay":
         """`registers` hold the offsets that the operator enters."""
         trace, at = cls(machine, dict(registers)), UNKNOWN
         trace._state = State(threaded=machine.process == "beam", powered=not machine.power_on)

@@ -10,7 +10,7 @@ from pitchline.graphics.views import View
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Vectors
 from profiles.parts.flanges import edge_points
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 MATERIAL = 'fill="#d5dde6" fill-rule="evenodd" stroke="#1d2733"'
 _WIDTH = 420  # pixels
@@ -19,7 +19,7 @@ ACCURACY = 0.03  # mm
 Layer = tuple[Sequence[Vectors], str]  # chains of points, and their style
 
 
-def slabs(part: Part, accuracy: float) -> list[tuple[Vectors, float, float]]:
+def slabs(part: PartGeometry, accuracy: float) -> list[tuple[Vectors, float, float]]:
     """Outlines, each with the z from and to which it reaches: the teeth first."""
     bottom, shoulder, top = part.levels
     layers = [(part.outer.polyline(accuracy), 0.0, part.body.width)]
@@ -36,14 +36,14 @@ def chain(points: Vectors) -> Vectors:
     return points[np.abs(np.diff(points, prepend=np.inf)) > 1e-6]
 
 
-def part_picture(part: Part) -> str:
+def part_picture(part: PartGeometry) -> str:
     return picture([_material(part, 0j)], part.name)
 
 
 def mechanism_picture(
     curves: Mapping[str, PitchCurve],
     centres: Mapping[str, tuple[float, float]],
-    parts: Mapping[str, Part],
+    parts: Mapping[str, PartGeometry],
     belt: Vectors | None = None,
 ) -> str:
     layers = []
@@ -56,7 +56,7 @@ def mechanism_picture(
     return picture(layers, ", ".join(curves))
 
 
-def _material(part: Part, centre: complex) -> Layer:
+def _material(part: PartGeometry, centre: complex) -> Layer:
     return [edge.polyline(ACCURACY) + centre for edge in (part.contour, *part.other_edges)], MATERIAL
 
 

@@ -15,7 +15,7 @@ _BUILD_RECORDS = {f"build.{name}": name for name in (REPORT, SUMMARY)}
 _log = logging.getLogger(__name__)
 
 
-class Ledger:
+class Manifest:
     """`sha256` holds the files of the summary's job and `programs` names some; `other_jobs` holds those two by job.
 
     `inspected` holds the files of the last inspection.

@@ -7,17 +7,17 @@ from pitchline.output.summary import Summary, rounded
 def program_entry(program: Program, files: list[str]) -> Summary:
     tools = [
         {
-            "number": trail.cutter.number,
-            "diameter": trail.cutter.diameter,
-            "reach_needed": rounded(trail.depth),
-            "feed_length": round(1000 * trail.metres, 1),
-            "minutes": round(trail.minutes, 2),
+            "number": toolpath.cutter.number,
+            "diameter": toolpath.cutter.diameter,
+            "reach_needed": rounded(toolpath.depth),
+            "feed_length": round(1000 * toolpath.metres, 1),
+            "minutes": round(toolpath.minutes, 2),
         }
-        for trail in program.trails
-        if trail.cutter
+        for toolpath in program.toolpaths
+        if toolpath.cutter
     ]
     entry: Summary = {"machine": program.machine.name, "files": files, "tools": tools, "setup": list(program.setup)}
-    if program.machine.process != "mill" and program.trails:
-        entry["cut_length"] = round(1000 * program.trails[0].metres, 1)
+    if program.machine.process != "mill" and program.toolpaths:
+        entry["cut_length"] = round(1000 * program.toolpaths[0].metres, 1)
         entry["starts"] = [[rounded(point.real), rounded(point.imag)] for point in program.entries]
     return entry | ({"parts": len(program.work.shapes), "holes": len(program.work.holes)} if program.work else {})

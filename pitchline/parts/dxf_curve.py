@@ -10,7 +10,7 @@ from cam.files.text import read_bytes
 from pitchline.output.atomic import AnyPath
 from profiles.base.errors import require_choice, within
 from profiles.base.units import MM_PER_UNIT
-from profiles.curves.drawn import Drawn
+from profiles.curves.arc_curve import ArcCurve
 from profiles.curves.lobed import Lobed
 from profiles.curves.points import Points
 from profiles.curves.source import CurveSource, SizedCurve
@@ -58,7 +58,7 @@ def dxf_curve(
             notes.append(f"Of the drawing's {len(loops.contours)} contours, the largest is taken.")
         faceted = not contour.bulge.any() and np.abs(contour.turns).max() < _FACETS
         if not (faceted or smooth):
-            return _Noted(Drawn(contour, on == "rim"), tuple(notes))
+            return _Noted(ArcCurve(contour, on == "rim"), tuple(notes))
         along = np.linspace(0, contour.length.sum(), _SMOOTHED_POINTS, endpoint=False)
         points = contour.start if faceted else contour.at_distance(along)[0]
         source = Points(to_xy(points), on=on, smooth=smooth, name_point=lambda k: at_xy(points[k]))

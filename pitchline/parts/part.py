@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-import profiles.parts.part
 from cam.cad.export import FORMATS, Style, export
 from cam.setup.materials import find_material
 from pitchline.output.atomic import AnyPath, write_files
@@ -20,6 +19,7 @@ from profiles.gears.gear import Gear
 from profiles.parts.body_checks import Rim, fitted
 from profiles.parts.flanges import loose_flanges
 from profiles.parts.mass import Moments, moments
+from profiles.parts.part import PartGeometry
 from profiles.pulleys.belts import Belt
 from profiles.pulleys.pulley import Pulley
 from profiles.pulleys.sprocket import Chain, Sprocket
@@ -30,7 +30,7 @@ _CHAIN_TO_HUB = 0.8  # mm under the chain's plates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Part(profiles.parts.part.Part):
+class Part(PartGeometry):
     """A designed part. `spline` is the curve as it was given, before it was multiplied by `scale`.
 
     `toothing` is a pulley's belt, a sprocket's chain or a gear's teeth; a loose flange has none.
@@ -166,7 +166,7 @@ def finished_gear(made: Gear, checks: tuple[Check, ...], notes: tuple[str, ...],
 
 
 def _users(
-    part: profiles.parts.part.Part, toothing: Belt | Chain | Gear | None, sized: SizedCurve, checks: tuple[Check, ...]
+    part: PartGeometry, toothing: Belt | Chain | Gear | None, sized: SizedCurve, checks: tuple[Check, ...]
 ) -> Part:
     features, notes = part.body.features, list(sized.notes)
     if features.density is None:
@@ -179,5 +179,5 @@ def _users(
         notes.append(f"The set screws' holes are Ø{part.hub.drill:g}: tap them {part.hub.screw}.")
     shape = {key.name: getattr(part, key.name) for key in fields(part)}
     return Part(
-        **shape, toothing=toothing, spline=sized.drawn, scale=sized.scale, checks=checks, notes=tuple(notes)
+        **shape, toothing=toothing, spline=sized.unscaled, scale=sized.scale, checks=checks, notes=tuple(notes)
     ).sharing_fits(part)

@@ -12,7 +12,9 @@ from pitchline.reports.pages import render
 def program_section(title: str, program: Program, close_up: View | None = None) -> dict[str, Any]:
     assert program.work
     reach = [
-        trail.paths.polyline(0.05) + corner * trail.radius for trail in program.trails for corner in (1 + 1j, -1 - 1j)
+        toolpath.paths.polyline(0.05) + corner * toolpath.radius
+        for toolpath in program.toolpaths
+        for corner in (1 + 1j, -1 - 1j)
     ]
     stock = program.stock.edges if program.stock else []
     edges = [*program.work.outers, *program.work.holes]
@@ -24,7 +26,7 @@ def program_section(title: str, program: Program, close_up: View | None = None) 
         "stock": stock,
         "view": view,
         "close_up": close_up or _tightest(program),
-        "minutes": sum(trail.minutes for trail in program.trails),
+        "minutes": sum(toolpath.minutes for toolpath in program.toolpaths),
     }
 
 
@@ -36,6 +38,6 @@ def _tightest(program: Program) -> View:
     assert program.work
     if program.entries:
         return View.close_up(program.entries[-1], 14)
-    outside, smallest = program.work.outside, min(trail.radius for trail in program.trails)
+    outside, smallest = program.work.outside, min(toolpath.radius for toolpath in program.toolpaths)
     sharpness = np.minimum(outside.curvature, 100 * outside.turns.round(2)).round(4)
     return View.close_up(complex(outside.start[sharpness.argmin()]), max(14 * smallest, 6))

@@ -20,7 +20,7 @@ from pitchline.workbench.editing import edited
 from pitchline.workbench.folder import Folder, checksum
 from pitchline.workbench.forms import Json, job_form
 from pitchline.workbench.gallery import samples
-from pitchline.workbench.workers import Lane
+from pitchline.workbench.workers import Worker
 from profiles.base.errors import PitchlineError, require_count
 
 _ADDRESS, _USUAL_PORT = "127.0.0.1", 8642
@@ -42,7 +42,7 @@ def serve(folder: AnyPath = ".", *, port: int | None = None, open_browser: bool 
     with _listening(port) as listener, ExitStack() as stack, suppress(KeyboardInterrupt):
         place, port = stack.enter_context(closing(Folder(Path(folder)))), listener.getsockname()[1]
         lanes = {
-            name: stack.enter_context(closing(Lane(place.root, place.scratch)))
+            name: stack.enter_context(closing(Worker(place.root, place.scratch)))
             for name in dict.fromkeys(_LANES.values())
         }
         app, url = _application(place, lanes, port), f"http://{_ADDRESS}:{port}/"
@@ -65,7 +65,7 @@ def _listening(port: int | None) -> socket.socket:
     raise PitchlineError(f"port {port or _USUAL_PORT} is in use or not allowed. Give another with --port.")
 
 
-def _application(folder: Folder, lanes: dict[str, Lane], port: int) -> FastAPI:
+def _application(folder: Folder, lanes: dict[str, Worker], port: int) -> FastAPI:
     app, results = FastAPI(openapi_url=None), dict[str, Json]()
 
     @app.middleware("http")

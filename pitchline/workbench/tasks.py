@@ -74,17 +74,17 @@ def _cut(request: Json, out: Path, tell: Tell) -> Json:
 
 def _program(stem: str, program: Program) -> Json:
     assert program.work
-    trails = []
-    for trail in program.trails:
-        paths = trail.paths
+    toolpaths = []
+    for toolpath in program.toolpaths:
+        paths = toolpath.paths
         segment, along = paths.sample(np.minimum(np.sqrt(8 * _TRAIL / np.abs(paths.curvature).clip(min=1e-9)), 2))
         places, first = paths.point(segment, along), np.diff(segment, prepend=-1) > 0
         lifts = first & (np.abs(np.diff(places, prepend=np.inf)) > 0.002)
         kept = lifts | ~first
-        trails.append(
+        toolpaths.append(
             {
-                "label": trail.label,
-                "radius": trail.radius,
+                "label": toolpath.label,
+                "radius": toolpath.radius,
                 "points": points(places[kept], 2),
                 "lifts": np.flatnonzero(lifts[kept]).tolist(),
             }
@@ -96,7 +96,7 @@ def _program(stem: str, program: Program) -> Json:
         "setup": [*program.setup, f"This machine's codes: {program.machine.confidence}."],
         "stock": [points(chain(edge.polyline(_TRAIL))) for edge in (program.stock.edges if program.stock else ())],
         "part": "".join(path_data(edge, 3) + "Z" for edge in (*program.work.outers, *program.work.holes)),
-        "trails": trails,
+        "trails": toolpaths,
     }
 
 

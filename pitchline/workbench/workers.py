@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 
-class Lane:
+class Worker:
     """One worker, which does one task at a time. Its temporary files and caches stay in the folder."""
 
     def __init__(self, folder: Path, scratch: Path) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from cam.cad.export import Style
 from pitchline.jobs.loading import design
 from pitchline.output.atomic import AnyPath, file_name
-from pitchline.output.manifest import Ledger
+from pitchline.output.manifest import Manifest
 from pitchline.output.summary import (
     REPORT,
     Summary,
@@ -19,7 +19,7 @@ from pitchline.output.summary import (
     summarise,
 )
 from pitchline.parts.part import FILE_TYPES, require_dxf
-from pitchline.workflows.build_files import Making
+from pitchline.workflows.build_files import BuildFiles
 from pitchline.workflows.build_report import BuildReport
 from pitchline.workflows.corrections import read_corrections
 from profiles.base.errors import PitchlineError, require_choice, within
@@ -54,7 +54,7 @@ def built(
     correct: AnyPath | Iterable[AnyPath],
     operation: str | None,
     progress: Callable[[str], None],
-) -> tuple[Making, Summary]:
+) -> tuple[BuildFiles, Summary]:
     named = formats.split(",") if isinstance(formats, str) else formats
     format_names = list(dict.fromkeys(name.strip().lower() for name in named))
     for name in format_names:
@@ -63,7 +63,7 @@ def built(
     progress("design")
     designed, folder = design(job, text=text), Path(out)
     corrections = read_corrections(designed, [correct] if isinstance(correct, str | PathLike) else correct, operation)
-    made = Making(designed, format_names, Style(designed.units, r12), corrections)
+    made = BuildFiles(designed, format_names, Style(designed.units, r12), corrections)
     report = BuildReport(made)
     with within(job):
         made.run(progress, lambda: report.design_sections)
@@ -75,10 +75,10 @@ def built(
     files = {file.name: file.data for file in made.files} | {REPORT: report.page().encode()}
     programs = [file_name(file.name) for one in made.programs for file in one.files]
     summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes)
-    return made, Ledger(folder).write_build(summary, files, programs, (*designed.inputs, *corrections.inputs))
+    return made, Manifest(folder).write_build(summary, files, programs, (*designed.inputs, *corrections.inputs))
 
 
-def _sections(made: Making) -> Summary:
+def _sections(made: BuildFiles) -> Summary:
     def files(name: str) -> list[str]:
         return [file.name for file in made.files if file.part == name]
 

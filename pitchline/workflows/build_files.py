@@ -35,7 +35,7 @@ class OutputFile(NamedTuple):
     part: str | None = None
 
 
-class Made(NamedTuple):
+class TaskOutput(NamedTuple):
     """What one task makes. A `program` has the `title` of its operation, and no `part` if it is a whole sheet's."""
 
     files: list[OutputFile]
@@ -47,7 +47,7 @@ class Made(NamedTuple):
 
 
 @dataclass
-class Making:
+class BuildFiles:
     """Collects a build's files, programs, checks and notes."""
 
     design: Design
@@ -57,7 +57,7 @@ class Making:
     files: list[OutputFile] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    programs: list[Made] = field(default_factory=list)
+    programs: list[TaskOutput] = field(default_factory=list)
 
     @property
     def parts(self) -> list[tuple[Part, complex]]:
@@ -72,7 +72,7 @@ class Making:
     def programs_of(self, part: str | None) -> dict[str, Program]:
         return {made.title: made.program for made in self.programs if made.part == part and made.program}
 
-    def run(self, progress: Callable[[str], None], meanwhile: Callable[[], object]) -> "Making":
+    def run(self, progress: Callable[[str], None], meanwhile: Callable[[], object]) -> "BuildFiles":
         """`progress` is told the name of each file. `meanwhile` is other work, for while a second process helps."""
         design = self.design
         for source in (design.mechanism,) if design.mechanism else design.parts.values():
@@ -114,36 +114,38 @@ class Making:
     def _labelled(self, part: Part, checks: Sequence[Check]) -> Sequence[Check]:
         return labelled(part.name, checks) if self.design.mechanism or not part.toothing else checks
 
-    def _file(self, part: Part, kind: str) -> Made:
+    def _file(self, part: Part, kind: str) -> TaskOutput:
         data, proof = part.file(kind, self.style)
-        return Made([OutputFile(f"{part.name}.{kind}", FILE_TYPES[kind], data, part.name)], self._labelled(part, proof))
+        return TaskOutput(
+            [OutputFile(f"{part.name}.{kind}", FILE_TYPES[kind], data, part.name)], self._labelled(part, proof)
+        )
 
-    def _operation(self, part: Part, name: str) -> Made:
+    def _operation(self, part: Part, name: str) -> TaskOutput:
         with within(f"operation {name!r} on {part.name}"):
             program = self.design.operations[name].program(self.corrections.work(part, name))
         made = _program(part.name, name, program, part.name)
         return made._replace(checks=self._labelled(part, made.checks))
 
-    def _sheet(self, name: str, title: str, depth: float) -> Made:
+    def _sheet(self, name: str, title: str, depth: float) -> TaskOutput:
         operation = self.design.operations[name]
         assert isinstance(operation, Beam)
         works = [self.corrections.work(part, name) for part, _ in self.parts if part.body.width == depth]
         with within(f"operation {name!r}"):
             return _program(self.design.name, title, operation.program(works, self.design.name), None)
 
-    def _assembly(self) -> Made:
+    def _assembly(self) -> TaskOutput:
         design, drive, band = self.design, self.design.drive, None
         if design.mechanism and any(c.name in _COLLISIONS and c.status == "fail" for c in design.mechanism.checks):
-            return Made([], notes=["There is no assembly.step, as its parts run into each other."])
+            return TaskOutput([], notes=["There is no assembly.step, as its parts run into each other."])
         if drive and (belt := drive.solved.belt):
             band = belt_band(drive.solved.path, list(drive.curves.values()), belt, self.parts[0][0].body.width)
         levels = {flange.name: z for part in design.parts.values() for flange, z in loose_flanges(part)}
         placed = [Placed(part, centre, levels.get(part.name, 0.0)) for part, centre in self.parts]
         data, proof = export_assembly(design.name, placed, band, self.style)
         description = "all parts at driver angle zero" + (", with the belt's backing" if band else "")
-        return Made([OutputFile("assembly.step", description, data)], labelled("assembly", proof))
+        return TaskOutput([OutputFile("assembly.step", description, data)], labelled("assembly", proof))
 
-    def _pitch_curves(self, mechanism: Drive | GearPair) -> Made:
+    def _pitch_curves(self, mechanism: Drive | GearPair) -> TaskOutput:
         files, checks = [], list[Check]()
         # There is no solid to write, and a build that asks for one alone must still give the curves.
         for kind in [known for known in self.formats if known in ("dxf", "svg")] or ["dxf"]:
@@ -152,22 +154,22 @@ class Making:
                 files.append(OutputFile(f"{name}.{kind}", "the pitch curve alone", data, name))
                 checks += labelled(name, proof)
         cause = "No belt is named" if isinstance(mechanism, Drive) else "There are no teeth"
-        return Made(files, checks, [f"{cause}, so the result is pitch curves only."])
+        return TaskOutput(files, checks, [f"{cause}, so the result is pitch curves only."])
 
 
-def _program(owner: str, title: str, program: Program, part: str | None) -> Made:
+def _program(owner: str, title: str, program: Program, part: str | None) -> TaskOutput:
     stem = f"{owner}.{title}"
     description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
     files = [OutputFile(name, description, data, part) for name, data in program.named(stem).items()]
-    return Made(
+    return TaskOutput(
         files, labelled(title, program.checks), [f"{stem}: {note}" for note in program.notes], program, title, part
     )
 
 
-def _coefficients(part: Part) -> Made:
+def _coefficients(part: Part) -> TaskOutput:
     table = coefficient_table(part.spline, part.scale)
-    return Made([OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name)])
+    return TaskOutput([OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name)])
 
 
-def _motion(name: str, mechanism: Drive | GearPair) -> Made:
-    return Made([OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(mechanism.motion))])
+def _motion(name: str, mechanism: Drive | GearPair) -> TaskOutput:
+    return TaskOutput([OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(mechanism.motion))])

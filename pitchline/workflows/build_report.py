@@ -5,11 +5,11 @@ from typing import Any
 
 from pitchline.reports.pages import render
 from pitchline.reports.program import program_section
-from pitchline.workflows.build_files import Making
+from pitchline.workflows.build_files import BuildFiles
 
 
 class BuildReport:
-    def __init__(self, made: Making) -> None:
+    def __init__(self, made: BuildFiles) -> None:
         self._made = made
 
     @cached_property

@@ -17,7 +17,7 @@ from cam.measurements.point_set import PointSet
 from cam.measurements.read import Hints, Measurement, measurement, read_measurement
 from pitchline.output.atomic import AnyPath
 from pitchline.output.inspection_summary import batch_figures, correction, findings
-from pitchline.output.manifest import Ledger
+from pitchline.output.manifest import Manifest
 from pitchline.output.summary import Summary, summarise
 from pitchline.parts.part import Part
 from pitchline.workflows.nominals import read_nominal
@@ -87,7 +87,7 @@ class Inspection:
 
         summary = self.summary
         files = inspection_files([(one._found[0], one.checks) for one in self.parts], summary)
-        return Ledger(Path(out)).write_inspection(summary, files, self._inputs)
+        return Manifest(Path(out)).write_inspection(summary, files, self._inputs)
 
     @property
     def _worst(self) -> "Inspection":

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from profiles.base.checks import Check, at_most
 from profiles.base.errors import PitchlineError
 from profiles.curves.spline import PeriodicSpline
-from profiles.geometry.plane import Indices, Vectors, cross, edges, place, to_xy, unit
+from profiles.geometry.plane import Indices, Vectors, at_polar, cross, edges, to_xy, unit
 
 DEEPEST_HOLLOW = 0.01  # mm
 
@@ -18,7 +18,7 @@ def check_hollow(spline: PeriodicSpline) -> Check:
     """Refuses a curve that is really concave."""
     where, depth = _deepest_hollow(spline)
     problem = (
-        f"the pulley is concave near {place(where)}: a taut belt would stand {depth:.3f} mm off it, and "
+        f"the pulley is concave near {at_polar(where)}: a taut belt would stand {depth:.3f} mm off it, and "
         f"{DEEPEST_HOLLOW:g} mm is allowed. Make the curve convex there, or set or raise `smooth` on digitised points."
     )
     if depth > DEEPEST_HOLLOW:

@@ -8,7 +8,7 @@ import numpy as np
 
 from profiles.base.errors import PitchlineError
 from profiles.curves.spline import PeriodicSpline
-from profiles.geometry.plane import Floats, Vectors, cross, place
+from profiles.geometry.plane import Floats, Vectors, at_polar, cross
 
 TURN = 2 * np.pi
 Radius = Callable[[Floats], Floats]
@@ -89,7 +89,7 @@ def about_axis(spline: PeriodicSpline) -> Lobed:
     if (backwards := cross(points, spline.derivative(marks, 1)) <= 0).any():
         middle = points.mean()
         encloses = abs(np.angle(points[1:] * points[:-1].conj()).sum() - TURN) < 1
-        cause = f"doubles back, as seen from its axis, near {place(points[backwards][0])}"
+        cause = f"doubles back, as seen from its axis, near {at_polar(points[backwards][0])}"
         raise PitchlineError(
             f"the curve {cause if encloses else 'does not enclose its axis, at (0, 0)'}, so no mate can roll on it. "
             f"Move it by ({-middle.real:z.3f}, {-middle.imag:z.3f}) to centre it{', or round it off' * bool(encloses)}."

@@ -17,19 +17,19 @@ _ROUND_WITHIN = 1e-8  # of the radius
 class PitchCurve:
     """A closed curve in mm. Methods take arc lengths `s` of any shape, counter-clockwise from the curve's start.
 
-    Where it is a few tangent lines and arcs, `drawn` holds them, so that files can have true planes and cylinders.
+    Where it is a few tangent lines and arcs, `arcs` holds them, so that files can have true planes and cylinders.
     """
 
     spline: PeriodicSpline
-    drawn: Contour | None = None
+    arcs: Contour | None = None
 
     @property
     def length(self) -> float:
         return self.spline.length
 
     def turned(self, angle: float) -> "PitchCurve":
-        drawn = self.drawn and Contour.through(self.drawn.start * np.exp(1j * angle), self.drawn.bulge)
-        return PitchCurve(self.spline.turned(angle), drawn)
+        arcs = self.arcs and Contour.through(self.arcs.start * np.exp(1j * angle), self.arcs.bulge)
+        return PitchCurve(self.spline.turned(angle), arcs)
 
     def point(self, s: ArrayLike) -> Floats:
         """Positions, shape (..., 2)."""

@@ -94,7 +94,7 @@ class Points:
         return SizedCurve(curve, drawn, scale, drawn.length + 2 * np.pi * inset, checks, notes)
 
     def polar(self, length: float) -> Lobed:
-        return about_axis(self.sized(length, 0).drawn)
+        return about_axis(self.sized(length, 0).unscaled)
 
     def rough_length(self) -> float:
         return float(shapely.MultiPoint(to_xy(self._distinct())).convex_hull.length)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
-from profiles.curves.drawn import Drawn
+from profiles.curves.arc_curve import ArcCurve
 from profiles.curves.formula import Formula
 from profiles.curves.lobed import TURN, Lobed, about_axis
 from profiles.curves.pitch_curve import PitchCurve
@@ -157,11 +157,11 @@ class RoundedPolygon:
         require_range("corner", self.corner, 0.05, 0.999)
 
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
-        curve = Drawn(self._contour(length)).sized(length, 0).curve
+        curve = ArcCurve(self._contour(length)).sized(length, 0).curve
         return SizedCurve(curve, curve.spline)
 
     def polar(self, length: float) -> Lobed:
-        return replace(about_axis(self.sized(length, 0).drawn), lobes=int(self.sides))
+        return replace(about_axis(self.sized(length, 0).unscaled), lobes=int(self.sides))
 
     def rough_length(self) -> None:
         return None

@@ -18,7 +18,7 @@ class SizedCurve:
     """
 
     curve: PitchCurve
-    drawn: PeriodicSpline
+    unscaled: PeriodicSpline
     scale: float = 1.0
     given_length: float | None = None
     checks: tuple[Check, ...] = ()

@@ -6,7 +6,7 @@ import numpy as np
 
 from profiles.base.errors import PitchlineError
 from profiles.curves.spline import PeriodicSpline
-from profiles.geometry.plane import Floats, Vectors, dot, place, to_xy, unit
+from profiles.geometry.plane import Floats, Vectors, at_polar, dot, to_xy, unit
 
 ACCURACY = 0.00005  # mm: half of the 0.1 µm that a pitch curve may differ from its source
 
@@ -31,7 +31,7 @@ def trace(source: Callable[[Floats], Vectors], breaks: Floats, accuracy: float =
             return spline
         if len(marks) > _MOST_KNOTS / 2:
             raise PitchlineError(
-                f"the curve has a corner or a jump near {place(probes[error.argmax()])}. Round it off there."
+                f"the curve has a corner or a jump near {at_polar(probes[error.argmax()])}. Round it off there."
             )
         steps *= 2
 
@@ -54,7 +54,9 @@ def trace_closely(source: Callable[[Floats], Vectors], breaks: Floats, accuracy:
             break
         # Steps near the bound are halved too, so that the spacing changes seldom.
         marks = np.union1d(marks, (marks[:-1] + marks[1:])[error > accuracy / 4] / 2)
-    raise PitchlineError(f"the curve jumps or is too rough near {place(probes[error.argmax(), 1])}. Smooth it there.")
+    raise PitchlineError(
+        f"the curve jumps or is too rough near {at_polar(probes[error.argmax(), 1])}. Smooth it there."
+    )
 
 
 def parallel(spline: PeriodicSpline, distance: float) -> PeriodicSpline:
@@ -63,7 +65,7 @@ def parallel(spline: PeriodicSpline, distance: float) -> PeriodicSpline:
     stretch = 1 + distance * spline.curvature(t)
     if stretch.min() <= 0:
         raise PitchlineError(
-            f"the curve is concave near {place(spline.derivative(t)[stretch.argmin()])}, with a radius under "
+            f"the curve is concave near {at_polar(spline.derivative(t)[stretch.argmin()])}, with a radius under "
             f"{abs(distance):g} mm. Correct the points there, or set `smooth` if they are digitised."
         )
     return trace(lambda t: spline.derivative(t) - 1j * distance * unit(spline.derivative(t, 1)), spline.knots)

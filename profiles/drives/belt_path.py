@@ -1,6 +1,6 @@
 """How wheels turn under a belt that does not slip (Chen et al. 2021).
 
-Wheels are listed in order round the belt; *hand* is +1 if that order is counter-clockwise, else −1. Span k runs from
+Wheels are listed in order round the belt; *winding* is +1 if that order is counter-clockwise, else −1. Span k runs from
 wheel k to the next, and has the outward normal n, at the angle α. With t = i·n, D from axis to axis, P = ∫p, and each
 wheel's θ = α − its angle:
 
@@ -66,7 +66,7 @@ class BeltPath:
     """A drive at each driver angle `phi`, which starts at 0. Arrays have a row for each wheel or span."""
 
     wheels: tuple[Wheel, ...]
-    hand: int
+    winding: int
     phi: Floats
     turning: tuple[Turning, ...]
     spans: tuple[Span, ...]
@@ -119,10 +119,10 @@ class BeltPath:
         wraps, arcs = [], []
         for k, wheel in enumerate(self.wheels):
             arrives, leaves = self.spans[k - 1].arrives, self.spans[k].leaves
-            wrap = wheel.side * self.hand * (leaves.theta - arrives.theta)
+            wrap = wheel.side * self.winding * (leaves.theta - arrives.theta)
             turns = -np.floor((wrap[0] + _LIFTED) / _TURN)
             wraps.append(wrap + turns * _TURN)
-            arcs.append(self.hand * (leaves.distance - arrives.distance) + turns * abs(wheel.support.length))
+            arcs.append(self.winding * (leaves.distance - arrives.distance) + turns * abs(wheel.support.length))
         return np.array(wraps), np.array(arcs)
 
 
@@ -131,53 +131,58 @@ def driven_at(phi: Floats, sense: int) -> Turning:
     return Turning(sense * phi, np.full(len(phi), float(sense)), np.zeros(len(phi)))
 
 
-def run(wheels: Sequence[Wheel], hand: int, phi: Floats, sense: int) -> BeltPath:
+def run(wheels: Sequence[Wheel], winding: int, phi: Floats, sense: int) -> BeltPath:
     """The drive at the driver angles `phi`. At the first, 0, every wheel stands as it is drawn."""
-    return _completed(tuple(wheels), hand, phi, [driven_at(phi, sense)], [], None)
+    return _completed(tuple(wheels), winding, phi, [driven_at(phi, sense)], [], None)
 
 
 def reshaped(path: BeltPath, k: int, support: Support) -> BeltPath:
     """The drive with another curve on wheel k > 0. Only what follows that wheel is solved again."""
     wheels = (*path.wheels[:k], path.wheels[k]._replace(support=support), *path.wheels[k + 1 :])
-    return _completed(wheels, path.hand, path.phi, list(path.turning[:k]), list(path.spans[: k - 1]), path)
+    return _completed(wheels, path.winding, path.phi, list(path.turning[:k]), list(path.spans[: k - 1]), path)
 
 
-def last_turning(wheels: Sequence[Wheel], hand: int, phi: Floats, sense: int) -> Turning:
+def last_turning(wheels: Sequence[Wheel], winding: int, phi: Floats, sense: int) -> Turning:
     """How the last of the first few wheels of a drive turns."""
     turning = driven_at(phi, sense)
     for k in range(len(wheels) - 1):
-        _, turning = _taut_span(wheels[k], wheels[k + 1], hand, turning)
+        _, turning = _taut_span(wheels[k], wheels[k + 1], winding, turning)
     return turning
 
 
 def tangent_span(
-    first: Wheel, second: Wheel, hand: int, angles: tuple[Floats, Floats], apart: Vectors, alpha: Floats
+    first: Wheel, second: Wheel, winding: int, angles: tuple[Floats, Floats], apart: Vectors, alpha: Floats
 ) -> Span:
     """The span, with a normal near `alpha`, between two wheels at given angles whose axes stand `apart`."""
-    return _solve(first, second, hand, angles[0], angles[1], alpha, False, apart)[0]
+    return _solve(first, second, winding, angles[0], angles[1], alpha, False, apart)[0]
 
 
 def _completed(
-    wheels: tuple[Wheel, ...], hand: int, phi: Floats, turning: list[Turning], spans: list[Span], near: BeltPath | None
+    wheels: tuple[Wheel, ...],
+    winding: int,
+    phi: Floats,
+    turning: list[Turning],
+    spans: list[Span],
+    near: BeltPath | None,
 ) -> BeltPath:
     for k in range(len(spans), len(wheels) - 1):
         guess = (near.turning[k + 1].angle, near.spans[k].normal_angle) if near else None
-        span, following = _taut_span(wheels[k], wheels[k + 1], hand, turning[k], guess)
+        span, following = _taut_span(wheels[k], wheels[k + 1], winding, turning[k], guess)
         spans.append(span)
         turning.append(following)
     alpha = near.spans[-1].normal_angle if near else None
-    spans.append(_solve(wheels[-1], wheels[0], hand, turning[-1].angle, turning[0].angle, alpha, False)[0])
-    return BeltPath(wheels, hand, phi, tuple(turning), tuple(spans))
+    spans.append(_solve(wheels[-1], wheels[0], winding, turning[-1].angle, turning[0].angle, alpha, False)[0])
+    return BeltPath(wheels, winding, phi, tuple(turning), tuple(spans))
 
 
 def _taut_span(
-    first: Wheel, second: Wheel, hand: int, turning: Turning, guess: tuple[Floats, Floats] | None = None
+    first: Wheel, second: Wheel, winding: int, turning: Turning, guess: tuple[Floats, Floats] | None = None
 ) -> tuple[Span, Turning]:
     start, alpha = guess or (turning.angle * first.support.length / second.support.length, None)
-    span, angle = _solve(first, second, hand, turning.angle, start, alpha, True)
+    span, angle = _solve(first, second, winding, turning.angle, start, alpha, True)
     (p1, q1), (p2, q2) = ((touch.arm.real, touch.arm.imag) for touch in (span.leaves, span.arrives))
     speed = turning.speed * p1 / p2
-    swing = (q2 * speed - q1 * turning.speed) / (hand * span.length)
+    swing = (q2 * speed - q1 * turning.speed) / (winding * span.length)
     belt_acceleration = turning.acceleration * p1 + turning.speed * q1 * (swing - turning.speed)
     return span, Turning(angle, speed, (belt_acceleration - speed * q2 * (swing - speed)) / p2)
 
@@ -185,7 +190,7 @@ def _taut_span(
 def _solve(
     first: Wheel,
     second: Wheel,
-    hand: int,
+    winding: int,
     first_angle: Floats,
     angle: Floats,
     alpha: Floats | None,
@@ -196,17 +201,17 @@ def _solve(
     apart = second.centre - first.centre if apart is None else apart
     if alpha is None:
         shrink = (first.support.length - second.support.length) / _TURN / np.maximum(np.abs(apart), _SETTLED)
-        alpha = np.angle(apart) - hand * np.arccos(np.clip(shrink, -0.99, 0.99)) + np.zeros(len(angle))
+        alpha = np.angle(apart) - winding * np.arccos(np.clip(shrink, -0.99, 0.99)) + np.zeros(len(angle))
     for _ in range(_MOST_STEPS):
         leaves, arrives = Touch.of(first.support, alpha - first_angle), Touch.of(second.support, alpha - angle)
         across = apart * np.exp(-1j * alpha) + arrives.arm - leaves.arm
-        length = hand * across.imag
+        length = winding * across.imag
         slip = (arrives.distance - leaves.distance - across.imag) * taut
         slip -= slip[0]
         unsettled = np.abs(across.real) + np.abs(slip)
         if unsettled.max() < _SETTLED and length.min() > 0:
             return Span(alpha, leaves, arrives, length), angle
         turn = np.clip(slip / arrives.arm.real, -_LARGEST_STEP, _LARGEST_STEP)
-        swing = hand * (arrives.arm.imag * turn - across.real) / np.maximum(length, 0.05 * np.abs(apart) + _SETTLED)
+        swing = winding * (arrives.arm.imag * turn - across.real) / np.maximum(length, 0.05 * np.abs(apart) + _SETTLED)
         angle, alpha = angle + turn, alpha + np.clip(swing, -_LARGEST_STEP, _LARGEST_STEP)
     raise PitchlineError(f"no straight span runs from {first.name} to {second.name}: they overlap. Move them apart.")

@@ -26,7 +26,7 @@ def belt_band(path: BeltPath, curves: Sequence[PitchCurve], belt: Belt, width: f
     # A closed curve's parallel at d is 2π·d longer.
     area = (belt.back + belt.rim_inset) * (path.length[0] + np.pi * (belt.back - belt.rim_inset))
     return Band(
-        _face(path, curves, -belt.back), _face(path, curves, belt.rim_inset), width, area * width, path.hand < 0
+        _face(path, curves, -belt.back), _face(path, curves, belt.rim_inset), width, area * width, path.winding < 0
     )
 
 
@@ -46,8 +46,8 @@ def _wrap(path: BeltPath, k: int, curve: PitchCurve, inset: float) -> list[Piece
             wheel.centre + (touch.arm[0] - inset) * np.exp(1j * span.normal_angle[0])
             for span, touch in ((arrives, arrives.arrives), (leaves, leaves.leaves))
         )
-        return [ArcPiece("belt", start, end, path.hand * wheel.side * np.tan(wrap / 4))]
+        return [ArcPiece("belt", start, end, path.winding * wheel.side * np.tan(wrap / 4))]
     moved = PitchCurve(curve.spline.turned(0, wheel.centre))
-    run = path.hand * path.arcs[k, 0] * np.linspace(0, 1, int(wrap / _FACE_ANGLE) + 2)
+    run = path.winding * path.arcs[k, 0] * np.linspace(0, 1, int(wrap / _FACE_ANGLE) + 2)
     marks = arrives.arrives.distance[0] + run
     return Parallel(moved, inset).pieces("belt", marks[:-1], marks[1:])

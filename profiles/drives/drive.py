@@ -65,7 +65,7 @@ def solve_drive(
     turns = cycle(solver.shafts)
     busiest = max(busiest_turns(solver.shafts, turns), turns)
     steps = round(busiest * np.clip(_STEP_BUDGET // busiest, *_STEPS_PER_TURN))
-    path = run(wheels, rough.hand, np.linspace(0, _TURN * turns, steps + 1), sense).require_wrapped()
+    path = run(wheels, rough.winding, np.linspace(0, _TURN * turns, steps + 1), sense).require_wrapped()
     if belt and belt_teeth is None and solver.slider is not None:
         belt_teeth = round(path.length.max() / belt.pitch)
     return SolvedDrive(tuple(solver.shafts), tuple(curves), path, sense, belt, belt_teeth, solver.reached(rough))
@@ -129,7 +129,7 @@ class _Solver:
                 elif stage == "full" and path.slack > _ROUGH_FIT:
                     stage = "none"  # the last small moves change such a slack too little to shape the idler again
                 pull = sum(s * 1j * np.exp(1j * path.spans[j].normal_angle) for s, j in ((1, k - 1), (-1, k)))
-                rate = path.hand * dot(np.asarray(pull), direction).mean()
+                rate = path.winding * dot(np.asarray(pull), direction).mean()
                 if abs(rate) < 0.05:
                     raise PitchlineError("moving along `slide` hardly changes the path. Change it, or `belt_teeth`.")
                 stride = min(span.length.min() for span in path.spans) / 3
@@ -145,27 +145,29 @@ class _Solver:
         return {name: getattr(self.limits, name) for name in self.limits.reached(support)}
 
     def _shaped(self, centres: list[complex], near: BeltPath | None, effort: _Effort) -> BeltPath:
-        hand, wheels = self._hand(centres), list[Wheel]()
+        winding, wheels = self._hand(centres), list[Wheel]()
         for k, (entry, centre) in enumerate(zip(self.shafts, centres, strict=True)):
             if entry.law:
-                support = self._follow_law(entry, wheels, centre, hand)
+                support = self._follow_law(entry, wheels, centre, winding)
             else:
                 support = entry.support or (near.wheels[k].support if near else round_idler(entry.length))
             wheels.append(Wheel(entry.shaft.name, centre, support))
-        path = run(wheels, hand, self.phi, self.sense).require_wrapped()
+        path = run(wheels, winding, self.phi, self.sense).require_wrapped()
         if self.idler is None or self.limits is None or effort == "none":
             return path
         return shape_idler(path, self.idler, self.limits, quick=effort == "quick")
 
-    def _follow_law(self, entry: SizedShaft, before: list[Wheel], centre: complex, hand: int) -> Support:
+    def _follow_law(self, entry: SizedShaft, before: list[Wheel], centre: complex, winding: int) -> Support:
         assert entry.law and entry.shaft.law
-        key = (hand, centre, *(wheel.centre for wheel in before))
+        key = (winding, centre, *(wheel.centre for wheel in before))
         if key not in self._driven:
             radius = entry.length / _TURN
             least = self.belt.least_radius if self.belt and self.belt.least_radius < radius else 0.01 * radius
             advice = " If the table is measured, set or raise `smooth`." if entry.shaft.law.is_table else ""
             with within(blame(entry.shaft)):
-                self._driven[key] = DrivenPulley(before, centre, hand, self.sense).synthesise(entry.law, least, advice)
+                self._driven[key] = DrivenPulley(before, centre, winding, self.sense).synthesise(
+                    entry.law, least, advice
+                )
         return self._driven[key]
 
     def _hand(self, centres: list[complex]) -> int:
@@ -178,14 +180,14 @@ class _Solver:
             for e, centre in zip(self.shafts, centres, strict=True)
         ]
         ranks = {}
-        for hand in (-self.sense, self.sense):
-            path = run(wheels, hand, np.zeros(1), self.sense)
-            ranks[hand] = 1, round(float(np.abs(path.wraps).sum()), 6)
+        for winding in (-self.sense, self.sense):
+            path = run(wheels, winding, np.zeros(1), self.sense)
+            ranks[winding] = 1, round(float(np.abs(path.wraps).sum()), 6)
             with suppress(PitchlineError):
                 length = round(float(path.require_wrapped().length[0]), 6)
                 # A roller could also reach a span by pushing it right through the opposite one.
                 if all(wheel.side > 0 for wheel in wheels) or least_clearance(path, None).distance > 0:
-                    ranks[hand] = 0, length
+                    ranks[winding] = 0, length
         return min(ranks, key=ranks.__getitem__)
 
 

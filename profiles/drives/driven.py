@@ -35,7 +35,7 @@ class DrivenPulley:
 
     before: Sequence[Wheel]
     centre: complex
-    hand: int
+    winding: int
     sense: int
 
     def synthesise(self, law: ClosedLaw, least_radius: float, advice: str = "") -> TableSupport:
@@ -90,18 +90,18 @@ class DrivenPulley:
 
     def _envelope(self, law: ClosedLaw, phi: Floats) -> tuple[Floats, Vectors] | _Fault:
         """The normal angle and the point of contact, in this pulley's frame."""
-        source, own = last_turning(self.before, self.hand, phi, self.sense), law.turning(phi, self.sense)
+        source, own = last_turning(self.before, self.winding, phi, self.sense), law.turning(phi, self.sense)
         ratio = source.speed / own.speed
         ratio_rate = (source.acceleration - ratio * own.acceleration) / own.speed
         wheel = self.before[-1]
         apart = self.centre - wheel.centre
-        alpha = np.full(len(phi), np.angle(apart) - self.hand * np.pi / 2)
+        alpha = np.full(len(phi), np.angle(apart) - self.winding * np.pi / 2)
         for _ in range(_NEWTON_STEPS):
             arm = Touch.of(wheel.support, alpha - source.angle).arm
             gap = arm * (ratio - 1) + apart * np.exp(-1j * alpha)
-            if np.abs(gap.real).max() < 1e-10 and (self.hand * gap.imag).min() > 0:
+            if np.abs(gap.real).max() < 1e-10 and (self.winding * gap.imag).min() > 0:
                 break
-            alpha = alpha - np.clip(self.hand * gap.real / np.maximum(self.hand * gap.imag, 1e-3), -0.5, 0.5)
+            alpha = alpha - np.clip(self.winding * gap.real / np.maximum(self.winding * gap.imag, 1e-3), -0.5, 0.5)
         else:
             return _Fault(phi[np.abs(arm.real * ratio).argmax()], f"needs a pulley that would enclose {wheel.name}")
         swing = (arm.imag * source.speed * (ratio - 1) - arm.real * ratio_rate) / gap.imag

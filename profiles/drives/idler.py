@@ -163,7 +163,7 @@ class _Search:
         rates = given - (leaves.arm.real / arrives.arm.real)[:, None] * (taken - taken[0])
         for k in range(self.k + 1, len(spans)):
             rates = (spans[k].leaves.arm.real / spans[k - 1].arrives.arm.real)[:, None] * (rates - rates[0])
-        return self.path.hand * rates
+        return self.path.winding * rates
 
 
 def _room(limits: IdlerLimits, support: FourierSupport, terms: Floats) -> Floats:

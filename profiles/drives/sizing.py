@@ -13,7 +13,7 @@ from profiles.curves.shapes import Circle
 from profiles.curves.source import SizedCurve
 from profiles.drives.shaft import Shaft
 from profiles.drives.support import BackRoller, Support, TableSupport
-from profiles.geometry.plane import place
+from profiles.geometry.plane import at_polar
 from profiles.motion.law import ClosedLaw
 from profiles.pulleys.belts import Belt
 
@@ -127,8 +127,9 @@ def _size(shaft: Shaft, belt: Belt | None, driver: SizedShaft | None) -> SizedSh
     support = TableSupport.of(sized.curve)
     arm = (support.point * np.exp(-1j * support.theta)).real
     if arm.min() < 0.01 * arm.mean():
+        nearest = support.point[arm.argmin()]
         raise PitchlineError(
-            f"the axis, at (0, 0), lies outside its curve or almost on it, near {place(support.point[arm.argmin()])}. "
+            f"the axis, at (0, 0), lies outside its curve or almost on it, near {at_polar(nearest)}. "
             "Move the curve so that it surrounds the axis."
         )
     return SizedShaft(shaft, length, None if is_round else period, sized, support)

@@ -19,14 +19,18 @@ def tensioner_travel(path: BeltPath, belt_length: float, radius: float) -> float
     roller = Wheel("the tensioner", middle, round_idler(2 * np.pi * radius))
 
     def taken_up(centre: Vectors) -> Floats:
-        onto = tangent_span(last, roller, path.hand, (angles[0], still), centre - last.centre, slack_span.normal_angle)
-        off = tangent_span(roller, first, path.hand, (still, angles[1]), first.centre - centre, slack_span.normal_angle)
+        onto = tangent_span(
+            last, roller, path.winding, (angles[0], still), centre - last.centre, slack_span.normal_angle
+        )
+        off = tangent_span(
+            roller, first, path.winding, (still, angles[1]), first.centre - centre, slack_span.normal_angle
+        )
         wrapped = (
             (onto.leaves.distance - slack_span.leaves.distance)
             + (off.leaves.distance - onto.arrives.distance)
             + (slack_span.arrives.distance - off.arrives.distance)
         )
-        return onto.length + off.length + path.hand * wrapped - slack_span.length
+        return onto.length + off.length + path.winding * wrapped - slack_span.length
 
     spare = np.maximum(belt_length - path.length, 0)
     # From just touching the span, to where even a point at its middle would take up more than enough.

@@ -12,7 +12,7 @@ from profiles.gears.meshing import Mesh
 from profiles.gears.pair import SolvedPair, least_radius
 from profiles.gears.pair_spec import TEETH
 from profiles.gears.teeth import POINTED
-from profiles.geometry.plane import Floats, place
+from profiles.geometry.plane import Floats, at_polar
 
 OVERLAP = "overlap"
 OVERLAP_LIMIT = 0.001  # mm; both outlines' arcs together may be 0.8 µm off
@@ -82,7 +82,7 @@ def check_teeth(gear: Gear, advice: str, paired: bool = False) -> tuple[Check, .
     teeth = gear.teeth
     lost = teeth.roots.undercut.reshape(-1, 2).max(axis=1)
     undercut, thinnest = int((lost > _NOTABLE_UNDERCUT * teeth.module).sum()), teeth.tip_thickness.min()
-    worst, thin = (f" near {place(teeth.corners[2 * k])}" for k in (lost.argmax(), teeth.tip_thickness.argmin()))
+    worst, thin = (f" near {at_polar(teeth.corners[2 * k])}" for k in (lost.argmax(), teeth.tip_thickness.argmin()))
     if teeth.track.circle:
         worst = thin = ""
     pointed = thinnest < 1.5 * POINTED * teeth.module

@@ -16,7 +16,7 @@ from profiles.gears.teeth import Teeth, cut_teeth
 from profiles.gears.tooth_roots import Unformable
 from profiles.geometry.plane import Floats, Indices, to_xy
 from profiles.parts.features import Body
-from profiles.parts.part import Part, with_mark
+from profiles.parts.part import PartGeometry, with_mark
 from profiles.parts.pieces import ArcPiece, Piece
 
 NAMES = "driver", "driven"
@@ -27,7 +27,7 @@ _MOST_BACKLASH = 0.5  # modules
 
 @dataclass(frozen=True, eq=False)
 class Gear:
-    part: Part
+    part: PartGeometry
     teeth: Teeth
     rack: Rack
 
@@ -131,9 +131,9 @@ def _back(teeth: Teeth, toothed: list[Piece], body: Body, hub: float | None) -> 
     return [ArcPiece("back", start, first), *round_hub, ArcPiece("back", last, end)]
 
 
-def _part(name: str, curve: PitchCurve, teeth: Teeth, outline: list[Piece], body: Body) -> Part:
+def _part(name: str, curve: PitchCurve, teeth: Teeth, outline: list[Piece], body: Body) -> PartGeometry:
     try:
-        part = Part(name, curve, tuple(outline), teeth.centres, body)
+        part = PartGeometry(name, curve, tuple(outline), teeth.centres, body)
         ring = shapely.Polygon(to_xy(part.contour.polyline(0.002 * teeth.module).round(9)))
     except PitchlineError:
         raise Unformable(curve.tightest[0]) from None

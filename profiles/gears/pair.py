@@ -14,7 +14,7 @@ from profiles.curves.shapes import Circle, Eccentric, Limacon
 from profiles.gears.blends import Blend, least_energy_patch, patched, smooth_patch
 from profiles.gears.conjugate import FullRolling, Rolling, mate_curvature, rolled_length
 from profiles.gears.pair_spec import TEETH, PairSpec
-from profiles.gears.sector import SegmentRolling, carried_on, end_margin
+from profiles.gears.sector import SectorRolling, carried_on, end_margin
 from profiles.gears.yoke_laws import USUAL_HARMONICS, best_law, best_limacon
 from profiles.motion.speed_law import closed_speed, open_speed
 
@@ -216,5 +216,5 @@ def _segment(spec: PairSpec) -> SolvedPair:
     length = rolled_length(share, np.array([0, end]))
     distance = spec.centre_distance or np.pi * (spec.module or 0) * _pitches(spec) / length
     margin = end_margin(share, end, _END_PITCHES * length / _pitches(spec)) if spec.teeth else end / 100
-    rolling = SegmentRolling(lambda phi: distance * share(phi), distance, False, end, margin)
+    rolling = SectorRolling(lambda phi: distance * share(phi), distance, False, end, margin)
     return SolvedPair(spec, rolling, distance * length)

@@ -19,7 +19,7 @@ _INWARD = 0.002 * np.arange(5)  # rad
 
 
 @dataclass(frozen=True, eq=False)
-class SegmentRolling(Rolling):
+class SectorRolling(Rolling):
     """The working arcs roll from `phi` = 0 to `end`, and on for a `margin` each side, which the end teeth need."""
 
     end: float

@@ -11,7 +11,7 @@ import numpy as np
 from profiles.base.errors import PitchlineError
 from profiles.gears.basic_rack import LEAST_LAND
 from profiles.gears.envelopes import Flanks, Trochoids
-from profiles.geometry.plane import Floats, Indices, Mask, Vectors, dot, place
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_polar, dot
 from profiles.geometry.root_finding import first_crossing
 from profiles.parts.pieces import ArcPiece, FamilyPiece, Piece
 
@@ -25,7 +25,7 @@ class Unformable(PitchlineError):
     """No tooth of this size fits the curve near `where`."""
 
     def __init__(self, where: complex) -> None:
-        super().__init__(f"the teeth are too large for the curve near {place(where)}.")
+        super().__init__(f"the teeth are too large for the curve near {at_polar(where)}.")
         self.where = where
 
 

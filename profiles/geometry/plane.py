@@ -50,7 +50,7 @@ def polygon_area(polygon: Vectors) -> float:
     return float(cross(polygon, np.roll(polygon, -1)).sum() / 2)
 
 
-def place(point: complex) -> str:
+def at_polar(point: complex) -> str:
     """A position as messages give it."""
     return f"({point.real:z.2f}, {point.imag:z.2f}), {round(np.degrees(np.angle(point)), 1) % 360:.1f}° round the axis"
 

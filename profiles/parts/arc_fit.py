@@ -11,7 +11,7 @@ import numpy as np
 
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats, Indices, Vectors, place
+from profiles.geometry.plane import Floats, Indices, Vectors, at_polar
 from profiles.geometry.segments import Segments
 from profiles.parts.pieces import ArcPiece, Batch, Piece, batches
 
@@ -63,7 +63,7 @@ def _fit(batch: Batch, accuracy: float) -> list[_Arcs]:
             return done
         piece, first, width = piece.repeat(2)[~kept], fractions[~kept], width / 2
     raise PitchlineError(
-        f"the {batch.pieces[piece[0]].role} near {place(points[~fits][0, 0])}, has a kink that no arcs follow. "
+        f"the {batch.pieces[piece[0]].role} near {at_polar(points[~fits][0, 0])}, has a kink that no arcs follow. "
         "Smooth the curve there."
     )
 

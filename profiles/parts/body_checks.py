@@ -8,11 +8,11 @@ import numpy as np
 
 from profiles.base.checks import Check, at_least, at_most
 from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import Vectors, place
+from profiles.geometry.plane import Vectors, at_polar
 from profiles.parts.features import THREADS
 from profiles.parts.flanges import edge_points, loose_flanges, sized_flanges
 from profiles.parts.mass import moments
-from profiles.parts.part import MARK, Hole, Hub, Part
+from profiles.parts.part import MARK, Hole, Hub, PartGeometry
 from profiles.parts.web import balanced_holes, lightening_holes
 
 THIN_WALL = 1.0  # mm
@@ -40,7 +40,7 @@ class _Wall(NamedTuple):
     where: complex
 
 
-def fitted(part: Part, rim: Rim) -> tuple[Part, tuple[Check, ...]]:
+def fitted(part: PartGeometry, rim: Rim) -> tuple[PartGeometry, tuple[Check, ...]]:
     features, checks = part.body.features, [*_check_rim(part), *_check_bore(part)]
     if features.flanges:
         if rim.flange_height is None:
@@ -58,7 +58,9 @@ def fitted(part: Part, rim: Rim) -> tuple[Part, tuple[Check, ...]]:
         light = balanced_holes(part, light, _with_flanges(part)[1], depth)
     part = part.changed(holes=(*part.holes, *light))
     if wall := _thinnest(part):
-        problem = f"Only {wall.thickness:.2f} mm is left between {wall.between}, near {place(wall.where)}. Change one."
+        problem = (
+            f"Only {wall.thickness:.2f} mm is left between {wall.between}, near {at_polar(wall.where)}. Change one."
+        )
         checks.append(at_least("thinnest wall", wall.thickness, THIN_WALL, problem, otherwise="warn"))
     if features.balance:
         problem = "The heavy side has no room for more holes. Add a counterweight, or leave the web more room."
@@ -66,30 +68,30 @@ def fitted(part: Part, rim: Rim) -> tuple[Part, tuple[Check, ...]]:
     return part, tuple(checks)
 
 
-def overhang(part: Part) -> float:
+def overhang(part: PartGeometry) -> float:
     """How far its flanges or its hub can stand outside the pitch curve."""
     hub = part.hub.diameter / 2 - np.abs(edge_points(part, 0)).min() if part.hub else 0.0
     return max(part.flanges.reach if part.flanges else 0.0, hub, 0.0)
 
 
-def _with_flanges(part: Part) -> tuple[float, complex]:
+def _with_flanges(part: PartGeometry) -> tuple[float, complex]:
     every = [moments(piece) for piece in (part, *(flange for flange, _ in loose_flanges(part)))]
     return sum(each.volume for each in every), sum(each.first for each in every)
 
 
-def _offset(part: Part) -> float:
+def _offset(part: PartGeometry) -> float:
     volume, first = _with_flanges(part)
     return abs(first) / volume
 
 
-def _bolts(part: Part) -> tuple[Hole, ...]:
+def _bolts(part: PartGeometry) -> tuple[Hole, ...]:
     features = part.body.features
     turns = np.exp(2j * np.pi * np.arange(features.bolts) / max(features.bolts, 1))
     centres = (turns * (features.bolt_circle or 0) / 2).round(9).tolist()
     return tuple(Hole(centre, features.bolt_hole or 0, "bolt hole") for centre in centres)
 
 
-def _hub(part: Part, rim: Rim) -> Hub | None:
+def _hub(part: PartGeometry, rim: Rim) -> Hub | None:
     features, bore = part.body.features, part.body.bore
     if (diameter := features.hub_diameter) is None:
         return None
@@ -125,24 +127,24 @@ def _hub(part: Part, rim: Rim) -> Hub | None:
     return Hub(diameter, length, screw, size - THREADS[screw], tuple(directions.tolist()))
 
 
-def _has_room(part: Part, mark: Hole) -> bool:
+def _has_room(part: PartGeometry, mark: Hole) -> bool:
     walls = _walls(part.changed(holes=(*part.holes, mark)))
     return all(wall.thickness >= mark.diameter / 2 - 1e-6 for wall in walls if MARK in wall.between)
 
 
-def _thinnest(part: Part) -> _Wall | None:
+def _thinnest(part: PartGeometry) -> _Wall | None:
     walls = (wall for wall in _walls(part) if MARK not in wall.between or wall.thickness < _NO_WALL)
     wall = min(walls, default=None, key=lambda wall: wall.thickness)
     if wall and wall.thickness < _NO_WALL:
         raise PitchlineError(
-            f"{wall.between} collide near {place(wall.where)}. "
+            f"{wall.between} collide near {at_polar(wall.where)}. "
             f"Part them by {_NO_WALL - wall.thickness + THIN_WALL:.1f} mm"
             f"{', turn the screws with `key_angle`' * ('screw' in wall.between)}, or remove one."
         )
     return wall
 
 
-def _walls(part: Part) -> Iterator[_Wall]:
+def _walls(part: PartGeometry) -> Iterator[_Wall]:
     bore, hub = f"the {part.shaped_bore.name if part.shaped_bore else 'bore'}", part.hub
     if hub and part.bore:
         farthest = _farthest(part.bore.polyline(0.001))
@@ -169,7 +171,7 @@ def _farthest(points: Vectors) -> complex:
     return complex(points[np.abs(points).argmax()])
 
 
-def _check_bore(part: Part) -> list[Check]:
+def _check_bore(part: PartGeometry) -> list[Check]:
     """Refuse an axis or a bore that is not inside the teeth, and warn of a thin wall."""
     if part.body.rim:
         return []
@@ -190,21 +192,21 @@ def _check_bore(part: Part) -> list[Check]:
         remedy = "Use a smaller bore or more teeth."
     if wall < 0.001:
         raise PitchlineError(
-            f"{name} breaks {'into the teeth' if part.teeth else 'out'} near {place(tightest)}. {remedy}"
+            f"{name} breaks {'into the teeth' if part.teeth else 'out'} near {at_polar(tightest)}. {remedy}"
         )
-    problem = f"Only {wall:.2f} mm of wall is left near {place(tightest)}. Use a smaller bore or more teeth."
+    problem = f"Only {wall:.2f} mm of wall is left near {at_polar(tightest)}. Use a smaller bore or more teeth."
     return [at_least("wall round the bore", wall, THIN_WALL, problem, otherwise="warn")]
 
 
-def _check_rim(part: Part) -> list[Check]:
+def _check_rim(part: PartGeometry) -> list[Check]:
     if not part.body.rim:
         return []
     farthest = _farthest(part.contour.polyline(0.001))
     wall = part.body.rim / 2 - abs(farthest)
     if wall < 0.01:
         raise PitchlineError(
-            f"a rim of {part.body.rim:g} mm breaks into the teeth near {place(farthest)}. "
+            f"a rim of {part.body.rim:g} mm breaks into the teeth near {at_polar(farthest)}. "
             f"Keep the rim above {2 * (abs(farthest) + THIN_WALL):.1f} mm."
         )
-    problem = f"Only {wall:.2f} mm of wall is left near {place(farthest)}. Use a larger `rim`."
+    problem = f"Only {wall:.2f} mm of wall is left near {at_polar(farthest)}. Use a larger `rim`."
     return [at_least("wall inside the rim", wall, THIN_WALL, problem, otherwise="warn")]

@@ -8,7 +8,7 @@ import shapely
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Vectors, cross, dot, to_xy
 from profiles.parts.flanges import edge_points
-from profiles.parts.part import Hole, Part
+from profiles.parts.part import Hole, PartGeometry
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _SCREW_STRIPS = 200
@@ -22,7 +22,7 @@ class Moments(NamedTuple):
     polar: float
 
 
-def moments(part: Part) -> Moments:
+def moments(part: PartGeometry) -> Moments:
     bottom, shoulder, top = part.levels
     bore = _within(part.bore) if part.bore else np.zeros(3, complex)
     total = part.body.width * _within(part.reference) + (top - bottom) * bore
@@ -62,7 +62,7 @@ def _polygon(corners: Vectors) -> Vectors:
     return np.array([twice.sum() / 2, (twice * (corners + following)).sum() / 6, (twice * squares).sum() / 12])
 
 
-def _screw_hole(part: Part, direction: complex) -> Vectors:
+def _screw_hole(part: PartGeometry, direction: complex) -> Vectors:
     """In thin strips, each from the bore out to the hub's surface."""
     assert part.hub and part.bore
     radius, turn = part.hub.drill / 2, np.pi * (np.arange(_SCREW_STRIPS) + 0.5) / _SCREW_STRIPS

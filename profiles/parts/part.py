@@ -56,7 +56,7 @@ class Flanges(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Part:
+class PartGeometry:
     """A part in its own frame, with the axis at the origin and its teeth from z = 0 up to its width. Lengths in mm.
 
     `outline` carries the teeth. It runs counter-clockwise, or in a ring clockwise. `tooth_positions` are arc lengths on
@@ -93,7 +93,7 @@ class Part:
         """A copy with the same outline, which keeps the arcs already fitted to it."""
         return replace(self, **values).sharing_fits(self)
 
-    def sharing_fits(self, other: "Part") -> Self:
+    def sharing_fits(self, other: "PartGeometry") -> Self:
         self.__dict__.update({name: fit for name, fit in vars(other).items() if name in ("contour", "reference")})
         return self
 
@@ -146,7 +146,7 @@ class Part:
         return (self.levels[0] - (self.flanges.thickness if self.flanges else 0.0)) / 2
 
 
-def with_mark(part: Part, floor: complex, inward: complex, largest: float) -> Part:
+def with_mark(part: PartGeometry, floor: complex, inward: complex, largest: float) -> PartGeometry:
     """The part with a small hole under the `floor` of its teeth, or as it was if none fits."""
     for diameter in (size for size in _MARK_DIAMETERS if size <= largest):
         centre = np.array([floor + 1.25 * diameter * inward])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import Floats, Indices, Vectors, cross, dot, place
+from profiles.geometry.plane import Floats, Indices, Vectors, at_polar, cross, dot
 from profiles.parts.pieces import Batch, Piece, batches
 
 DEGREE = 5
@@ -41,7 +41,7 @@ def fit_splines(chain: Sequence[Piece]) -> dict[int, Spline]:
             if not (pending := pending[~fits]).size:
                 break
         else:
-            where = place(poles[~fits][0, 0])
+            where = at_polar(poles[~fits][0, 0])
             raise PitchlineError(f"no smooth face follows the {batch.pieces[pending[0]].role} near {where}. Smooth it.")
     return fitted
 

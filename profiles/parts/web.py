@@ -12,7 +12,7 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Floats, Vectors, dot, to_xy
 from profiles.geometry.segments import joined
 from profiles.parts.flanges import edge_points
-from profiles.parts.part import Hole, Part
+from profiles.parts.part import Hole, PartGeometry
 
 LIGHTENING, BALANCING = "lightening hole", "balancing hole"
 
@@ -27,7 +27,7 @@ _MOST_ROUNDS = 4
 class Web:
     """The metal that is free for holes."""
 
-    part: Part
+    part: PartGeometry
 
     @cached_property
     def wall(self) -> float:
@@ -63,7 +63,7 @@ class Web:
         return KDTree(to_xy(edges.point(*edges.sample(self.wall / 4))), 64), KDTree(to_xy(floor), 64)
 
 
-def lightening_holes(part: Part) -> list[Hole]:
+def lightening_holes(part: PartGeometry) -> list[Hole]:
     """Evenly spaced, between any bolts. Without a given diameter, each is as large as its share of the web allows."""
     web, features = Web(part), part.body.features
     count = int(features.lightening)
@@ -82,7 +82,7 @@ def lightening_holes(part: Part) -> list[Hole]:
     return [Hole(complex(c), float(d), LIGHTENING) for c, d in zip(centres[best].round(3), diameters, strict=True)]
 
 
-def balanced_holes(part: Part, light: list[Hole], unbalance: complex, depth: float) -> list[Hole]:
+def balanced_holes(part: PartGeometry, light: list[Hole], unbalance: complex, depth: float) -> list[Hole]:
     """Holes `depth` deep whose first moment is `unbalance`, or as near as the web allows.
 
     The `light` holes give up as little of their size as they must, and balancing holes take what is left.

@@ -7,9 +7,9 @@ import numpy as np
 from profiles.base.checks import Check, at_least
 from profiles.base.errors import PitchlineError
 from profiles.curves.shapes import Circle
-from profiles.geometry.plane import Floats, Vectors, place
+from profiles.geometry.plane import Floats, Vectors, at_polar
 from profiles.geometry.segments import Segments
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece, Piece
 from profiles.pulleys.belts import Belt
 from profiles.pulleys.groove_form import GrooveForm
@@ -35,12 +35,12 @@ class Fit:
     lead: float
 
 
-def belt_fit(part: Part, belt: Belt) -> Fit:
+def belt_fit(part: PartGeometry, belt: Belt) -> Fit:
     alike = part.pitch_curve.circle is not None
     return _least(part, belt, 1 if alike else part.teeth)
 
 
-def check_fit(fit: Fit, part: Part, plain: Belt) -> Check:
+def check_fit(fit: Fit, part: PartGeometry, plain: Belt) -> Check:
     """Some belts are meant to touch lightly, so the yardstick is the tightest round pulley of the same bends."""
     local = 2 * np.pi / (plain.pitch * part.pitch_curve.curvature(part.tooth_positions).clip(min=1e-9))
     ends = np.clip([round(local.min()), round(min(local.max(), _FLATTEST))], plain.least_teeth, _FLATTEST)
@@ -48,7 +48,7 @@ def check_fit(fit: Fit, part: Part, plain: Belt) -> Check:
     usual = min(_round_clearance(plain, n, part) for n in counts if ends[0] <= n <= ends[1])
     jams = fit.clearance < -_JAMS * plain.pitch
     limit = -_JAMS * plain.pitch if jams else max(min(usual, 0) - _LEEWAY * plain.pitch, -_LIGHT_TOUCH * plain.pitch)
-    where = place(complex(part.pitch_curve.frame(part.tooth_positions[fit.groove])[0]))
+    where = at_polar(complex(part.pitch_curve.frame(part.tooth_positions[fit.groove])[0]))
     problem = (
         f"A rigid belt tooth would press {-fit.clearance:.3f} mm into the groove near {where}. "
         f"Add {limit - fit.clearance:.2f} mm or more of `clearance`, or lessen the bend or any `allowance`."
@@ -72,18 +72,18 @@ def tooth_outline(belt: Belt) -> Vectors:
     return np.concatenate([-half[::-1].conj(), half])
 
 
-def _round_clearance(plain: Belt, teeth: int, like: Part) -> float:
+def _round_clearance(plain: Belt, teeth: int, like: PartGeometry) -> float:
     curve, positions = Circle().sized(teeth * plain.pitch, 0).curve, np.arange(float(teeth)) * plain.pitch
     belt = plain.on(like.teeth)
     try:
         return _least(
-            Part("", curve, grooved_outline(curve, belt, positions[:1]), positions, like.body), belt, 1
+            PartGeometry("", curve, grooved_outline(curve, belt, positions[:1]), positions, like.body), belt, 1
         ).clearance
     except PitchlineError:
         return 0.0
 
 
-def _least(part: Part, belt: Belt, count: int) -> Fit:
+def _least(part: PartGeometry, belt: Belt, count: int) -> Fit:
     curve, points, best = part.pitch_curve, _groove_points(part.outline, count), Fit(np.inf, 0, 0.0)
     centres = part.tooth_positions[:count]
     radii = 1 / curve.curvature(centres).clip(min=2 * np.pi / (_FLATTEST * belt.pitch))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from profiles.base.errors import PitchlineError
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.geometry.plane import Floats, Vectors, dot, place, unit
+from profiles.geometry.plane import Floats, Vectors, at_polar, dot, unit
 from profiles.parts.pieces import ArcPiece, Parallel, Piece
 from profiles.pulleys.belts import Belt
 
@@ -106,9 +106,9 @@ def _refuse_unless(fits: NDArray[np.bool_], places: Vectors, curve: PitchCurve, 
 def too_tight(where: complex, curve: PitchCurve, belt: Belt) -> PitchlineError:
     if curve.min_radius > 0.99 * belt.least_radius:
         remedy = "Lower `clearance`, or use more teeth" if belt.clearance else "Check the groove's dimensions"
-        return PitchlineError(f"{belt.name} grooves leave no flank or no tip near {place(where)}. {remedy}.")
+        return PitchlineError(f"{belt.name} grooves leave no flank or no tip near {at_polar(where)}. {remedy}.")
     return PitchlineError(
-        f"the curve bends too tightly for {belt.name} grooves near {place(where)}: its least radius is "
+        f"the curve bends too tightly for {belt.name} grooves near {at_polar(where)}: its least radius is "
         f"{curve.min_radius:.2f} mm, and this belt needs {belt.least_radius:.2f} mm. "
         + ("Use more teeth." if curve.circle else "Use more teeth or a rounder curve, or `smooth` digitised points.")
     )

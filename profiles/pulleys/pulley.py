@@ -10,9 +10,9 @@ from profiles.base.errors import PitchlineError, require_count
 from profiles.curves.convexity import check_hollow
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.geometry.plane import Floats, place, to_xy
+from profiles.geometry.plane import Floats, at_polar, to_xy
 from profiles.parts.features import Body
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece
 from profiles.pulleys.belt_fit import belt_fit, check_fit
 from profiles.pulleys.belts import Belt
@@ -26,7 +26,7 @@ _NOTABLE_SCALING = 0.5  # per cent
 
 @dataclass(frozen=True, eq=False)
 class Pulley:
-    part: Part
+    part: PartGeometry
     belt: Belt
     sized: SizedCurve
     checks: tuple[Check, ...]
@@ -71,10 +71,10 @@ def groove_pulley(name: str, sized: SizedCurve, belt: Belt, body: Body, first_gr
     return Pulley(part, belt, sized, (*checks, check_fit(fit, part, plain)))
 
 
-def _grooved(name: str, curve: PitchCurve, belt: Belt, positions: Floats, body: Body) -> Part:
+def _grooved(name: str, curve: PitchCurve, belt: Belt, positions: Floats, body: Body) -> PartGeometry:
     if curve.min_radius <= belt.rim_inset + max(form.tip_radius for form in belt.grooves):
         raise too_tight(curve.tightest[0], curve, belt)
-    part = Part(name, curve, grooved_outline(curve, belt, positions), positions, body)
+    part = PartGeometry(name, curve, grooved_outline(curve, belt, positions), positions, body)
     # Grooves that each fit the rim can still run into each other under it.
     if not shapely.LinearRing(to_xy(part.contour.polyline(0.001).round(9))).is_simple:
         raise too_tight(curve.tightest[0], curve, belt)
@@ -85,7 +85,9 @@ def plain_roller(name: str, sized: SizedCurve, belt: Belt, body: Body) -> Pulley
     """A roller whose circle `sized` is the cord line of a belt that runs on its back."""
     radius = sized.curve.min_radius - belt.back
     halves = ArcPiece("tip", radius, -radius, 1), ArcPiece("tip", -radius, radius, 1)
-    return Pulley(Part(name, sized.curve, halves, np.zeros(0), body), belt, sized, (_check_bend(sized.curve, belt),))
+    return Pulley(
+        PartGeometry(name, sized.curve, halves, np.zeros(0), body), belt, sized, (_check_bend(sized.curve, belt),)
+    )
 
 
 def check_scale(sized: SizedCurve, teeth: int) -> tuple[Check, ...]:
@@ -103,7 +105,7 @@ def check_scale(sized: SizedCurve, teeth: int) -> tuple[Check, ...]:
 
 def _check_bend(curve: PitchCurve, belt: Belt) -> Check:
     local_teeth = round(2 * np.pi * curve.min_radius / belt.pitch, 2)
-    where = "" if curve.circle else f" near {place(curve.tightest[0])},"
+    where = "" if curve.circle else f" near {at_polar(curve.tightest[0])},"
     problem = (
         f"The belt bends{where} to a radius of {curve.min_radius:.2f} mm, as on a round pulley of {local_teeth:g} "
         f"teeth; {belt.name} needs {belt.least_teeth}. Use more teeth, a rounder curve or a finer belt."

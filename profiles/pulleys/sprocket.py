@@ -16,11 +16,11 @@ from profiles.base.errors import PitchlineError
 from profiles.base.lookup import look_up
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.geometry.plane import Floats, Indices, Vectors, dot, edges, place, unit
+from profiles.geometry.plane import Floats, Indices, Vectors, at_polar, dot, edges, unit
 from profiles.geometry.root_finding import first_crossing
 from profiles.geometry.segments import Segments
 from profiles.parts.features import Body
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece, Piece
 from profiles.pulleys.pulley import check_scale
 
@@ -43,7 +43,7 @@ class Chain:
 
 @dataclass(frozen=True, eq=False)
 class Sprocket:
-    part: Part
+    part: PartGeometry
     chain: Chain
     sized: SizedCurve
     checks: tuple[Check, ...]
@@ -67,17 +67,17 @@ def design_sprocket(name: str, source: CurveSource, chain: Chain, teeth: int, bo
     turns = np.angle(links / np.roll(links, 1))
     if turns.min() < -1e-4:
         raise PitchlineError(
-            f"the curve is concave near {place(rollers[turns.argmin()])}, where a chain would not lie in its gap. "
+            f"the curve is concave near {at_polar(rollers[turns.argmin()])}, where a chain would not lie in its gap. "
             "Make it convex there."
         )
-    local, where = round(2 * np.pi / turns.max(), 2), place(rollers[turns.argmax()])
+    local, where = round(2 * np.pi / turns.max(), 2), at_polar(rollers[turns.argmax()])
     problem = (
         f"The chain turns near {where}, as on a round sprocket of {local:g} teeth; ISO 606 starts at {LEAST_TEETH}. "
         "Use more teeth or a rounder curve."
     )
     if local < _FEWEST_FORMED:
         raise PitchlineError("t" + problem[1:])
-    part = Part(name, sized.curve, _outline(rollers, turns, chain), positions, body)
+    part = PartGeometry(name, sized.curve, _outline(rollers, turns, chain), positions, body)
     bend = at_least("tooth count at the tightest bend", local, LEAST_TEETH, problem, "teeth")
     checks = (*sized.checks, *check_scale(sized, teeth), bend, _check_entry(part, rollers, chain))
     notes = [*sized.notes, f"The teeth's sides are flat: chamfer each by {0.125 * chain.pitch:.1f} mm at the tip."]
@@ -156,10 +156,10 @@ def _outline(rollers: Vectors, turns: Floats, chain: Chain) -> tuple[Piece, ...]
     )
 
 
-def _check_entry(part: Part, rollers: Vectors, chain: Chain) -> Check:
+def _check_entry(part: PartGeometry, rollers: Vectors, chain: Chain) -> Check:
     """Each roller swings into its gap about its seated neighbour, from either side."""
     swing, link = np.exp(1j * np.linspace(0, np.pi / 3, 31)), edges(rollers)[:, None]
     paths = np.concatenate([rollers[:, None] + link / swing, np.roll(rollers, -1)[:, None] - link * swing]).ravel()
     room = part.contour.signed_distance(paths)[0] - chain.roller / 2
-    problem = f"A roller strikes the tooth near {place(paths[room.argmin()])}. Use more teeth or a rounder curve."
+    problem = f"A roller strikes the tooth near {at_polar(paths[room.argmin()])}. Use more teeth or a rounder curve."
     return at_least("room for the rollers", room.min(), 0, problem)

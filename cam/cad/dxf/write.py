@@ -16,14 +16,14 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Vectors, to_vectors, to_xy
 from profiles.parts.arc_fit import fit_contour
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import Parallel
 
 _PITCH_POINTS = 1999
 _PITCH_ARCS = 0.00005  # mm
 
 
-def write_drawing(curve: PitchCurve | None, part: Part | None, units: str = "mm", r12: bool = False) -> bytes:
+def write_drawing(curve: PitchCurve | None, part: PartGeometry | None, units: str = "mm", r12: bool = False) -> bytes:
     """In R2000, the oldest release with units and splines; or in R12, which has neither."""
     extent = part.outer.polyline(0.1) if part else to_vectors(curve.spline.points) if curve else np.zeros(1, complex)
     with _without_clock():

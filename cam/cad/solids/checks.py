@@ -5,10 +5,10 @@ import numpy as np
 from cam.cad.checks import OUTLINE_LIMIT, VOLUME_LIMIT, check_section, check_validity, check_volume
 from cam.cad.solids.kernel import OCP, Shape, members, volume_and_centre
 from profiles.base.checks import Check, at_most
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 
-def check_solids(solids: list[Shape], part: Part) -> tuple[Check, ...]:
+def check_solids(solids: list[Shape], part: PartGeometry) -> tuple[Check, ...]:
     validity = check_validity(abs(len(solids) - 1) + sum(not _is_valid(solid) for solid in solids))
     if validity.status == "fail":
         return (validity,)

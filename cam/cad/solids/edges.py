@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from profiles.parts.part import Hole, Part
+from profiles.parts.part import Hole, PartGeometry
 from profiles.parts.pieces import ArcPiece, Piece, arc_pieces
 from profiles.parts.spline_fit import Spline, fit_splines
 
@@ -50,12 +50,12 @@ def hole_loop(hole: Hole) -> Circle:
     return Circle(hole.centre, hole.diameter / 2, False)
 
 
-def hole_loops(part: Part) -> list[Loop]:
+def hole_loops(part: PartGeometry) -> list[Loop]:
     shaped = [chain_loop(arc_pieces("edge", part.shaped_bore.contour))] if part.shaped_bore else []
     return [*shaped, *map(hole_loop, part.round_holes)]
 
 
-def part_loops(part: Part) -> list[Loop]:
+def part_loops(part: PartGeometry) -> list[Loop]:
     """The outer one first."""
     rim = [Circle(0j, part.body.rim / 2, True)] if part.body.rim else []
     return [*rim, chain_loop(part.outline), *hole_loops(part)]

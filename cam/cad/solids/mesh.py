@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.plane import Floats, Indices
-from profiles.parts.part import Part
+from profiles.parts.part import PartGeometry
 
 DEFLECTION = 0.004  # mm
 
@@ -35,7 +35,7 @@ class Mesh(NamedTuple):
         return cls(vertices, index.reshape(-1, 3))
 
 
-def tessellate(part: Part) -> Mesh:
+def tessellate(part: PartGeometry) -> Mesh:
     from cam.cad.solids.kernel import OCP, members
     from cam.cad.solids.solid import make_solid
 

@@ -7,13 +7,13 @@ from cam.cad.solids.kernel import OCP, Shape, members
 from profiles.base.errors import PitchlineError
 from profiles.drives.belt_solid import Band
 from profiles.parts.flanges import edge_pieces
-from profiles.parts.part import Flanges, Part
+from profiles.parts.part import Flanges, PartGeometry
 from profiles.parts.spline_fit import DEGREE
 
 _gp, _build = OCP.gp, OCP.BRepBuilderAPI
 
 
-def make_solid(part: Part) -> Shape:
+def make_solid(part: PartGeometry) -> Shape:
     if part.is_flat:
         return _prism(part_loops(part), 0, part.body.width)
     bottom, shoulder, top = part.levels
@@ -40,7 +40,7 @@ def make_band(band: Band) -> Shape:
     return _prism([_reversed(loop) for loop in loops] if band.clockwise else loops, 0, band.width)
 
 
-def _flanges(part: Part, flanges: Flanges) -> list[Shape]:
+def _flanges(part: PartGeometry, flanges: Flanges) -> list[Shape]:
     """Each is a flare from the teeth's face outwards, and a plate."""
     shoulder, edge = (chain_loop(edge_pieces(part, reach)) for reach in (flanges.shoulder, flanges.reach))
     solids = []

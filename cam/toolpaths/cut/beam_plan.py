@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cam.setup.lead_sites import Tips, largest_circle
-from cam.toolpaths.cut.contour_pass import Circuit, follow
+from cam.setup.lead_sites import LeadSites, largest_circle
+from cam.toolpaths.cut.contour_pass import ContourPass, follow
 from machines.moves import Compensation, Dwell, Line, Move, Power, Rapid
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
@@ -31,7 +31,7 @@ class BeamPlan:
     moves: list[Move] = field(default_factory=list)
     bridges: list[Segments] = field(default_factory=list)
 
-    def closed(self, contour: Contour, circuit: Circuit) -> None:
+    def closed(self, contour: Contour, circuit: ContourPass) -> None:
         """A line and a quarter circle lead in along the tangent."""
         tips, lead = self._tips(contour, 1.5)
         wall = complex(tips.points[tips.room.round(3).argmax()])
@@ -47,7 +47,7 @@ class BeamPlan:
         else:
             self._cut(pierce, joined([arc, path]), circuit.shift)
 
-    def jointed(self, contour: Contour, circuit: Circuit, count: int, width: float | None) -> None:
+    def jointed(self, contour: Contour, circuit: ContourPass, count: int, width: float | None) -> None:
         """Each stretch between two joints has a pierce and a square lead of its own."""
         tips, lead = self._tips(contour, 1.0)
         longest = float(tips.room.max())
@@ -69,9 +69,9 @@ class BeamPlan:
             self._cut(first + lead * normals[0], circuit.between(first, last), 0.0)
             self.bridges.append(circuit.between(last, beyond))
 
-    def _tips(self, contour: Contour, spread: float) -> tuple[Tips, float]:
+    def _tips(self, contour: Contour, spread: float) -> tuple[LeadSites, float]:
         """Those with scrap for a lead, which is shortened where none has."""
-        tips = Tips.of(contour).roomy(3.0)
+        tips = LeadSites.of(contour).roomy(3.0)
         lead = min(self.lead, 0.9 * largest_circle(contour)[1]) if contour.area < 0 else self.lead
         while contour.area > 0 and not (clear := tips.clear(self.walls, spread * lead + self.kerf, lead / 2)).any():
             if (lead := lead / 2) < self.kerf:

@@ -18,14 +18,14 @@ _MEETING = 0.0002  # mm
 
 
 @dataclass(frozen=True, eq=False)
-class Circuit:
+class ContourPass:
     """The `loop` to program, with the scrap on its right. The control adds `shift` to it."""
 
     loop: Contour
     shift: float
 
     @classmethod
-    def beside(cls, contour: Contour, distance: float, by_control: bool) -> "Circuit | None":
+    def beside(cls, contour: Contour, distance: float, by_control: bool) -> "ContourPass | None":
         """None where the wire or beam does not fit into a hole."""
         if not by_control:
             loop = _largest(offset(contour, distance), contour)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cam.setup.lead_sites import Tips, clear_lines, largest_circle
+from cam.setup.lead_sites import LeadSites, clear_lines, largest_circle
 from cam.setup.stock import Stock
 from cam.setup.workpiece import as_round, middle
 from profiles.base.errors import PitchlineError
@@ -43,7 +43,7 @@ class Site(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Siting:
+class StartHolePlanner:
     """`walls` are all the parts' edges, and `offset` is the rough cut's. `edge` is a stock to enter from outside."""
 
     walls: Contour
@@ -57,7 +57,7 @@ class Siting:
         is_hole, back = contour.area < 0, 2 * self.offset + 0.05
         centre, room = largest_circle(contour) if is_hole else (0j, np.inf)
         reach = min(self.drill / 2 + _LEAD, 0.6 * room)
-        back, tips = min(back, room), Tips.of(contour)
+        back, tips = min(back, room), LeadSites.of(contour)
         tips = tips if is_hole else self._reachable(tips, back if given is not None else reach + self.drill / 2)
         if given is not None and not slugless:
             tips = self._near(tips, given, back)
@@ -87,7 +87,7 @@ class Siting:
             ends = ends + (_OUTSIDE - self.edge.beyond(ends)) * normals
         return ends
 
-    def _reachable(self, tips: Tips, reach: float) -> Tips:
+    def _reachable(self, tips: LeadSites, reach: float) -> LeadSites:
         tips = tips.roomy(self.tab or _USUAL_TAB)
         clear = tips.clear(self.walls, reach + _BESIDE_HOLE, 2 * self.offset)
         if self.edge:
@@ -99,7 +99,7 @@ class Siting:
             raise PitchlineError(f"the part at {at_xy(tips.points[0])} has no free scrap to start from. {_BLOCKED}")
         return tips.only(clear)
 
-    def _near(self, tips: Tips, given: complex, back: float) -> Tips:
+    def _near(self, tips: LeadSites, given: complex, back: float) -> LeadSites:
         tips = tips.roomy(self.tab or _USUAL_TAB)
         ends = tips.points + back * tips.normals
         clear = clear_lines(self.walls, np.full(len(ends), given), ends, self.offset + 0.01)
@@ -107,7 +107,7 @@ class Siting:
             raise PitchlineError(f"no straight lead goes from the start hole at {at_xy(given)} to a tip. Move it.")
         return tips.only(clear)
 
-    def _tab(self, tips: Tips, given: complex | None, asked: float | None) -> tuple[tuple[float, float], float]:
+    def _tab(self, tips: LeadSites, given: complex | None, asked: float | None) -> tuple[tuple[float, float], float]:
         """Its ends, as distances round the contour, and its length."""
         longest, least = float(tips.room.max()), 2 * self.offset + _THINNEST_NECK
         if asked and asked > longest:
@@ -126,7 +126,7 @@ class Siting:
         if asked is not None or tab >= least:
             return (along - tab / 2, along + tab / 2), tab
         # The tips are too narrow, so the tab spans a gap, from the tip before to this one.
-        every = Tips.of(tips.contour).roomy(tab)
+        every = LeadSites.of(tips.contour).roomy(tab)
         behind = (along - every.along) % tips.contour.length.sum()
         apart = np.abs(every.points - tips.points[best]) > 1.5 * least
         tab = float(behind[apart].min()) if apart.any() else least

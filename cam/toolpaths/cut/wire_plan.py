@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cam.setup.lead_sites import largest_circle
-from cam.toolpaths.cut.contour_pass import Circuit, follow
+from cam.toolpaths.cut.contour_pass import ContourPass, follow
 from cam.toolpaths.cut.start_holes import End, Site
 from machines.machine import Machine, Passes
 from machines.moves import (
@@ -65,7 +65,7 @@ class WirePlan:
     def finish(self) -> None:
         self._switch(False)
 
-    def hole(self, site: Site, circuits: Sequence[Circuit], rings: Sequence[Contour] | None, label: str) -> None:
+    def hole(self, site: Site, circuits: Sequence[ContourPass], rings: Sequence[Contour] | None, label: str) -> None:
         """The slug goes first, so that the skims can run right round and leave no tab's mark."""
         self._thread(site, label)
         if rings is None:
@@ -76,14 +76,14 @@ class WirePlan:
             self._select(0)
             for ring in rings:
                 assert self._at is not None
-                path = Circuit(ring, 0.0).between(self._at, self._at)
+                path = ContourPass(ring, 0.0).between(self._at, self._at)
                 self._line(complex(path.start[0]))
                 self.moves += follow(path, self._feed)
             self._go(0, circuits[0], site.first, site.first)
         for number, circuit in enumerate(circuits[1:], start=1):
             self._go(number, circuit, site.first, site.first, backwards=self.alternate and number % 2 == 1)
 
-    def outline(self, site: Site, circuits: Sequence[Circuit], label: str) -> None:
+    def outline(self, site: Site, circuits: Sequence[ContourPass], label: str) -> None:
         """The tab holds the part through all the skims."""
         if self._part_is_free:
             self._stop("Take the part out")
@@ -103,13 +103,13 @@ class WirePlan:
             here, there = there, here
             self._go(number, circuit, here, there, backwards=here is site.first)
 
-    def _free(self, circuit: Circuit, here: End, there: End, backwards: bool, piece: str) -> None:
+    def _free(self, circuit: ContourPass, here: End, there: End, backwards: bool, piece: str) -> None:
         self._stop(f"Secure the {piece} - the next moves cut it free")
         leads = abs(here.wall - here.approach) + abs(there.wall - there.approach)
         self.cut_off = max(self.cut_off, circuit.between(here.wall, there.wall, backwards).length.sum() + leads + 1)
         self._go(0, circuit, here, there, backwards=backwards)
 
-    def _go(self, number: int, circuit: Circuit, here: End, there: End, backwards: bool = False) -> None:
+    def _go(self, number: int, circuit: ContourPass, here: End, there: End, backwards: bool = False) -> None:
         """One pass with its leads."""
         path = circuit.between(here.wall, there.wall, backwards)
         scrap: Side = "left" if backwards else "right"

@@ -58,7 +58,7 @@ def levels(depth: float, step: float) -> list[float]:
     return [-depth * level / count for level in range(1, count + 1)]
 
 
-class Pen:
+class MoveBuilder:
     """Lifted strokes stay at `tab_top` or above. `air_feed` is for moves through what is cleared already."""
 
     def __init__(self, safe_height: float, air_feed: float, coolant: str | None) -> None:

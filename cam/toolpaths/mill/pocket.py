@@ -15,7 +15,7 @@ import numpy as np
 from cam.setup.stock import Stock
 from cam.setup.tabs import STEP, Tabs
 from cam.setup.tools import Cutter
-from cam.toolpaths.mill.moves import Pen, Stroke, levels, strokes
+from cam.toolpaths.mill.moves import MoveBuilder, Stroke, levels, strokes
 from machines.moves import Compensation
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
@@ -51,7 +51,7 @@ class Strategy:
 
 
 @dataclass(eq=False)
-class Cavity:
+class Pocket:
     """The space beside a `wall`. Outside the parts it ends at the `stock`, or with `tabs` it is only a slot."""
 
     name: str
@@ -78,7 +78,7 @@ class Cavity:
         gaps = joined(self.finishing_loops(tool)).nearest(wall.point(*wall.sample(tool.radius / 2))).distance
         return bool(gaps.max() < tool.radius + self.strategy.stand_off + 0.001)
 
-    def rough(self, pen: Pen, tool: Cutter) -> None:
+    def rough(self, builder: MoveBuilder, tool: Cutter) -> None:
         """What earlier tools left, from the farthest loop to the nearest."""
         nearest, step = tool.radius + self.strategy.allowance, self.strategy.step(tool)
         excess, distances = partial(self._excess, tool.radius), []
@@ -94,13 +94,13 @@ class Cavity:
         task = f"{'Rest of' if self._cleared else 'Rough'} {self.name}"
         for distance in reversed(distances):
             least = _TOUCH if distance == nearest else _SKIM * step
-            self._clear(pen, tool, task, distance, excess, least)
+            self._clear(builder, tool, task, distance, excess, least)
         if distances:
             path = joined(self.loops(nearest))
             path, lifted = self.tabs.crossing(path, tool.radius) if self.tabs else (path, np.zeros(len(path), bool))
             self._cleared = (path.select(~lifted), tool.radius) if not lifted.all() else self._cleared
 
-    def finish(self, pen: Pen, tool: Cutter) -> None:
+    def finish(self, builder: MoveBuilder, tool: Cutter) -> None:
         strategy, distance = self.strategy, tool.radius + self.strategy.stand_off
         light = 0.9 * tool.light_cut(strategy.allowance)
 
@@ -109,10 +109,10 @@ class Cavity:
             return np.where(over_tab, -light, self._excess(tool.radius, points) - light)
 
         # Where only the bare tool fits, roughing has not been: that is cut in shallow steps first.
-        self._clear(pen, tool, f"Narrows of {self.name}", distance, narrows, 0)
+        self._clear(builder, tool, f"Narrows of {self.name}", distance, narrows, 0)
         for loop in self.loops(distance):
-            pen.take(tool, f"Finish {self.name}")
-            self._finish_loop(pen, loop, distance)
+            builder.take(tool, f"Finish {self.name}")
+            self._finish_loop(builder, loop, distance)
 
     def _thickness(self, tool: Cutter) -> float:
         """How far beyond the allowance there can be anything for the tool to start on."""
@@ -137,22 +137,24 @@ class Cavity:
             excess = np.minimum(excess, self._cleared[0].nearest(points).distance + radius - self._cleared[1])
         return excess
 
-    def _clear(self, pen: Pen, tool: Cutter, task: str, distance: float, excess: _Excess, least: float) -> None:
+    def _clear(
+        self, builder: MoveBuilder, tool: Cutter, task: str, distance: float, excess: _Excess, least: float
+    ) -> None:
         pieces: list[Segments] = []
         for loop in self.loops(distance):
             path = loop.reversed() if self.strategy.climb else loop
             for piece in _engaged(path, tool.radius / 4, excess, least):
                 if piece is path:
-                    pen.take(tool, task)
-                    pen.spiral(
+                    builder.take(tool, task)
+                    builder.spiral(
                         complex(path.start[0]), self._strokes(_in_short_steps(path, tool), tool), self.strategy.depth
                     )
                 else:
                     pieces.append(piece)
         if pieces:
-            pen.take(tool, task)
+            builder.take(tool, task)
         for piece, back in zip(pieces, self._returns(pieces, distance, tool), strict=True):
-            pen.shuttle(
+            builder.shuttle(
                 complex(piece.start[0]), self._strokes(piece, tool), self._strokes(back, tool), self.strategy.depth
             )
 
@@ -181,9 +183,9 @@ class Cavity:
         path, lifted = self.tabs.crossing(path, tool.radius + margin) if self.tabs else (path, None)
         return strokes(path, tool.radius, self.strategy.climb, lifted)
 
-    def _finish_loop(self, pen: Pen, loop: Contour, distance: float) -> None:
+    def _finish_loop(self, builder: MoveBuilder, loop: Contour, distance: float) -> None:
         """Each level is entered from the centre of a circle that touches the loop: by a line, and a quarter of it."""
-        strategy, tool = self.strategy, pen.tool
+        strategy, tool = self.strategy, builder.tool
         start, lead = self._lead(loop, distance, tool)
         path = loop.restarted(start)
         path, hand = (path.reversed(), 1) if strategy.climb else (path, -1)
@@ -194,14 +196,14 @@ class Cavity:
         steps = self._strokes(path, tool, _TAB_MARGIN)
         ends = [s._replace(lifted=steps[0].lifted) for s in strokes(leads, tool.radius, strategy.climb)] if lead else []
         switches = bool(strategy.wear and lead)
-        pen.approach(complex(centre))
+        builder.approach(complex(centre))
         for level in levels(strategy.depth, tool.finishing_step):
-            pen.down(level, steps[0].lifted)
-            pen.moves += [Compensation("left" if strategy.climb else "right", tool.number)] * switches
-            pen.cut([*ends[:2], *steps, *ends[2:3]], level)
-            pen.moves += [Compensation("off")] * switches
-            pen.cut(ends[3:], level)
-        pen.leave()
+            builder.down(level, steps[0].lifted)
+            builder.moves += [Compensation("left" if strategy.climb else "right", tool.number)] * switches
+            builder.cut([*ends[:2], *steps, *ends[2:3]], level)
+            builder.moves += [Compensation("off")] * switches
+            builder.cut(ends[3:], level)
+        builder.leave()
 
     def _lead(self, loop: Contour, distance: float, tool: Cutter) -> tuple[int, float]:
         """The longest segment with room for a lead circle at its middle, away from tabs, and that circle's radius."""

@@ -22,7 +22,7 @@ def animation(drive: Drive) -> dict[str, Any]:
     wheels, shapes, still, reach = [], [], [], []
     for k, (wheel, curve) in enumerate(zip(path.wheels, curves, strict=True)):
         points = _trace(curve, wheel.side, np.linspace(0, curve.length, _CURVE_POINTS + 1))
-        first, run = path.spans[k - 1].arrives.distance[frames], path.hand * path.arcs[k, frames]
+        first, run = path.spans[k - 1].arrives.distance[frames], path.winding * path.arcs[k, frames]
         still.append(wheel.centre + _trace(curve, wheel.side, first[0] + run[0] * np.linspace(0, 1, _WRAP_POINTS)))
         shapes.append((wheel, drive.parts.get(wheel.name), points))
         reach.append(wheel.centre + np.abs(points).max() * np.array([-1 - 1j, 1 + 1j]))
@@ -37,7 +37,7 @@ def animation(drive: Drive) -> dict[str, Any]:
             }
         )
     # The belt's own coordinate where it meets the driver: its teeth lie at the multiples of the pitch.
-    start = path.hand * path.spans[0].leaves.distance[frames] - path.arcs[0, frames]
+    start = path.winding * path.spans[0].leaves.distance[frames] - path.arcs[0, frames]
     data = {
         "phi": np.degrees(path.phi[frames]).round(1).tolist(),
         "length": path.length[frames].round(4).tolist(),

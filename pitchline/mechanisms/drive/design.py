@@ -153,7 +153,7 @@ def drive(
         notes += [f"{shaft.name}: {note}" for note in (part or sized).notes]
         if part and part.teeth and not part.mark:
             notes.append(f"{shaft.name} has no room for a timing mark: set it on its shaft as it is drawn.")
-    if solved.path.hand == solved.sense and solved.path.slack > USUAL_SLACK:
+    if solved.path.winding == solved.sense and solved.path.slack > USUAL_SLACK:
         notes.append(
             f"The slack is taken up on {solved.path.span_name(len(shafts) - 1)}, which the driver pulls. "
             "To put it on the side without load, list the pulleys the other way round."

@@ -148,9 +148,9 @@ def test_rs274_finishes_the_teeth_of_every_sample(name, tmp_path):
         program = Mill(tools="auto").program(part)
         motions, wall = interpret(program.text, tmp_path), ring(polygon(part.contour.start, part.contour.bulge, 1e-4))
         left, edges = np.full(len(wall), np.inf), sides(wall)
-        for trail in program.trails:
-            tool = trail.cutter.number
+        for toolpath in program.toolpaths:
+            tool = toolpath.cutter.number
             every, through = (paths_of(motions, tool, below) for below in (0, 0.001 - part.body.width))
-            assert distances(np.concatenate([*map(sides, every)]), edges).min() > trail.radius - 0.002
-            left = np.minimum(left, distances(wall, np.concatenate([*map(sides, through)])) - trail.radius)
+            assert distances(np.concatenate([*map(sides, every)]), edges).min() > toolpath.radius - 0.002
+            left = np.minimum(left, distances(wall, np.concatenate([*map(sides, through)])) - toolpath.radius)
         assert program.passed and left.max() < 0.005

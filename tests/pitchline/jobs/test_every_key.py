@@ -15,7 +15,7 @@ import pitchline
 from cam.cad.export import Style
 from cam.setup import machine_file, tool_file
 from pitchline.jobs.schema import TABLES
-from pitchline.workflows.build_files import Making
+from pitchline.workflows.build_files import BuildFiles
 from pitchline.workflows.corrections import Corrections
 
 schema = SimpleNamespace(**{table.__name__: table for table in TABLES.values()})
@@ -475,7 +475,7 @@ def with_keys(job, path, keys):
 
 def outputs(folder, job):
     design = pitchline.design(folder / "job.toml", text=tomlkit.dumps({"format": 1, "name": "p"} | job))
-    made = Making(design, ["svg"], Style(design.units), Corrections()).run(lambda _: None, lambda: None)
+    made = BuildFiles(design, ["svg"], Style(design.units), Corrections()).run(lambda _: None, lambda: None)
     figures = (
         [part.entry(0j, []) for part, _ in made.parts],
         [one.summary for one in (design.vibration, design.mechanism) if one],

@@ -202,7 +202,11 @@ def test_tools_are_picked_from_a_file_for_a_users_machine(shop):
     holes = pitchline.Features(bolts=3, bolt_circle=30, bolt_hole=4.2)
     part = pitchline.pulley(belt="L", teeth=18, width=3, bore=8, features=holes)
     program = Mill(tools="auto", **shop).program(part)
-    assert program.passed and [trail.label for trail in program.trails] == ["T9, Ø4.2 drill", "T1, Ø6", "T4, Ø2"]
+    assert program.passed and [toolpath.label for toolpath in program.toolpaths] == [
+        "T9, Ø4.2 drill",
+        "T1, Ø6",
+        "T4, Ø2",
+    ]
     assert "O02000" in program.text and "M10" in program.text
 
 
@@ -248,6 +252,6 @@ def test_no_tool_gouges_a_random_outline(tmp_path_factory, outline, small, ratio
     work = Workpiece.nested("p", [Contour.through(*outline)], 0.5, [])
     program = Mill(tools=tools, hold=hold, stock=None if hold == "tabs" else "near-net").program(work)
     motions, shape = interpret(program.text, tmp_path_factory.mktemp("rs274")), polygon(*outline, 1e-4)
-    for trail in program.trails:
-        assert gouge_and_left(shape, paths_of(motions, trail.cutter.number), trail.radius)[0] <= 0.002
+    for toolpath in program.toolpaths:
+        assert gouge_and_left(shape, paths_of(motions, toolpath.cutter.number), toolpath.radius)[0] <= 0.002
     assert {check.name for check in program.checks if check.status == "fail"} <= {"material left"}

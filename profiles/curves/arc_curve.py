@@ -11,7 +11,7 @@ from profiles.curves.source import SizedCurve
 from profiles.curves.spline import PeriodicSpline
 from profiles.curves.tracing import trace_closely
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats, Vectors, place
+from profiles.geometry.plane import Floats, Vectors, at_polar
 
 KINK = np.radians(0.2)  # a drawing's rounding leaves less
 
@@ -23,7 +23,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn:
+class ArcCurve:
     """A counter-clockwise contour round the axis, on the pitch line or `on_rim`. The curve starts on the +x axis."""
 
     contour: Contour
@@ -34,7 +34,7 @@ class Drawn:
         if turns.max() > KINK:
             raise PitchlineError(
                 f"the curve has a corner of {np.degrees(turns.max()):.1f}° near "
-                f"{place(self.contour.start[turns.argmax()])}. Round it off there, or set `smooth`."
+                f"{at_polar(self.contour.start[turns.argmax()])}. Round it off there, or set `smooth`."
             )
 
     def sized(self, length: float, rim_inset: float) -> SizedCurve:
@@ -45,7 +45,7 @@ class Drawn:
         scaled = Contour.through(self.contour.start * scale, self.contour.bulge)
         if (1 + inset * scaled.curvature).min() <= 0:
             raise PitchlineError(
-                f"the curve is concave near {place(scaled.middle[scaled.curvature.argmin()])}. Fill it."
+                f"the curve is concave near {at_polar(scaled.middle[scaled.curvature.argmin()])}. Fill it."
             )
         pitch_line = Contour.through(scaled.start - 1j * inset * scaled.start_tangent, scaled.bulge)
         spline, few = _held(pitch_line), len(pitch_line) <= _FEW and np.abs(pitch_line.turns).max() < 1e-6
@@ -54,7 +54,7 @@ class Drawn:
         return SizedCurve(curve, drawn, scale, given + TURN * inset)
 
     def polar(self, length: float) -> Lobed:
-        return about_axis(self.sized(length, 0).drawn)
+        return about_axis(self.sized(length, 0).unscaled)
 
     def rough_length(self) -> float:
         return float(self.contour.length.sum())
