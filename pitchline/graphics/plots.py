@@ -1,16 +1,16 @@
 """Plots as inline SVG."""
 
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+
+from pitchline.graphics.matplotlib_settings import pinned_settings
 
 INK, BLUE, RED, GREEN = "#1d2733", "#1f63a8", "#c2372b", "#2d7d4f"
 SERIES = [BLUE, "#d9730d", GREEN, "#8347ad", "#0f8f99", "#a8641f", "#c2478f", "#5b6978"]
@@ -19,7 +19,7 @@ DRIVER_ANGLE = "driver angle, degrees"
 
 @contextmanager
 def house_style(more: dict[str, Any]) -> Iterator[None]:
-    """A letter that the font lacks is no cause for a warning."""
+    """Inside, plots are drawn in the style of our reports, with `more` of matplotlib's settings."""
     style = {
         "text.parse_math": False,  # a $ in a name is a $
         "axes.prop_cycle": cycler(color=SERIES),
@@ -32,9 +32,8 @@ def house_style(more: dict[str, Any]) -> Iterator[None]:
         "axes.formatter.useoffset": False,
         "grid.color": "#e6eaee",
         "legend.frameon": False,
-        "backend": "svg",
     }
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | style | more), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
+    with pinned_settings(style | more):
         yield
 
 

@@ -2,14 +2,13 @@
 
 import io
 import textwrap
-import warnings
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from pitchline.graphics.matplotlib_settings import pinned_settings
 from pitchline.graphics.pictures import slabs
 from pitchline.parts.facts import Figures, basis, body_facts, tooth_facts
 from pitchline.parts.part import Part
@@ -53,8 +52,8 @@ class _Sheet:
 
 
 def drawing_sheet(part: Part, units: str) -> bytes:
-    settings = {"text.parse_math": False, "pdf.fonttype": 42, "backend": "pdf", "path.simplify": False}
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | settings):  # type: ignore[arg-type]
+    settings = {"text.parse_math": False, "pdf.fonttype": 42, "path.simplify": False}
+    with pinned_settings(settings):
         figure = Figure(figsize=(_PAGE[0] / 25.4, _PAGE[1] / 25.4))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _PAGE[0]), ylim=(0, _PAGE[1]))
         axes.set_axis_off()
@@ -70,10 +69,7 @@ def drawing_sheet(part: Part, units: str) -> bytes:
             _detail(sheet, part)
         _tables(sheet, part, scale)
         data = io.BytesIO()
-        with warnings.catch_warnings(action="ignore"):  # a letter that the font lacks shows as a box
-            figure.savefig(
-                data, format="pdf", metadata={"Title": part.name, "Creator": "pitchline", "CreationDate": None}
-            )
+        figure.savefig(data, format="pdf", metadata={"Title": part.name, "Creator": "pitchline", "CreationDate": None})
     return data.getvalue()
 
 
