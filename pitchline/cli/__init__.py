@@ -17,6 +17,7 @@ from pitchline.cli import inspection as inspection_commands
 from pitchline.cli import programs as program_commands
 from pitchline.cli.body_flags import BodyFlags, flag_length, length, with_flags
 from pitchline.cli.terminal import AsJson, OutFolder, finish, prepare_console, show, show_json, show_table, tell
+from pitchline.output.parallel import second_process
 
 REFUSED, OWN_FAULT, INTERRUPTED = 2, 70, 130
 
@@ -229,7 +230,8 @@ def main() -> None:
     logging.getLogger().addHandler(logging.NullHandler())  # libraries' own remarks are no use to the user
     logging.getLogger("pitchline").addHandler(logging.StreamHandler())
     try:
-        app(prog_name="pitchline")
+        with second_process():
+            app(prog_name="pitchline")
     except pitchline.PitchlineError as error:
         tell(f"error: {error}")
         sys.exit(REFUSED)

@@ -5,9 +5,12 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, NamedTuple
+
+_MAY_FORK = ContextVar("may_fork", default=False)
 
 
 class Task(NamedTuple):
@@ -18,10 +21,20 @@ class Task(NamedTuple):
     kernel: bool = False
 
 
+@contextmanager
+def second_process() -> Iterator[None]:
+    """Inside, tasks may be shared with a forked process. Only a program that owns its process should ask for that."""
+    token = _MAY_FORK.set(True)
+    try:
+        yield
+    finally:
+        _MAY_FORK.reset(token)
+
+
 def shared(tasks: Sequence[Task], meanwhile: Callable[[], object], progress: Callable[[str], None]) -> list[Any]:
     """The results in order. This process does `meanwhile` before it takes its share."""
     results: dict[int, Any] = {}
-    if tasks and _may_fork():
+    if tasks and _MAY_FORK.get() and _may_fork():
         results = _forked(tasks, meanwhile, progress)
     else:
         meanwhile()

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from cam.files.text import confined
+from pitchline.output.parallel import second_process
 from pitchline.workbench.scene import Json, located
 from pitchline.workbench.tasks import TASKS
 from profiles.base.errors import PitchlineError
@@ -23,7 +24,7 @@ def main() -> None:
     for line in sys.stdin:
         task, request, out = json.loads(line)
         try:
-            with confined(Path.cwd()):
+            with confined(Path.cwd()), second_process():
                 send({"result": TASKS[task](request, Path(out), lambda stage: send({"stage": stage}))})
         except PitchlineError as error:
             message = re.sub(r"\.pitchline[/\\][\w-]+[/\\]\w+[/\\]", "", str(error).removeprefix(f"{request['job']}: "))
