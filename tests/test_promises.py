@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 RELEASED = ROOT / "tests" / "released"
 RESULTS = {
-    "Check": "name value limit unit status message",
+    "Check": "name value limit unit status message code part where driver_angle undecided",
     "Design": "name parts drive gears vibration log",
     "Drive": "curves centres parts slack tensioner_travel motion summary checks passed notes compare",
     "GearPair": "curves centres convex parts centre_distance motion ripple summary checks passed notes",

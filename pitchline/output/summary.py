@@ -1,6 +1,7 @@
 """`summary.json`: what a command found, for programs to read. Lengths in mm, angles in degrees."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -20,18 +21,30 @@ def rounded(value: float) -> float:
 
 
 def summarise(name: str, checks: Sequence[Check], **sections: Any) -> Summary:
-    entries = [
-        {
-            "name": check.name,
-            "value": rounded(check.value),
-            "limit": rounded(check.limit),
-            "unit": check.unit,
-            "status": check.status,
-            "message": check.message,
-        }
-        for check in checks
-    ]
+    entries = [check_entry(check) for check in checks]
     return {"format": FORMAT, "name": name, "passed": all_hold(checks), **sections, "checks": entries}
+
+
+def check_entry(check: Check) -> Summary:
+    """A check as `summary.json` holds it. What is not known is left out."""
+    entry: Summary = {
+        "name": check.name,
+        "code": check.code,
+        "value": rounded(check.value),
+        "limit": rounded(check.limit),
+        "unit": check.unit,
+        "status": check.status,
+        "message": check.message,
+    }
+    if check.part is not None:
+        entry["part"] = check.part
+    if check.where is not None:
+        entry["where"] = [rounded(check.where.real), rounded(check.where.imag)]
+    if check.driver_angle is not None:
+        entry["driver_angle"] = rounded(math.degrees(check.driver_angle))
+    if check.undecided:
+        entry["undecided"] = True
+    return entry
 
 
 def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files: Iterable[str]) -> Summary:

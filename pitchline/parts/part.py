@@ -11,7 +11,7 @@ from cam.cad.export import FORMATS, Style, export
 from cam.setup.materials import find_material
 from pitchline.output.atomic import AnyPath, write_files
 from pitchline.output.summary import Summary, part_entry, rounded, summarise
-from profiles.base.checks import Check, labelled
+from profiles.base.checks import Check, of_part
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import PeriodicSpline
@@ -95,7 +95,7 @@ class Part(PartGeometry):
         for part in (self, *self.loose_flanges.values()):
             name = target.stem + part.name.removeprefix(self.name) + target.suffix
             files[name], proof = part.file(kind, style)
-            checks += proof if part is self else labelled(part.name, proof)
+            checks += proof if part is self else of_part(part.name, proof)
             entries.append(part.entry(0j, [name]))
         write_files(target.parent, files)
         return summarise(self.name, checks, parts=entries, notes=[*self.notes, *style_notes(style, [kind])])

@@ -18,7 +18,7 @@ from pitchline.output.parallel import Task, shared
 from pitchline.parts.part import FILE_TYPES, Part, style_notes
 from pitchline.tables.operations import shares_a_sheet
 from pitchline.workflows.corrections import Corrections
-from profiles.base.checks import Check, labelled
+from profiles.base.checks import Check, labelled, of_part
 from profiles.base.errors import within
 from profiles.drives.belt_solid import belt_band
 from profiles.drives.checks import CLEARANCE
@@ -112,7 +112,7 @@ class BuildFiles:
             yield Task(f"{design.name}.motion.csv", partial(_motion, design.name, mechanism))
 
     def _labelled(self, part: Part, checks: Sequence[Check]) -> Sequence[Check]:
-        return labelled(part.name, checks) if self.design.mechanism or not part.toothing else checks
+        return of_part(part.name, checks) if self.design.mechanism or not part.toothing else checks
 
     def _file(self, part: Part, kind: str) -> TaskOutput:
         data, proof = part.file(kind, self.style)
@@ -152,7 +152,7 @@ class BuildFiles:
             for name, curve in mechanism.curves.items():
                 data, proof = export_pitch_curve(name, curve, kind, self.style)
                 files.append(OutputFile(f"{name}.{kind}", "the pitch curve alone", data, name))
-                checks += labelled(name, proof)
+                checks += of_part(name, proof)
         cause = "No belt is named" if isinstance(mechanism, Drive) else "There are no teeth"
         return TaskOutput(files, checks, [f"{cause}, so the result is pitch curves only."])
 

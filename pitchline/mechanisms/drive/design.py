@@ -10,7 +10,7 @@ from pitchline.output.atomic import AnyPath, require_file_name
 from pitchline.output.summary import Summary, rounded
 from pitchline.parts.belt_file import any_belt
 from pitchline.parts.part import Part, finished
-from profiles.base.checks import Check, all_hold, labelled
+from profiles.base.checks import Check, all_hold, of_part
 from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.drives.checks import USUAL_SLACK, check_drive, nearest_belts
@@ -149,7 +149,7 @@ def drive(
     checks, notes = list(check_drive(solved, max_slack, travel, overhangs)), []
     for shaft, sized in zip(shafts, solved.curves, strict=True):
         part = parts.get(shaft.name)
-        checks += labelled(shaft.name, part.checks if part else sized.checks)
+        checks += of_part(shaft.name, part.checks if part else sized.checks)
         notes += [f"{shaft.name}: {note}" for note in (part or sized).notes]
         if part and part.teeth and not part.mark:
             notes.append(f"{shaft.name} has no room for a timing mark: set it on its shaft as it is drawn.")

@@ -7,7 +7,7 @@ import numpy as np
 from pitchline.output.atomic import require_file_name
 from pitchline.output.summary import Summary, rounded
 from pitchline.parts.part import Part, finished_gear
-from profiles.base.checks import Check, all_hold, labelled
+from profiles.base.checks import Check, all_hold, of_part
 from profiles.base.errors import PitchlineError, require_count, within
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Limacon
@@ -254,7 +254,7 @@ def _proven(solved: SolvedPair, rack: Rack, gears: tuple[Gear, Gear], mesh: Mesh
     for name, made in zip(NAMES, gears, strict=True):
         with within(name):
             parts[name] = finished_gear(made, check_pair_teeth(solved, made), _remarks(made))
-    checks = [*check_mesh(solved, rack, mesh), *(c for name in NAMES for c in labelled(name, parts[name].checks))]
+    checks = [*check_mesh(solved, rack, mesh), *(c for name in NAMES for c in of_part(name, parts[name].checks))]
     notes = [f"{name}: {note}" for name in NAMES for note in parts[name].notes]
     notes += [f"{name} has no room for a timing mark: set it as it is drawn." for name in NAMES if not parts[name].mark]
     if not rack.backlash:
