@@ -43,6 +43,18 @@ def check_drive(
     )
 
 
+def drive_notes(solved: SolvedDrive) -> list[str]:
+    """Remarks on the drive as a whole. There is one if notable slack falls on the span that the driver pulls."""
+    path = solved.path
+    if path.winding != solved.sense or path.slack <= USUAL_SLACK:
+        return []
+    slack_span = path.span_name(len(path.wheels) - 1)
+    return [
+        f"The slack is taken up on {slack_span}, which the driver pulls. "
+        "To put it on the side without load, list the pulleys the other way round."
+    ]
+
+
 def _check_slack(drive: SolvedDrive, max_slack: float | None, travel: float | None) -> Check:
     slack = drive.path.slack
     if travel is not None:

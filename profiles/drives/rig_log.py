@@ -58,6 +58,21 @@ class LogComparison:
     designed_ratio: Floats
 
     @property
+    def max_error(self) -> float:
+        """The largest size of `error`, in degrees."""
+        return float(np.abs(self.error).max())
+
+    @property
+    def rms_error(self) -> float:
+        """The root mean square of `error`, in degrees."""
+        return float(self.error.std())
+
+    @property
+    def max_ratio_error(self) -> float:
+        """The largest difference between the measured and the designed ratio in any window."""
+        return float(np.abs(self.measured_ratio - self.designed_ratio).max())
+
+    @property
     def checks(self) -> tuple[Check, ...]:
         if self.log.tolerance is None:
             return ()

@@ -3,10 +3,29 @@
 import numpy as np
 
 from profiles.drives.belt_path import BeltPath, Wheel, tangent_span
+from profiles.drives.drive import SolvedDrive
 from profiles.drives.idler import round_idler
 from profiles.geometry.plane import Floats, Vectors, dot
 
+_ROLLER_SIZE = 0.5  # the tensioner's radius over the smaller pulley's mean radius
+_WHOLE_TEETH = 1e-3  # teeth; a path this little longer than a belt still takes that belt
 _BISECTIONS = 26
+
+
+def needed_travel(solved: SolvedDrive) -> float | None:
+    """The stroke in mm of the sprung tensioner that a drive of two pulleys needs. None for any other drive.
+
+    It is for the belt that was named, or else for the shortest that goes round.
+    """
+    path, belt = solved.path, solved.belt
+    if len(path.wheels) > 2 or any(entry.shaft.compensate for entry in solved.shafts):
+        return None
+    belt_length = path.length.max()
+    if belt:
+        teeth = solved.belt_teeth or np.ceil(belt_length / belt.pitch - _WHOLE_TEETH)
+        belt_length = belt.pitch * teeth
+    smaller_radius = min(entry.length for entry in solved.shafts) / (2 * np.pi)
+    return tensioner_travel(path, belt_length, _ROLLER_SIZE * smaller_radius)
 
 
 def tensioner_travel(path: BeltPath, belt_length: float, radius: float) -> float:

@@ -15,6 +15,7 @@ from profiles.vibration.span_frequencies import MovingSpan
 _SWEEP = 241
 _MOST_SPEEDS = 50
 _LIKELY = 0.05  # probability of resonance, above which it is a warning
+_EQUAL_DIGITS = 6  # decimals to which two probabilities count as equal
 _AGREEMENT = 0.05
 _CONVERGED = 0.01  # per cent
 
@@ -145,6 +146,18 @@ def merged(ranges: Sequence[SpeedRange]) -> list[tuple[float, float]]:
         else:
             joined.append((first, last))
     return joined
+
+
+def speeds_to_avoid(spans: Sequence[SpanVibration]) -> list[tuple[float, float]]:
+    """The ranges of mean belt speed (m/s) in which some span resonates, rising, up to the lowest critical speed."""
+    critical = min(span.critical_speed for span in spans)
+    ranges = [speeds for span in spans for speeds in span.avoid if speeds.first < critical]
+    return [(first, min(last, critical)) for first, last in merged(ranges)]
+
+
+def most_likely_to_resonate(spans: Sequence[SpanVibration]) -> SpanVibration:
+    """The span with the highest probability of resonance at any speed and mode. Of equals, it is the longest."""
+    return max(spans, key=lambda span: (span.probability.max().round(_EQUAL_DIGITS), span.duty.lengths.mean()))
 
 
 def check_vibration(vibration: Vibration, spans: Sequence[SpanVibration]) -> tuple[Check, ...]:
