@@ -3,7 +3,10 @@
 Lengths are in mm. Names load on first use, so that the command line starts without numpy.
 """
 
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -129,11 +132,42 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+_SIBLING_PACKAGES = ("cam", "machines", "profiles")
+
+
+def _module_hiding(package: str) -> Path | None:
+    """The file or folder that `import package` would load in place of ours, found without running it."""
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        return None
+    location = Path(spec.origin)
+    if spec.submodule_search_locations is not None:
+        location = location.parent
+    ours = Path(__file__).parents[1] / package
+    return None if location.resolve() == ours.resolve() else location
+
+
+@cache
+def _require_own_packages() -> None:
+    """Raise an ImportError that names each of the user's modules that hides one of our packages."""
+    hiding = {package: str(location) for package in _SIBLING_PACKAGES if (location := _module_hiding(package))}
+    if hiding:
+        raise ImportError(
+            f"pitchline cannot load its own {' and '.join(map(repr, hiding))}, as Python finds "
+            f"{' and '.join(hiding.values())} first. Rename {'it' if len(hiding) == 1 else 'them'}."
+        )
+
+
+def _public_name(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
+            _require_own_packages()
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'pitchline' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+    __getattr__ = _public_name
 
 
 def __dir__() -> list[str]:
