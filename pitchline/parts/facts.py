@@ -1,98 +1,76 @@
-"""A part's figures, as the report and the drawing list them."""
-
-from collections import Counter
+"""A part's dimensions as rows of text, for its report, its drawing and the workbench."""
 
 import numpy as np
 
 from pitchline.parts.part import Part
 from profiles.base.units import MM_PER_UNIT
-from profiles.gears.gear import Gear
-from profiles.pulleys.belts import Belt
-from profiles.pulleys.sprocket import Chain
+from profiles.parts.dimensions import Dimension, HoleGroup, body_dimensions, hole_groups
 
-Rows = list[tuple[str, str]]
+Rows = list[tuple[str, str]]  # each row's label and value
+
+_DECIMALS = {"mm": 3, "in": 4}
+_MM2_PER_CM2 = 100
 
 
 class Figures:
-    """Lengths in the units asked for."""
+    """Writes lengths in the `units` asked for, "mm" or "in"."""
 
     def __init__(self, units: str = "mm") -> None:
-        self.units, self._unit = units, MM_PER_UNIT[units]
+        self.units = units
 
     def __call__(self, length: float) -> str:
-        return f"{length / self._unit:z.{4 if self.units == 'in' else 3}f}".rstrip("0").rstrip(".")
+        """The `length`, which is given in mm, without trailing zeros."""
+        digits = f"{length / MM_PER_UNIT[self.units]:z.{_DECIMALS[self.units]}f}"
+        return digits.rstrip("0").rstrip(".")
 
 
 def tooth_facts(part: Part, size: Figures) -> Rows:
-    toothing, curve, rows = part.toothing, part.pitch_curve, Rows()
-    if isinstance(toothing, Gear):
-        rack, teeth = toothing.rack, toothing.teeth
-        rows += [("Module", f"{teeth.module:.5g} mm"), ("Pressure angle", f"{rack.pressure_angle:g}°")]
-        rows += [("Addendum, dedendum", f"{size(teeth.addendum)}, {size(teeth.dedendum)}")]
-        shift = teeth.addendum / teeth.module - rack.addendum
-        rows += [("Diametral pitch", f"{25.4 / teeth.module:.5g}")] * (size.units == "in")
-        rows += [("Profile shift", f"{shift:+.4g}")] * bool(round(shift, 6))
-        rows += [("Backlash of a pair", size(rack.backlash))]
-    elif isinstance(toothing, Chain):
-        rows += [("Chain", toothing.name), ("Pitch, roller", f"{size(toothing.pitch)}, Ø{size(toothing.roller)}")]
-    elif isinstance(toothing, Belt):
-        rows += [("Belt", toothing.name), ("Pitch", size(toothing.pitch))]
-    if not part.teeth:
-        return rows
-    rows.append(("Teeth", str(part.teeth)))
-    if curve.circle:
-        radii = np.abs(part.contour.polyline(1e-5) - curve.circle[0])
-        rows += [("Pitch diameter", size(2 * curve.circle[1]))]
-        label = "Root, inside diameter" if part.body.rim else "Outside, root diameter"
-        rows += [(label, f"{size(2 * radii.max())}, {size(2 * radii.min())}")]
-    else:
-        rows += [("Pitch length", size(curve.length)), ("Least bend radius", size(curve.min_radius))]
-    if isinstance(toothing, Belt):
-        form = toothing.groove_at(1 / curve.min_radius)
-        rows += [
-            ("Groove depth", size(form.depth)),
-            ("Root, tip radius", f"{size(form.root_radius)}, {size(form.tip_radius)}"),
-        ]
-        rows += [("Groove clearance", size(toothing.clearance))] * bool(toothing.clearance)
-        rows += [("Diameter allowance", size(toothing.allowance))] * bool(toothing.allowance)
-    return rows
+    """The rows that describe a part's teeth. A loose flange has none."""
+    if part.toothing is None:
+        return []
+    return _rows(part.toothing.dimensions(part), size)
 
 
 def body_facts(part: Part, size: Figures) -> Rows:
-    body, features, rows = part.body, part.body.features, [("Face width", size(part.body.width))]
-    rows += [("Rim", f"Ø{size(body.rim)}")] * bool(body.rim)
-    rows += [("Bore", f"Ø{size(body.bore)}")] * bool(body.bore and features.bore_shape != "hex")
-    if shaped := part.shaped_bore:
-        rows += [
-            (shaped.name[0].upper() + shaped.name[1:], f"{size(value)} {how}") for how, value in shaped.sizes.items()
-        ]
-    rows += [("Key, flat or screw at", f"{features.key_direction:g}°")] * (features.key_angle is not None)
-    if hub := part.hub:
-        rows.append(("Hub", f"Ø{size(hub.diameter)} × {size(hub.length)}"))
-        rows += [("Set screws", f"{len(hub.directions)} × {hub.screw}, drill Ø{size(hub.drill)}")] * bool(hub.screw)
-    if flanges := part.flanges:
-        kind = "Flanges, fused" if flanges.fused else "Flanges, separate"
-        rows.append((kind, f"{size(flanges.height)} high, {size(flanges.thickness)} thick"))
-    for name, count in Counter(hole.name for hole in part.holes).items():
-        holes = [hole for hole in part.holes if hole.name == name]
-        diameters, circles = np.array([(hole.diameter, 2 * abs(hole.centre)) for hole in holes]).T
-        low, high = size(diameters.min()), size(diameters.max())
-        on = f" on Ø{size(round(circles.mean(), 6))}" if np.ptp(circles) < 0.01 else ""
-        rows.append((name.capitalize() + "s" * (count > 1), f"{count} × Ø{low}{f' to {high}' * (low != high)}{on}"))
+    """The rows that describe a part's body: its features, its holes and its mass."""
+    features = part.body.features
     material = f"{features.density:g} g/cm³" if features.density else features.material
+    unbalance = round(float(np.hypot(*part.unbalance)), 2)
     return [
-        *rows,
+        *_rows(body_dimensions(part), size),
+        *(_hole_row(group, size) for group in hole_groups(part)),
         ("Mass", f"{part.mass:.4g} g in {material}"),
-        ("Inertia", f"{part.inertia / 100:.4g} g·cm²"),
-        ("Unbalance", f"{round(float(np.hypot(*part.unbalance)), 2):g} g·mm"),
+        ("Inertia", f"{part.inertia / _MM2_PER_CM2:.4g} g·cm²"),
+        ("Unbalance", f"{unbalance:g} g·mm"),
     ]
 
 
 def basis(part: Part) -> str:
-    """What the teeth's sizes rest on."""
-    toothing = part.toothing
-    if isinstance(toothing, Belt) and part.teeth:
-        return f"The groove {toothing.groove} ({toothing.confidence}). Cut a test piece first."
-    if isinstance(toothing, Chain):
-        return f"The gaps have the mean form of ISO 606 ({toothing.confidence}). Cut a test piece first."
-    return "The flanks and fillets are generated by a rack." if part.teeth else ""
+    """Sentences that say what the sizes of a part's teeth rest on. They are empty if it has no teeth."""
+    if part.toothing is None or not part.teeth:
+        return ""
+    return part.toothing.basis
+
+
+def _rows(dimensions: list[Dimension], size: Figures) -> Rows:
+    rows = []
+    for dimension in dimensions:
+        if dimension.inches_only and size.units != "in":
+            continue
+        text = dimension.text
+        if dimension.lengths:
+            text = text.format(*map(size, dimension.lengths))
+        rows.append((dimension.label, text))
+    return rows
+
+
+def _hole_row(group: HoleGroup, size: Figures) -> tuple[str, str]:
+    label = group.name.capitalize()
+    if group.number > 1:
+        label += "s"
+    text = f"{group.number} × Ø{size(group.smallest)}"
+    if size(group.largest) != size(group.smallest):
+        text += f" to {size(group.largest)}"
+    if group.circle is not None:
+        text += f" on Ø{size(group.circle)}"
+    return label, text

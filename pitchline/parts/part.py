@@ -16,56 +16,60 @@ from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.curves.source import SizedCurve
 from profiles.curves.spline import PeriodicSpline
 from profiles.gears.gear import Gear
-from profiles.parts.body_checks import Rim, fitted
+from profiles.parts.body_checks import body_notes, with_body
 from profiles.parts.flanges import loose_flanges
 from profiles.parts.mass import Moments, moments
 from profiles.parts.part import PartGeometry
-from profiles.pulleys.belts import Belt
-from profiles.pulleys.pulley import Pulley
-from profiles.pulleys.sprocket import Chain, Sprocket
+from profiles.parts.toothing import ToothedOutline, ToothEntry, Toothing
 
 FILE_TYPES = {name: kind.description for name, kind in FORMATS.items()} | {"pdf": "dimensioned drawing"}
 
-_CHAIN_TO_HUB = 0.8  # mm under the chain's plates
+_MM3_PER_CM3 = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Part(PartGeometry):
-    """A designed part. `spline` is the curve as it was given, before it was multiplied by `scale`.
+    """A designed pulley, sprocket, gear or loose flange, with its checks and notes.
 
-    `toothing` is a pulley's belt, a sprocket's chain or a gear's teeth; a loose flange has none.
+    `spline` is the curve as it was given, before it was multiplied by `scale`. `toothing` is a pulley's belt, a
+    sprocket's chain or a gear's teeth; a loose flange has none. Only a pulley with grooves has a `tooth_entry`.
     """
 
-    toothing: Belt | Chain | Gear | None
+    toothing: Toothing | None
     spline: PeriodicSpline
     scale: float
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
+    tooth_entry: ToothEntry | None = None
 
     @property
     def volume(self) -> float:
+        """The volume in mm³, without any separate flanges."""
         return self._moments.volume
 
     @property
     def mass(self) -> float:
-        """In grams."""
+        """The mass in grams."""
         return self._density * self.volume
 
     @property
     def inertia(self) -> float:
-        """About the axis, in g·mm²."""
+        """The moment of inertia about the axis, in g·mm²."""
         return self._density * self._moments.polar
 
     @property
     def unbalance(self) -> tuple[float, float]:
-        """Mass times the position of its centre, in g·mm."""
-        return self._density * self._moments.first.real, self._density * self._moments.first.imag
+        """The mass times the x and y of its centre, in g·mm."""
+        first_moment = self._moments.first
+        return self._density * first_moment.real, self._density * first_moment.imag
 
     @cached_property
     def loose_flanges(self) -> dict[str, "Part"]:
-        """Its separate flanges, by name."""
-        flanges = (flange for flange, _ in loose_flanges(self))
-        return {flange.name: _users(flange, None, SizedCurve(self.pitch_curve, self.spline), ()) for flange in flanges}
+        """The part's separate flanges, by name. Each is a part of its own."""
+        return {
+            flange.name: _as_part(flange, toothing=None, spline=self.spline, scale=1.0, checks=(), notes=())
+            for flange, _ in loose_flanges(self)
+        }
 
     def _repr_svg_(self) -> str:
         from pitchline.graphics.pictures import part_picture
@@ -86,12 +90,15 @@ class Part(PartGeometry):
 
         Separate flanges go into files beside it. `r12` asks for that old release of DXF.
         """
-        target, style = Path(path), Style(units, r12)
+        target = Path(path)
+        style = Style(units, r12)
         kind = target.suffix.lower().removeprefix(".").replace("stp", "step")
         with within(target):
             require_choice("file type", kind, FILE_TYPES)
             require_dxf(style, [kind])
-        files, checks, entries = {}, list(self.checks), []
+        files = {}
+        entries = []
+        checks = list(self.checks)
         for part in (self, *self.loose_flanges.values()):
             name = target.stem + part.name.removeprefix(self.name) + target.suffix
             files[name], proof = part.file(kind, style)
@@ -101,6 +108,7 @@ class Part(PartGeometry):
         return summarise(self.name, checks, parts=entries, notes=[*self.notes, *style_notes(style, [kind])])
 
     def file(self, kind: str, style: Style) -> tuple[bytes, tuple[Check, ...]]:
+        """The bytes of a file of one of the `FILE_TYPES`, and the checks that prove it. A drawing has no checks."""
         if kind != "pdf":
             return export(self, kind, style)
         from pitchline.parts.drawing_pdf import drawing_sheet
@@ -108,15 +116,15 @@ class Part(PartGeometry):
         return drawing_sheet(self, style.units), ()
 
     def entry(self, centre: complex, files: list[str]) -> Summary:
-        """Its entry in `summary.json`."""
-        figures = {
+        """The part's entry in `summary.json`, for its axis at `centre` and with the names of its `files`."""
+        mass_properties = {
             "volume": self.volume,
             "mass": self.mass,
             "inertia": self.inertia,
             "unbalance": np.hypot(*self.unbalance),
         }
         entry = part_entry(self.name, self.teeth, self.pitch_curve, centre, files)
-        return entry | {key: round(rounded(value), 3) for key, value in figures.items()}
+        return entry | {key: round(rounded(value), 3) for key, value in mass_properties.items()}
 
     @cached_property
     def _moments(self) -> Moments:
@@ -124,60 +132,55 @@ class Part(PartGeometry):
 
     @property
     def _density(self) -> float:
+        """The density in g/mm³."""
         features = self.body.features
-        return (features.density or find_material(features.material).density) / 1000
+        return (features.density or find_material(features.material).density) / _MM3_PER_CM3
 
 
 def require_dxf(style: Style, kinds: list[str]) -> None:
+    """Refuse a `style` that asks for R12 if no DXF is among the `kinds` of file."""
     if style.r12 and "dxf" not in kinds:
-        raise PitchlineError("R12 is a release of DXF, and no DXF file is asked for. Leave that option out.")
+        raise PitchlineError(
+            "R12 is a release of DXF, and no DXF file is asked for. Leave that option out.", option="r12"
+        )
 
 
 def style_notes(style: Style, kinds: list[str]) -> list[str]:
-    silent = ["An R12 file"] * style.r12 + ["An STL file"] * ("stl" in kinds and style.units == "in")
-    return [
-        f"{kind} cannot state its units: open it in {'inches' if style.units == 'in' else 'mm'}." for kind in silent
-    ]
+    """A note for each of the `kinds` of file that cannot state its units, where they could be mistaken."""
+    in_inches = style.units == "in"
+    without_units = []
+    if style.r12:
+        without_units.append("An R12 file")
+    if "stl" in kinds and in_inches:
+        without_units.append("An STL file")
+    units = "inches" if in_inches else "mm"
+    return [f"{kind} cannot state its units: open it in {units}." for kind in without_units]
 
 
-def finished(designed: Pulley | Sprocket) -> Part:
-    """The user's part, with its body."""
-    if isinstance(designed, Sprocket):
-        chain = designed.chain
-        rim = Rim(
-            0, None, chain.plate_height / 2 + _CHAIN_TO_HUB + chain.pitch * np.tan(np.pi / designed.part.teeth / 2) / 2
-        )
-        part, checks = fitted(designed.part, rim)
-        return _users(part, chain, designed.sized, (*designed.checks, *checks))
-    belt = designed.belt
-    part, checks = fitted(
-        designed.part, Rim(-belt.rim_inset if designed.part.teeth else -belt.back, belt.flange_height, None)
-    )
-    return _users(part, belt, designed.sized, (*designed.checks, *checks))
-
-
-def finished_gear(made: Gear, checks: tuple[Check, ...], notes: tuple[str, ...], alone: bool = False) -> Part:
-    """A gear of a pair can have no flanges, as its mate is as wide."""
-    teeth = made.teeth
-    part, more = fitted(
-        made.part, Rim(teeth.addendum, teeth.module if alone else None, None if alone else teeth.dedendum)
-    )
-    return _users(part, made, SizedCurve(part.pitch_curve, part.pitch_curve.spline, notes=notes), (*checks, *more))
-
-
-def _users(
-    part: PartGeometry, toothing: Belt | Chain | Gear | None, sized: SizedCurve, checks: tuple[Check, ...]
-) -> Part:
-    features, notes = part.body.features, list(sized.notes)
+def finished(toothed: ToothedOutline) -> Part:
+    """The user's part: a toothed outline of any kind, with the body that was asked for."""
+    geometry, body_checks = with_body(toothed.part, toothed.toothing.rim(toothed.part.teeth))
+    features = geometry.body.features
     if features.density is None:
-        find_material(features.material)
-    if features.bore_shape == "d" and features.flat is None and toothing:
-        notes.append(
-            f"The bore is taken as {0.9 * part.body.bore:.4g} mm over its flat. If your shaft differs, give `flat`."
-        )
-    if part.hub and part.hub.screw:
-        notes.append(f"The set screws' holes are Ø{part.hub.drill:g}: tap them {part.hub.screw}.")
-    shape = {key.name: getattr(part, key.name) for key in fields(part)}
-    return Part(
-        **shape, toothing=toothing, spline=sized.unscaled, scale=sized.scale, checks=checks, notes=tuple(notes)
-    ).sharing_fits(part)
+        find_material(features.material)  # refuses an unknown one now, and not when the mass is first read
+    return _as_part(
+        geometry,
+        toothing=toothed.toothing,
+        spline=toothed.sized.unscaled,
+        scale=toothed.sized.scale,
+        checks=(*toothed.checks, *body_checks),
+        notes=(*toothed.sized.notes, *body_notes(geometry)),
+        tooth_entry=toothed.tooth_entry,
+    )
+
+
+def finished_gear(gear: Gear, checks: tuple[Check, ...], notes: tuple[str, ...], alone: bool = False) -> Part:
+    """The user's part for a gear, with the `checks` and `notes` of its teeth. A gear that has no mate is `alone`."""
+    assert alone == (gear.role is None)
+    curve = gear.part.pitch_curve
+    return finished(ToothedOutline(gear.part, gear, SizedCurve(curve, curve.spline, notes=notes), checks))
+
+
+def _as_part(geometry: PartGeometry, **more_fields: Any) -> Part:
+    shape = {field.name: getattr(geometry, field.name) for field in fields(geometry)}
+    return Part(**shape, **more_fields).sharing_fits(geometry)

@@ -21,6 +21,7 @@ from profiles.motion.speed_law import closed_speed, open_speed
 _SETTLED = 1e-9  # of the size
 _MOST_RESIZINGS = 40
 _END_PITCHES = 2  # beyond the working arc, over which the end teeth are generated
+_STRAIGHT = 2e-5  # curvature × centre distance, within which a curve counts as convex
 _STEPS = np.linspace(0, 1, 2001)
 
 
@@ -56,6 +57,14 @@ class SolvedPair:
     @property
     def module(self) -> float:
         return self.length / (np.pi * _pitches(self.spec))
+
+    @property
+    def convex(self) -> tuple[bool, bool]:
+        """Whether the driver's and the driven pitch curve are convex. Of a sector, only the working arc counts."""
+        rolling = self.rolling
+        min_curvatures = rolling.curvatures(rolling.samples.clip(0, rolling.sweep)).min(axis=1)
+        driver, driven = (min_curvatures * rolling.centre_distance > -_STRAIGHT).tolist()
+        return driver, driven
 
     def other_blend(self) -> tuple[Blend, FullRolling] | None:
         """The blend of the other kind with the same least radius, where there is one."""

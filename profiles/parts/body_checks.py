@@ -9,10 +9,12 @@ import numpy as np
 from profiles.base.checks import Check, at_least, at_most
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Vectors, at_polar
+from profiles.parts.bores import size_over_flat
 from profiles.parts.features import THREADS
 from profiles.parts.flanges import edge_points, loose_flanges, sized_flanges
 from profiles.parts.mass import moments
-from profiles.parts.part import MARK, Hole, Hub, PartGeometry
+from profiles.parts.part import MARK, Hole, HoleKind, Hub, PartGeometry
+from profiles.parts.toothing import Rim
 from profiles.parts.web import balanced_holes, lightening_holes
 
 THIN_WALL = 1.0  # mm
@@ -22,25 +24,13 @@ _BALANCED = 0.002  # mm from the axis to the centre of mass
 _USUAL_SCREWS = (4, "M2"), (6.5, "M3"), (10, "M4"), (15, "M5"), (22, "M6"), (32, "M8"), (np.inf, "M10")
 
 
-class Rim(NamedTuple):
-    """What the teeth ask of the body. `tips` is how far they stand outside the pitch curve.
-
-    Without a `flange_height` there can be no flanges. A hub stays `hub_inset` inside the pitch curve, where that is
-    given; otherwise it may also cover the teeth, as a flange does.
-    """
-
-    tips: float
-    flange_height: float | None
-    hub_inset: float | None
-
-
 class _Wall(NamedTuple):
     thickness: float
     between: str
     where: complex
 
 
-def fitted(part: PartGeometry, rim: Rim) -> tuple[PartGeometry, tuple[Check, ...]]:
+def with_body(part: PartGeometry, rim: Rim) -> tuple[PartGeometry, tuple[Check, ...]]:
     features, checks = part.body.features, [*_check_rim(part), *_check_bore(part)]
     if features.flanges:
         if rim.flange_height is None:
@@ -68,6 +58,18 @@ def fitted(part: PartGeometry, rim: Rim) -> tuple[PartGeometry, tuple[Check, ...
     return part, tuple(checks)
 
 
+def body_notes(part: PartGeometry) -> list[str]:
+    """What the user should know about a finished body: sizes that were assumed, and work that is left."""
+    features = part.body.features
+    notes = []
+    if features.bore_shape == "d" and features.flat is None:
+        size = size_over_flat(part.body)
+        notes.append(f"The bore is taken as {size:.4g} mm over its flat. If your shaft differs, give `flat`.")
+    if part.hub and part.hub.screw:
+        notes.append(f"The set screws' holes are Ø{part.hub.drill:g}: tap them {part.hub.screw}.")
+    return notes
+
+
 def overhang(part: PartGeometry) -> float:
     """How far its flanges or its hub can stand outside the pitch curve."""
     hub = part.hub.diameter / 2 - np.abs(edge_points(part, 0)).min() if part.hub else 0.0
@@ -88,7 +90,7 @@ def _bolts(part: PartGeometry) -> tuple[Hole, ...]:
     features = part.body.features
     turns = np.exp(2j * np.pi * np.arange(features.bolts) / max(features.bolts, 1))
     centres = (turns * (features.bolt_circle or 0) / 2).round(9).tolist()
-    return tuple(Hole(centre, features.bolt_hole or 0, "bolt hole") for centre in centres)
+    return tuple(Hole(centre, features.bolt_hole or 0, HoleKind.BOLT) for centre in centres)
 
 
 def _hub(part: PartGeometry, rim: Rim) -> Hub | None:

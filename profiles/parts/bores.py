@@ -9,6 +9,7 @@ from profiles.base.errors import PitchlineError, require_range
 from profiles.geometry.contour import Contour
 from profiles.parts.features import Body
 
+_USUAL_FLAT = 0.9  # of the bore: the size over the flat of most motor shafts
 _QUARTER = math.tan(math.pi / 8)
 
 
@@ -48,7 +49,7 @@ def shaped_bore(body: Body) -> ShapedBore | None:
         vertices = radius / math.cos(math.pi / 6) * np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
         bore = ShapedBore(Contour.through(vertices, np.zeros(6)), "hexagonal bore", {"across flats": body.bore})
     elif features.bore_shape == "d":
-        across = features.flat or 0.9 * body.bore
+        across = size_over_flat(body)
         require_range("flat", across, round(0.55 * body.bore, 3), round(0.995 * body.bore, 3))
         corner = complex(across - radius, math.sqrt(across * (body.bore - across)))
         bore = ShapedBore(_round_from([corner.conjugate(), corner], [0]), "D-shaped bore", {"over the flat": across})
@@ -63,6 +64,11 @@ def shaped_bore(body: Body) -> ShapedBore | None:
         return None
     turn = np.exp(1j * np.radians(features.key_direction))
     return bore._replace(contour=Contour.through((bore.contour.start * turn).round(12), bore.contour.bulge).reversed())
+
+
+def size_over_flat(body: Body) -> float:
+    """A D-shaped bore's size over its flat, in mm: as it was given, or the usual one."""
+    return body.features.flat or _USUAL_FLAT * body.bore
 
 
 def _keyway(bore: float) -> Keyway:

@@ -1,6 +1,7 @@
 """A toothed part: what every stage after design works from."""
 
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -16,18 +17,43 @@ from profiles.parts.pieces import Piece
 
 CONTOUR_ACCURACY = 0.0004  # mm; leaves room under 1 µm for a program's rounding
 REFERENCE_ACCURACY = 0.00001  # mm
-MARK = "timing mark"
 
 _MARK_DIAMETERS = 2.0, 1.5, 1.0, 0.5, 0.25  # mm; the largest that fits is taken
 
 
+class HoleKind(Enum):
+    """What a round hole is for. Each value is what messages and tables call it."""
+
+    BORE = "bore"
+    MARK = "timing mark"
+    BOLT = "bolt hole"
+    LIGHTENING = "lightening hole"
+    BALANCING = "balancing hole"
+
+
+MARK = HoleKind.MARK.value
+
+
 class Hole(NamedTuple):
+    """A round hole that goes right through a part. Lengths are in mm."""
+
     centre: complex
     diameter: float
-    name: str = "bore"
+    kind: HoleKind = HoleKind.BORE
+
+    @property
+    def name(self) -> str:
+        """What messages and tables call the hole."""
+        return self.kind.value
+
+    @property
+    def is_mark(self) -> bool:
+        """Whether the hole is a timing mark."""
+        return self.kind is HoleKind.MARK
 
     @property
     def contour(self) -> Contour:
+        """The hole's edge, which runs clockwise."""
         return Contour.circle(self.centre, self.diameter / 2).reversed()
 
 
@@ -79,6 +105,17 @@ class PartGeometry:
     def teeth(self) -> int:
         return len(self.tooth_positions)
 
+    @property
+    def tightest_tooth(self) -> int:
+        """The index in `tooth_positions` at which the pitch curve bends most; the first, of several that bend alike."""
+        curvature = self.pitch_curve.frame(self.tooth_positions)[2]
+        return int(curvature.round(4).argmax())
+
+    @property
+    def is_sector(self) -> bool:
+        """Whether the teeth cover only a part of the outline, which a plain back closes."""
+        return any(piece.role == "back" for piece in self.outline)
+
     @cached_property
     def contour(self) -> Contour:
         """The outline in as few lines and arcs as drawings and toolpaths need."""
@@ -99,7 +136,7 @@ class PartGeometry:
 
     @property
     def mark(self) -> Hole | None:
-        return next((hole for hole in self.holes if hole.name == MARK), None)
+        return next((hole for hole in self.holes if hole.is_mark), None)
 
     @cached_property
     def shaped_bore(self) -> ShapedBore | None:
@@ -151,5 +188,5 @@ def with_mark(part: PartGeometry, floor: complex, inward: complex, largest: floa
     for diameter in (size for size in _MARK_DIAMETERS if size <= largest):
         centre = np.array([floor + 1.25 * diameter * inward])
         if max(edge.signed_distance(centre)[0][0] for edge in (part.contour, *part.other_edges)) <= -diameter:
-            return part.changed(holes=(Hole(complex(centre[0]), diameter, MARK),))
+            return part.changed(holes=(Hole(complex(centre[0]), diameter, HoleKind.MARK),))
     return part

@@ -12,9 +12,7 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Floats, Vectors, dot, to_xy
 from profiles.geometry.segments import joined
 from profiles.parts.flanges import edge_points
-from profiles.parts.part import Hole, PartGeometry
-
-LIGHTENING, BALANCING = "lightening hole", "balancing hole"
+from profiles.parts.part import Hole, HoleKind, PartGeometry
 
 _SMALLEST = 1.0  # mm
 _LEAST_WALL = 1.2  # mm
@@ -79,7 +77,9 @@ def lightening_holes(part: PartGeometry) -> list[Hole]:
             f"{count} lightening holes do not fit between the {'hub' if part.hub else 'bore'}"
             f"{', the bolts' * bool(features.bolts)} and the teeth. Use fewer, or none."
         )
-    return [Hole(complex(c), float(d), LIGHTENING) for c, d in zip(centres[best].round(3), diameters, strict=True)]
+    return [
+        Hole(complex(c), float(d), HoleKind.LIGHTENING) for c, d in zip(centres[best].round(3), diameters, strict=True)
+    ]
 
 
 def balanced_holes(part: PartGeometry, light: list[Hole], unbalance: complex, depth: float) -> list[Hole]:
@@ -125,7 +125,7 @@ def _next_holes(web: Web, holes: list[Hole], wanted: complex) -> list[Hole]:
     diameter = round(float(min(needed[spread, radius], room[spread, radius])), 3)
     chosen = centres[: count[spread, 0], spread, radius].round(3)
     return (
-        [Hole(complex(centre), diameter, BALANCING) for centre in chosen]
+        [Hole(complex(centre), diameter, HoleKind.BALANCING) for centre in chosen]
         if diameter >= (_SMALLEST if enough.any() else web.wall)
         else []
     )

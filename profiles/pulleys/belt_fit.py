@@ -11,6 +11,7 @@ from profiles.geometry.plane import Floats, Vectors, at_polar
 from profiles.geometry.segments import Segments
 from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece, Piece
+from profiles.parts.toothing import ToothEntry
 from profiles.pulleys.belts import Belt
 from profiles.pulleys.groove_form import GrooveForm
 from profiles.pulleys.grooves import grooved_outline
@@ -54,6 +55,18 @@ def check_fit(fit: Fit, part: PartGeometry, plain: Belt) -> Check:
         f"Add {limit - fit.clearance:.2f} mm or more of `clearance`, or lessen the bend or any `allowance`."
     )
     return at_least("room for the belt's tooth", fit.clearance, limit, problem, otherwise="fail" if jams else "warn")
+
+
+def tooth_entry(fit: Fit, part: PartGeometry, belt: Belt) -> ToothEntry:
+    """The belt's tooth in several positions on its way into the groove of that `fit`."""
+    curve = part.pitch_curve
+    centre = part.tooth_positions[fit.groove]
+    farthest = np.sqrt(2.5 * belt.tooth_height / max(float(curve.curvature(centre)), 1 / (30 * belt.pitch)))
+    leads = np.append((np.sign(fit.lead) or 1) * farthest * np.linspace(1, 0, 7), fit.lead)[:, None]
+    leaves, heading, _ = curve.frame(centre - leads)
+    point, tangent, _ = curve.frame(centre)
+    outlines = leaves + heading * (leads + tooth_outline(belt).conj())
+    return ToothEntry(outlines, fit.clearance, complex(point + 1j * tangent * belt.tooth_height / 3), 1.3 * belt.pitch)
 
 
 def tooth_outline(belt: Belt) -> Vectors:

@@ -5,16 +5,21 @@ import tomllib
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, ClassVar
 
 from profiles.base.errors import PitchlineError, require_count, require_range, within
 from profiles.base.lookup import look_up
+from profiles.parts.dimensions import Dimension, lengths, outline_dimensions
+from profiles.parts.part import PartGeometry
+from profiles.parts.toothing import BendLimit, Rim
 from profiles.pulleys.groove_form import GrooveForm
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Belt:
     """`clearance` and `allowance` are the user's, and `on` gives the sizes for one pulley, once."""
+
+    counts_gaps: ClassVar[bool] = True
 
     name: str
     pitch: float
@@ -74,6 +79,42 @@ class Belt:
     def back(self) -> float:
         """From the cord line to the belt's back."""
         return self.thickness - self.inner_depth
+
+    @property
+    def belt_name(self) -> str:
+        """The belt whose pulley standard applies, which is this one."""
+        return self.name
+
+    @property
+    def basis(self) -> str:
+        """Sentences that say what the sizes of the groove rest on."""
+        return f"The groove {self.groove} ({self.confidence}). Cut a test piece first."
+
+    @property
+    def bend_limit(self) -> BendLimit:
+        """The curvature of the smallest round pulley that the belt may run on."""
+        curvature = 2 * math.pi / (self.least_teeth * self.pitch)
+        return BendLimit(curvature, f"the belt's limit: a {self.least_teeth}-tooth pulley")
+
+    def rim(self, teeth: int) -> Rim:
+        """What the belt asks of a pulley's body. A roller, which has no teeth, bears on the belt's back."""
+        inset = self.rim_inset if teeth else self.back
+        return Rim(tips=-inset, flange_height=self.flange_height, hub_inset=None)
+
+    def dimensions(self, part: PartGeometry) -> list[Dimension]:
+        """The table of a pulley's teeth, with the groove of its tightest bend. A roller lists only the belt."""
+        lines = [Dimension("Belt", self.name), lengths("Pitch", self.pitch)]
+        if not part.teeth:
+            return lines
+        form = self.groove_at(1 / part.pitch_curve.min_radius)
+        lines += outline_dimensions(part)
+        lines.append(lengths("Groove depth", form.depth))
+        lines.append(lengths("Root, tip radius", form.root_radius, form.tip_radius))
+        if self.clearance:
+            lines.append(lengths("Groove clearance", self.clearance))
+        if self.allowance:
+            lines.append(lengths("Diameter allowance", self.allowance))
+        return lines
 
     def with_fit(self, clearance: float, allowance: float) -> "Belt":
         least_root = min(form.root_radius for form in self.grooves)

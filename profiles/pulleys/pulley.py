@@ -14,7 +14,8 @@ from profiles.geometry.plane import Floats, at_polar, to_xy
 from profiles.parts.features import Body
 from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece
-from profiles.pulleys.belt_fit import belt_fit, check_fit
+from profiles.parts.toothing import ToothedOutline
+from profiles.pulleys.belt_fit import belt_fit, check_fit, tooth_entry
 from profiles.pulleys.belts import Belt
 from profiles.pulleys.grooves import grooved_outline, too_tight
 
@@ -25,11 +26,15 @@ _NOTABLE_SCALING = 0.5  # per cent
 
 
 @dataclass(frozen=True, eq=False)
-class Pulley:
-    part: PartGeometry
-    belt: Belt
-    sized: SizedCurve
-    checks: tuple[Check, ...]
+class Pulley(ToothedOutline):
+    """A grooved pulley or a plain roller, before it has its body."""
+
+    toothing: Belt
+
+    @property
+    def belt(self) -> Belt:
+        """The belt, with the rim and the grooves of this pulley."""
+        return self.toothing
 
 
 def require_teeth(teeth: int) -> None:
@@ -68,7 +73,7 @@ def groove_pulley(name: str, sized: SizedCurve, belt: Belt, body: Body, first_gr
             f"Unless making the part takes the allowance up, the belt's pitch is {share:.1f} % off and it will climb."
         )
         checks += (at_most("allowance on the diameter", share, _LARGE_ALLOWANCE, problem, "%", "warn"),)
-    return Pulley(part, belt, sized, (*checks, check_fit(fit, part, plain)))
+    return Pulley(part, belt, sized, (*checks, check_fit(fit, part, plain)), tooth_entry(fit, part, belt))
 
 
 def _grooved(name: str, curve: PitchCurve, belt: Belt, positions: Floats, body: Body) -> PartGeometry:

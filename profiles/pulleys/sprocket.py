@@ -8,6 +8,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,19 +20,28 @@ from profiles.curves.source import CurveSource, SizedCurve
 from profiles.geometry.plane import Floats, Indices, Vectors, at_polar, dot, edges, unit
 from profiles.geometry.root_finding import first_crossing
 from profiles.geometry.segments import Segments
+from profiles.parts.dimensions import Dimension, outline_dimensions
 from profiles.parts.features import Body
 from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import ArcPiece, Piece
+from profiles.parts.toothing import Rim, ToothedOutline
 from profiles.pulleys.pulley import check_scale
 
 LEAST_TEETH, _MOST_TEETH = 9, 120  # the range of the standard's formulas
 _FEWEST_FORMED = 6
 _LEAST_LAND = 0.04  # pitches
 _SETTLED = 1e-10  # mm
+_PLATE_CLEARANCE = 0.8  # mm between a hub and the chain's plates
 
 
 @dataclass(frozen=True, slots=True)
 class Chain:
+    """A roller chain of the catalogue, and the `Toothing` of its sprockets. Sizes are in mm; `roller` is a diameter."""
+
+    counts_gaps: ClassVar[bool] = True
+    belt_name: ClassVar[None] = None
+    bend_limit: ClassVar[None] = None  # a chain is judged by its turn at each roller
+
     name: str
     aliases: list[str]
     pitch: float
@@ -40,13 +50,20 @@ class Chain:
     plate_height: float
     confidence: str
 
+    @property
+    def basis(self) -> str:
+        """Sentences that say what the sizes of the gaps rest on."""
+        return f"The gaps have the mean form of ISO 606 ({self.confidence}). Cut a test piece first."
 
-@dataclass(frozen=True, eq=False)
-class Sprocket:
-    part: PartGeometry
-    chain: Chain
-    sized: SizedCurve
-    checks: tuple[Check, ...]
+    def rim(self, teeth: int) -> Rim:
+        """What the chain asks of a sprocket's body: no flanges, and a hub that stays under its plates."""
+        link_sag = self.pitch * np.tan(np.pi / teeth / 2) / 2  # a link is a chord of the pitch curve
+        return Rim(tips=0, flange_height=None, hub_inset=self.plate_height / 2 + _PLATE_CLEARANCE + link_sag)
+
+    def dimensions(self, part: PartGeometry) -> list[Dimension]:
+        """The table of a sprocket's teeth."""
+        sizes = Dimension("Pitch, roller", "{}, Ø{}", (self.pitch, self.roller))
+        return [Dimension("Chain", self.name), sizes, *outline_dimensions(part)]
 
 
 @cache
@@ -59,7 +76,7 @@ def find_chain(name: str) -> Chain:
     return look_up("chain", name, chains())
 
 
-def design_sprocket(name: str, source: CurveSource, chain: Chain, teeth: int, body: Body) -> Sprocket:
+def design_sprocket(name: str, source: CurveSource, chain: Chain, teeth: int, body: Body) -> ToothedOutline:
     """The first roller sits at the curve's start."""
     sized, positions = _whole_links(source, chain.pitch, teeth)
     rollers = sized.curve.frame(positions)[0]
@@ -83,7 +100,7 @@ def design_sprocket(name: str, source: CurveSource, chain: Chain, teeth: int, bo
     notes = [*sized.notes, f"The teeth's sides are flat: chamfer each by {0.125 * chain.pitch:.1f} mm at the tip."]
     problem = f"The chain needs teeth of at most {chain.tooth_width:g} mm. Make it thinner, or turn the teeth down."
     width = at_least("room between the chain's plates", chain.tooth_width - body.width, 0, problem)
-    return Sprocket(part, chain, replace(sized, notes=tuple(notes)), (*checks, width))
+    return ToothedOutline(part, chain, replace(sized, notes=tuple(notes)), (*checks, width))
 
 
 def _whole_links(source: CurveSource, pitch: float, teeth: int) -> tuple[SizedCurve, Floats]:
