@@ -9,6 +9,7 @@ import numpy as np
 
 from cam.cad.svg import read_cut_svg, write_cut_svg
 from cam.operations.cut import CUTS, chosen_contours, cut_program, require_options, uncut_holes
+from cam.operations.operation import Operation
 from cam.operations.program import Program, ToolPath, read_back
 from cam.setup.lead_sites import largest_circle
 from cam.setup.machine_file import find_machine
@@ -38,7 +39,7 @@ _OF_PROGRAMS = "feed", "power", "pierce_delay", "lead", "joints", "joint_width"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Beam:
+class Beam(Operation):
     """Laser or waterjet cutting with a `kerf` of that width. docs/cutting.md explains each key."""
 
     kerf: float
@@ -83,6 +84,15 @@ class Beam:
     def control(self) -> Machine:
         machine = find_machine(self.machine, "beam")
         return replace(machine, units=self.output_units or machine.units)
+
+    @property
+    def shares_a_sheet(self) -> bool:
+        """Whether all parts of one thickness are cut from one sheet, as they are with a `spacing`."""
+        return self.spacing is not None
+
+    def program_for_sheet(self, parts: Sequence[PartGeometry | Workpiece], name: str) -> Program:
+        """One proven program, called `name`, that cuts all the `parts` from one sheet."""
+        return self.program(parts, name)
 
     def program(
         self, part: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None = None

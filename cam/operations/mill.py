@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cam.operations.operation import Operation
 from cam.operations.program import Program, read_back, tagged, toolpaths
 from cam.setup.machine_file import find_machine
 from cam.setup.materials import find_material
@@ -40,7 +41,7 @@ _FRAME = 8.0  # mm of sheet to clamp, beyond the slot
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mill:
+class Mill(Operation):
     """Milling with end mills of the diameters `tools`, largest first, or "auto". docs/milling.md explains each key."""
 
     tools: Sequence[float] | Literal["auto"]

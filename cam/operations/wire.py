@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cam.operations.cut import CUTS, chosen_contours, cut_program, require_options, uncut_holes
+from cam.operations.operation import Operation
 from cam.operations.program import Program, read_back
 from cam.setup.lead_sites import largest_circle
 from cam.setup.machine_file import find_machine
@@ -36,7 +37,7 @@ _MOST_SKIMS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wire:
+class Wire(Operation):
     """Wire EDM with a wire of diameter `wire` and a spark `gap` on each side. docs/cutting.md explains each key."""
 
     wire: float
