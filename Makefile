@@ -21,6 +21,7 @@ test: install .venv/test-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python scripts/lowest_versions.py
 	$(BIN)/pytest -n auto
 
 bench: install .venv/test-tools

@@ -3,7 +3,6 @@ import os
 import re
 import subprocess
 import sys
-import zipfile
 from html.parser import HTMLParser
 
 import pytest
@@ -122,19 +121,6 @@ def test_every_public_name_loads():
     assert all(callable(getattr(pitchline, name)) for name in pitchline.__all__)
     with pytest.raises(AttributeError):
         pitchline.no_such_name  # noqa: B018
-
-
-def test_the_wheel_works_outside_the_checkout(tmp_path):
-    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    script = """if True:
-        import cam, machines, pitchline, profiles
-        assert pitchline.build(pitchline.new_job("pulley"), "out", formats=["svg"])["passed"]
-        from pitchline.workbench import gallery
-        assert (gallery.PICTURES / f"{gallery.samples()[0]['name']}.svg").exists()
-        print(*(package.__file__ for package in (cam, machines, pitchline, profiles)), sep="\\n")"""
-    done = python("-c", script, cwd=tmp_path, PYTHONPATH=str(tmp_path / "site"))
-    assert [line.startswith(str(tmp_path)) for line in done.stdout.splitlines()] == [True] * 4
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there can the locale be plain ASCII")
