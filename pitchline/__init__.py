@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from pitchline.jobs.new import new_job
     from pitchline.mechanisms.drive.belt_lengths import belt_lengths
     from pitchline.mechanisms.drive.design import Drive, drive
-    from pitchline.mechanisms.gears.design import GearPair, gear, gear_pair
+    from pitchline.mechanisms.gears.design import gear, gear_pair
+    from pitchline.mechanisms.gears.pair import GearPair
     from pitchline.mechanisms.pulley.design import pulley, sprocket
     from pitchline.mechanisms.vibration.design import VibrationResult, vibration
     from pitchline.parts.catalogues import catalogue
@@ -108,7 +109,8 @@ _HOMES = {
     "pitchline.workflows.probe_plan": ("probe_plan",),
     "pitchline.jobs.loading": ("Design", "design"),
     "pitchline.mechanisms.drive.design": ("Drive", "drive"),
-    "pitchline.mechanisms.gears.design": ("GearPair", "gear", "gear_pair"),
+    "pitchline.mechanisms.gears.design": ("gear", "gear_pair"),
+    "pitchline.mechanisms.gears.pair": ("GearPair",),
     "profiles.gears.yoke": ("Yoke",),
     "profiles.gears.blends": ("Blend",),
     "profiles.gears.basic_rack": ("Rack",),

@@ -12,7 +12,11 @@ from matplotlib.rcsetup import cycler
 
 from pitchline.graphics.matplotlib_settings import pinned_settings
 
-INK, BLUE, RED, GREEN = "#1d2733", "#1f63a8", "#c2372b", "#2d7d4f"
+INK = "#1d2733"
+GREY = "#8593a2"
+BLUE = "#1f63a8"
+RED = "#c2372b"
+GREEN = "#2d7d4f"
 SERIES = [BLUE, "#d9730d", GREEN, "#8347ad", "#0f8f99", "#a8641f", "#c2478f", "#5b6978"]
 DRIVER_ANGLE = "driver angle, degrees"
 
@@ -25,7 +29,7 @@ def house_style(more: dict[str, Any]) -> Iterator[None]:
         "axes.prop_cycle": cycler(color=SERIES),
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.edgecolor": "#8593a2",
+        "axes.edgecolor": GREY,
         "axes.grid": True,
         "axes.axisbelow": True,
         "axes.xmargin": 0,
@@ -37,7 +41,13 @@ def house_style(more: dict[str, Any]) -> Iterator[None]:
         yield
 
 
+def zero_line(axes: Axes) -> None:
+    """Draw a thin line at y = 0, under the data."""
+    axes.axhline(0, color=GREY, lw=0.8, zorder=1)
+
+
 def legend(axes: Axes) -> None:
+    """Put a legend in a row above the axes, if anything in them has a label."""
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=8, borderaxespad=0.2)
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from pitchline.output.summary_types import CheckEntry
 from profiles.base.checks import Check, all_hold
 from profiles.curves.pitch_curve import PitchCurve
 
@@ -25,9 +26,9 @@ def summarise(name: str, checks: Sequence[Check], **sections: Any) -> Summary:
     return {"format": FORMAT, "name": name, "passed": all_hold(checks), **sections, "checks": entries}
 
 
-def check_entry(check: Check) -> Summary:
+def check_entry(check: Check) -> CheckEntry:
     """A check as `summary.json` holds it. What is not known is left out."""
-    entry: Summary = {
+    entry: CheckEntry = {
         "name": check.name,
         "code": check.code,
         "value": rounded(check.value),

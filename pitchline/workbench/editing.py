@@ -8,21 +8,27 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, InlineTable
+from tomlkit.items import AoT, Array, InlineTable
 
 from profiles.base.errors import PitchlineError
 
 Change = Mapping[str, Any]  # a `path` of keys and numbers; and a `value`, or what was `typed` into a field of a `kind`
 
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")  # a list has a space after its comma
+_MOST_ROWS_IN_A_LINE = 4
+
 
 def edited(text: str, changes: Sequence[Change]) -> str:
-    """A value of None removes the key. A number just past the end of a list of tables adds one."""
+    """A job's `text` after the `changes`.
+
+    A value of None removes its key. A path that ends in a number just past the end of a list adds an item.
+    """
     if not changes:
         return text
     try:
         document = tomlkit.parse(text)
         for change in changes:
-            value = _typed(change["typed"], change["kind"]) if "typed" in change else change.get("value")
+            value = _typed_value(change["typed"], change["kind"]) if "typed" in change else change.get("value")
             _put(document, list(change["path"]), value)
         return tomlkit.dumps(document)
     except (TOMLKitError, LookupError, TypeError, ValueError, AttributeError, RecursionError):
@@ -30,53 +36,72 @@ def edited(text: str, changes: Sequence[Change]) -> str:
 
 
 def shown(value: Any) -> str:
-    """A value as a field holds it."""
+    """A job's value as the text of its field: strings without their quotes, and flat lists without their brackets."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
     if isinstance(value, list) and not any(isinstance(item, list) for item in value):
         return ", ".join(map(shown, value))
-    return "" if value is None else value if isinstance(value, str) else str(_item(value).as_string())
+    return str(_toml_item(value).as_string())
 
 
-def _typed(typed: str, kind: str) -> Any:
-    """What is no TOML value, as 1/4 in, is kept as text for the schema to judge."""
-    if not (typed := typed.strip()) or kind == "text":
+def _typed_value(typed: str, kind: str) -> Any:
+    """The value of what was typed into a field. What is no TOML, as 1/4 in, stays text for the schema to judge."""
+    typed = typed.strip()
+    if not typed or kind == "text":
         return typed or None
-    if kind == "value" and re.fullmatch(r"-?\d+,\d+", typed):
-        return float(typed.replace(",", "."))  # a decimal comma, as a list has a space after it
-    for source in (f"[{typed}]" if kind == "list" and not typed.startswith("[") else typed, f"[{typed}]"):
+    if kind == "value" and _DECIMAL_COMMA.fullmatch(typed):
+        return float(typed.replace(",", "."))
+    readings = [typed, f"[{typed}]"]
+    if kind == "list" and not typed.startswith("["):
+        readings = [f"[{typed}]"]
+    for reading in readings:
         try:
-            return tomllib.loads(f"value = {source}")["value"]
+            return tomllib.loads(f"value = {reading}")["value"]
         except (ValueError, RecursionError):
             continue
-    return [_typed(part, "value") or "" for part in typed.split(",")] if kind == "list" and typed != "auto" else typed
+    if kind == "list" and typed != "auto":
+        return [_typed_value(item, "value") or "" for item in typed.split(",")]
+    return typed
 
 
-def _item(value: Any) -> Any:
+def _toml_item(value: Any) -> Any:
     if isinstance(value, dict):
         table = tomlkit.inline_table()
-        table.update({key: _item(inner) for key, inner in value.items()})
+        table.update({key: _toml_item(inner) for key, inner in value.items()})
         return table
-    rows = isinstance(value, list) and len(value) > 4 and isinstance(value[0], list)
-    return tomlkit.item(value).multiline(True) if rows else tomlkit.item(value)
+    item = tomlkit.item(value)
+    if isinstance(item, Array) and len(value) > _MOST_ROWS_IN_A_LINE and isinstance(value[0], list):
+        item.multiline(True)
+    return item
 
 
 def _put(document: Any, path: list[Any], value: Any) -> None:
+    """Set or remove the value at `path`, adding any tables that lead to it."""
     holders = [document]
     for step, following in pairwise(path):
         holder = holders[-1]
         if isinstance(step, str) and step not in holder:
             if value is None:
                 return
-            fresh = tomlkit.table() if holder is document else tomlkit.inline_table()
-            holder[step] = tomlkit.aot() if isinstance(following, int) else fresh
+            holder[step] = _empty_holder(is_list=isinstance(following, int), at_top=holder is document)
         holders.append(holder[step])
-    holder, last = holders[-1], path[-1]
+    holder = holders[-1]
+    last = path[-1]
     if isinstance(holder, InlineTable):  # written anew, as one that loses a key can keep its comma
-        changed = {key: inner for key, inner in (holder.unwrap() | {last: value}).items() if inner is not None}
-        holders[-2][path[-2]] = _item(changed)
+        changed = holder.unwrap() | {last: value}
+        holders[-2][path[-2]] = _toml_item({key: inner for key, inner in changed.items() if inner is not None})
     elif value is None:
         if isinstance(last, int) or last in holder:
             del holder[last]
     elif isinstance(last, int) and last == len(holder):
-        holder.append(value if isinstance(holder, AoT) else _item(value))
+        holder.append(value if isinstance(holder, AoT) else _toml_item(value))
     else:
-        holder[last] = _item(value)
+        holder[last] = _toml_item(value)
+
+
+def _empty_holder(is_list: bool, at_top: bool) -> Any:
+    if is_list:
+        return tomlkit.aot()
+    return tomlkit.table() if at_top else tomlkit.inline_table()

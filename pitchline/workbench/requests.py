@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from cam.files.lengths import parse_length
-from pitchline.workbench.scene import Json
+from pitchline.mechanisms.base.scene import Json
 from profiles.base.errors import PitchlineError
 
 Tell = Callable[[str], None]  # is given the name of each stage of a task

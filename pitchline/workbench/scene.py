@@ -1,156 +1,94 @@
 """A design as the page draws it. Points are [x, y] in mm; paths are SVG, whose y points down."""
 
-import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from cam.cad.svg import path_data, polyline_data
-from pitchline.graphics.pictures import chain, slabs
+from pitchline.graphics.pictures import slabs, without_repeats
 from pitchline.jobs.loading import Design
-from pitchline.jobs.preview import traced
-from pitchline.mechanisms.drive.animation import animation
-from pitchline.mechanisms.drive.design import Drive
-from pitchline.mechanisms.gears.design import GearPair
+from pitchline.mechanisms.base.scene import Json as Json
+from pitchline.mechanisms.base.scene import MotionView, traced
+from pitchline.mechanisms.base.scene import points as points
 from pitchline.output.quantities import quantity
-from pitchline.parts.facts import Figures, body_facts, tooth_facts
 from pitchline.parts.part import Part
 from profiles.base.checks import Check
+from profiles.base.errors import PitchlineError
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.geometry.plane import Floats, Vectors, to_xy
 from profiles.parts.flanges import loose_flanges
 
-Json = dict[str, Any]
-
-_PLACE = re.compile(r"\((-?\d+\.\d+), (-?\d+\.\d+)\)")
-_ANGLE = re.compile(r"driver angle (-?\d+\.?\d*)°")
-_PLOTTED = 720
-_SOLID = 0.02  # mm
+_SOLID_ACCURACY = 0.02  # mm, of the outlines in the 3D view
+_REACH_ACCURACY = 0.1  # mm, of the outline by which the view is fitted
+_REACH_POINTS = 90  # likewise, round a bare pitch curve
 
 
 def scene(design: Design) -> Json:
-    mechanism = design.mechanism
-    curves = mechanism.curves if mechanism else {name: part.pitch_curve for name, part in design.parts.items()}
-    centres = mechanism.centres if mechanism else dict.fromkeys(curves, (0.0, 0.0))
-    wheels = [_wheel(name, centres[name], curve, design.parts.get(name)) for name, curve in curves.items()]
-    sources = [mechanism] if mechanism else list(design.parts.values())
-    checks = [check for source in (*sources, design.vibration, design.log) if source for check in source.checks]
-    motion = _drive(design.drive) if design.drive else _pair(design.gears) if design.gears else _alone(design.parts)
-    return motion | {
+    """All that the step Design shows: each wheel, the motion, plots, figures, checks and notes."""
+    view = MotionView(film=None, plots=[], facts=[])
+    wheels = []
+    if mechanism := design.mechanism:
+        view = mechanism.motion_view()
+        for name, curve in mechanism.curves.items():
+            wheels.append(_wheel(name, mechanism.centres[name], curve, mechanism.parts.get(name)))
+    return {
+        **view,
         "name": design.name,
         "wheels": wheels,
         "parts": list(design.parts),
-        "checks": shown_checks(checks),
-        "notes": [note for source in sources for note in source.notes],
+        "checks": shown_checks(design.checks),
+        "notes": design.notes,
     }
 
 
-def located(message: str) -> Json:
-    """The place and the driver angle that a check or a refusal names."""
-    place, angle = _PLACE.search(message), _ANGLE.search(message)
-    return {"place": place and [float(place[1]), float(place[2])], "angle": angle and float(angle[1])}
+def located(finding: Check | PitchlineError) -> Json:
+    """The `part`, the `place` and the driver `angle` in degrees of a check or a refusal, each None if it is unknown."""
+    where = finding.where
+    angle = finding.driver_angle
+    return {
+        "part": finding.part,
+        "place": None if where is None else [where.real, where.imag],
+        "angle": None if angle is None else math.degrees(angle),
+    }
 
 
 def shown_checks(checks: Iterable[Check]) -> list[Json]:
+    """The checks as the page lists them, with their figures as text."""
     return [
         {
-            "name": c.name,
-            "status": c.status,
-            "message": c.message,
-            "value": quantity(c.value, c.unit),
-            "limit": quantity(c.limit, c.unit),
+            "name": check.name,
+            "status": check.status,
+            "message": check.message,
+            "value": quantity(check.value, check.unit),
+            "limit": quantity(check.limit, check.unit),
+            **located(check),
         }
-        | located(c.message)
-        for c in checks
+        for check in checks
     ]
-
-
-def points(values: Vectors, decimals: int = 3) -> list[list[float]]:
-    return to_xy(values).round(decimals).tolist()
 
 
 def _wheel(name: str, centre: tuple[float, float], curve: PitchCurve, part: Part | None) -> Json:
-    rim = part.outer.polyline(0.1) if part else curve.spline.derivative(curve.spline.subdivided(90))
-    wheel = {
-        "name": name,
-        "centre": centre,
-        "pitch": polyline_data(traced(curve)) + "Z",
-        "reach": float(np.abs(rim).max()),
-    }
+    wheel = {"name": name, "centre": centre, "pitch": polyline_data(traced(curve)) + "Z"}
     if part is None:
-        return wheel | {"outline": None, "slabs": [], "teeth": []}
-    inner = [edge for edge in (part.contour, *part.other_edges) if edge is not part.outer and edge.area < 0]
-    layers = [*slabs(part, _SOLID), *((f.outer.polyline(_SOLID), z, z + f.body.width) for f, z in loose_flanges(part))]
-    holes = [chain(edge.polyline(_SOLID)) for edge in inner]
+        edge = curve.spline.derivative(curve.spline.subdivided(_REACH_POINTS))
+        return wheel | {"reach": float(np.abs(edge).max()), "outline": None, "teeth": [], "slabs": []}
     return wheel | {
+        "reach": float(np.abs(part.outer.polyline(_REACH_ACCURACY)).max()),
         "outline": "".join(path_data(edge) + "Z" for edge in (part.contour, *part.other_edges)),
         "teeth": points(curve.frame(part.tooth_positions)[0]) if part.teeth else [],
-        "slabs": [
-            {
-                "rings": [points(chain(ring)), *(points(h) for h in holes if np.abs(h).max() < np.abs(ring).max())],
-                "z": [low, high],
-            }
-            for ring, low, high in layers
-        ],
+        "slabs": _solid(part),
     }
 
 
-def _plot(title: str, x: Floats, series: Mapping[str, Floats], least_range: float, axis: str = "driver, °") -> Json:
-    kept = slice(None, None, len(x) // _PLOTTED + 1)
-    lines = [{"name": name, "points": points((x + 1j * y)[kept], 6)} for name, y in series.items()]
-    return {"title": title, "axis": axis, "lines": lines, "least_range": least_range}
-
-
-def _alone(parts: Mapping[str, Part]) -> Json:
-    share, plots, facts = np.linspace(0, 1, 600), [], []
-    for part in parts.values():
-        bends = {"": part.pitch_curve.curvature(share * part.pitch_curve.length)}
-        plots.append(_plot("Curvature, 1/mm", 100 * share, bends, 0.002, "way round, %"))
-        facts += [*tooth_facts(part, Figures()), *body_facts(part, Figures())]
-    return {"film": None, "plots": plots, "facts": facts}
-
-
-def _drive(drive: Drive) -> Json:
-    film, motion, path, belt = animation(drive)["data"], drive.motion, drive.solved.path, drive.solved.belt
-    names, phi, figures = list(drive.curves), motion["phi"], drive.summary
-    bends = {
-        name: drive.curves[name].curvature(wheel.side * span.leaves.distance)
-        for name, wheel, span in zip(names, path.wheels, path.spans, strict=True)
-    }
-    plots = [
-        _plot("Speed ratio", phi, {name: motion[f"ratio to {name}"] for name in names}, 0.02),
-        _plot("Belt length, change in µm", phi, {"": 1000 * (path.length - path.length.min())}, 2),
-        _plot("Curvature, 1/mm", phi, bends, 0.002),
-    ]
-    facts = [("Slack", quantity(drive.slack, "mm")), ("Belt length", f"{figures['belt_length']:.3f} mm")]
-    facts += [("Belt", f"{belt.name}, {figures.get('belt_teeth', '?')} teeth")] if belt else []
-    angles = [np.degrees(wheel["angle"]).round(3).tolist() for wheel in film["wheels"]]
-    band = film | {"pitch": belt and belt.pitch, "depth": belt and 2 * belt.inner_depth - belt.tooth_height / 2}
-    return {"film": {"phi": film["phi"], "angles": angles, "belt": band}, "plots": plots, "facts": facts}
-
-
-def _pair(pair: GearPair) -> Json:
-    motion, rolling, mesh = pair.motion, pair.solved.rolling, pair.mesh
-    phi, frames = motion["phi"], slice(None, None, len(motion["phi"]) // 2900 + 1)
-    bends = dict(zip(pair.curves, rolling.curvatures(np.radians(phi).clip(1e-6, rolling.sweep - 1e-6)), strict=True))
-    plots = [
-        _plot("Speed ratio", phi, {"": motion["ratio to driven"]}, 0.02),
-        _plot("Curvature, 1/mm", phi, bends, 0.002),
-    ]
-    if mesh:
-        order = mesh.handovers[0].argsort()
-        plots.append(
-            _plot("Contact ratio", np.degrees(mesh.handovers[0][order]), {"": mesh.contact_ratio[0][order]}, 0.05)
-        )
-    facts = [("Centre distance", f"{pair.centre_distance:.4f} mm")]
-    if pair.parts:
-        teeth = " and ".join(str(part.teeth) for part in pair.parts.values())
-        facts += [("Module", f"{pair.solved.module:.5g} mm"), ("Teeth", teeth)]
-    facts += [] if pair.ripple is None else [("Ripple", f"{100 * pair.ripple:.3f} %")]
-    film = {
-        "phi": phi[frames].round(2).tolist(),
-        "angles": np.round([phi, -rolling.side * motion["angle of driven"]], 4)[:, frames].tolist(),
-        "contact": (rolling.side * motion["radius of driver"][frames]).round(3).tolist(),
-    }
-    return {"film": film, "plots": plots, "facts": facts}
+def _solid(part: Part) -> list[Json]:
+    """The part for the 3D view, as slabs: each has its `rings`, the outer one first, and its range of `z`."""
+    inner_edges = [edge for edge in (part.contour, *part.other_edges) if edge is not part.outer and edge.area < 0]
+    holes = [without_repeats(edge.polyline(_SOLID_ACCURACY)) for edge in inner_edges]
+    layers = slabs(part, _SOLID_ACCURACY)
+    for flange, level in loose_flanges(part):
+        layers.append((flange.outer.polyline(_SOLID_ACCURACY), level, level + flange.body.width))
+    solid = []
+    for outline, low, high in layers:
+        within_outline = [hole for hole in holes if np.abs(hole).max() < np.abs(outline).max()]
+        solid.append({"rings": [points(without_repeats(outline)), *map(points, within_outline)], "z": [low, high]})
+    return solid

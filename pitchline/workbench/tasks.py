@@ -6,98 +6,80 @@ It runs in the workbench's folder, so the paths of jobs and uploads are relative
 import tomllib
 from pathlib import Path
 
-import numpy as np
-
-import pitchline
-from cam.cad.svg import path_data, polyline_data
-from cam.operations.program import Program
-from pitchline.graphics.pictures import chain
-from pitchline.jobs.loading import opened
-from pitchline.jobs.preview import sketch
+from cam.cad.svg import polyline_data
+from pitchline.jobs.loading import design
+from pitchline.jobs.reading import opened
+from pitchline.mechanisms.base.scene import Json
 from pitchline.output.atomic import file_name
 from pitchline.tables.operations import read_operations
 from pitchline.workbench.editing import edited
-from pitchline.workbench.handles import as_points, drawing_handles, law_handles
+from pitchline.workbench.handles import as_points, law_handles
 from pitchline.workbench.inspection import inspect, simulate
 from pitchline.workbench.requests import Tell, length_field
-from pitchline.workbench.scene import Json, points, scene, shown_checks
-from pitchline.workflows.build import built
+from pitchline.workbench.scene import scene, shown_checks
+from pitchline.workbench.toolpaths import shown_program
+from pitchline.workflows.build import run_build
 from pitchline.workflows.programs import drawing_program
+from profiles.base.checks import Check, labelled
 from profiles.base.errors import PitchlineError
-
-_TRAIL = 0.02  # mm
+from profiles.parts.features import Features
 
 
 def _sketch(request: Json, out: Path, tell: Tell) -> Json:
-    curves = sketch(request["job"], edited(request["text"], request["changes"]))
-    return {
-        "wheels": [
-            {"centre": [centre.real, centre.imag], "pitch": polyline_data(curve) + "Z"} for centre, curve in curves
-        ]
-    }
+    """The pitch curves while a handle is being dragged."""
+    with opened(request["job"], edited(request["text"], request["changes"])) as (job, kind):
+        sketches = kind.sketch(job) if kind else []
+    wheels = [{"centre": [centre.real, centre.imag], "pitch": polyline_data(line) + "Z"} for centre, line in sketches]
+    return {"wheels": wheels}
 
 
 def _design(request: Json, out: Path, tell: Tell) -> Json:
-    design, job = pitchline.design(request["job"], text=request["text"]), tomllib.loads(request["text"])
-    return scene(design) | {
-        "handles": drawing_handles(design, job),
-        "law": law_handles(design, job),
-        "as_points": as_points(design),
-    }
+    """The whole design, with what can be dragged in it."""
+    designed = design(request["job"], text=request["text"])
+    answer = scene(designed) | {"handles": [], "law": None, "as_points": as_points(designed)}
+    if mechanism := designed.mechanism:
+        document = tomllib.loads(request["text"])
+        answer["handles"] = mechanism.handles(document, designed.units)
+        if law := mechanism.stated_law(document):
+            answer["law"] = law_handles(law)
+    return answer
 
 
 def _make(request: Json, out: Path, tell: Tell) -> Json:
-    made, _ = built(request["job"], request["text"], out, request["formats"], False, (), None, tell)
-    stems = [f"{one.part or made.design.name}.{one.title}" for one in made.programs]
-    shown = [_program(stem, one.program) for stem, one in zip(stems, made.programs, strict=True) if one.program]
-    return {"name": made.design.name, "programs": shown, "checks": shown_checks(made.checks), "notes": made.notes}
+    """Build the job."""
+    built, _ = run_build(request["job"], out, text=request["text"], formats=request["formats"], progress=tell)
+    return {
+        "name": built.design.name,
+        "programs": [shown_program(one.stem, one.program) for one in built.programs],
+        "checks": shown_checks(built.checks),
+        "notes": built.notes,
+    }
 
 
 def _cut(request: Json, out: Path, tell: Tell) -> Json:
-    drawing, depth = Path(request["upload"]), length_field(request, "depth")
-    with opened(request["job"], request["text"]) as (table, files):
-        operations = read_operations(table.operation, files, (table.body and table.body.material) or "aluminium")
+    """Write the programs of the job's operations for an uploaded drawing."""
+    drawing = Path(request["upload"])
+    depth = length_field(request, "depth")
+    layer = request.get("layer") or None
+    units = request.get("units") or None
+    with opened(request["job"], request["text"]) as (job, _):
+        material = job.body_table.material if job.body_table else None
+        operations = read_operations(job.operations, job.files, material or Features.material)
     if not operations or depth is None:
         raise PitchlineError("a drawing needs its thickness, and an operation to cut it. Add what is missing.")
-    shown, checks, notes = [], [], list[str]()
+    programs = []
+    checks: list[Check] = []
+    notes: list[str] = []
     for name, operation in operations.items():
-        tell(stem := f"{drawing.stem}.{name}")
+        stem = f"{drawing.stem}.{name}"
+        tell(stem)
         target = out / file_name(stem + operation.control.suffix)
-        program, _ = drawing_program(
-            drawing, operation, target, depth, request.get("layer") or None, request.get("units") or None
-        )
-        shown.append(_program(stem, program))
-        checks += [check | {"name": f"{name}: {check['name']}"} for check in shown_checks(program.checks)]
+        program, _ = drawing_program(drawing, operation, target, depth, layer, units)
+        programs.append(shown_program(stem, program))
+        checks += labelled(name, program.checks)
         notes += program.notes
-    return {"name": drawing.stem, "programs": shown, "checks": checks, "notes": list(dict.fromkeys(notes))}
-
-
-def _program(stem: str, program: Program) -> Json:
-    assert program.work
-    toolpaths = []
-    for toolpath in program.toolpaths:
-        paths = toolpath.paths
-        segment, along = paths.sample(np.minimum(np.sqrt(8 * _TRAIL / np.abs(paths.curvature).clip(min=1e-9)), 2))
-        places, first = paths.point(segment, along), np.diff(segment, prepend=-1) > 0
-        lifts = first & (np.abs(np.diff(places, prepend=np.inf)) > 0.002)
-        kept = lifts | ~first
-        toolpaths.append(
-            {
-                "label": toolpath.label,
-                "radius": toolpath.radius,
-                "points": points(places[kept], 2),
-                "lifts": np.flatnonzero(lifts[kept]).tolist(),
-            }
-        )
-    return {
-        "title": stem,
-        "passed": program.passed,
-        "files": [*map(file_name, program.named(stem))],
-        "setup": [*program.setup, f"This machine's codes: {program.machine.confidence}."],
-        "stock": [points(chain(edge.polyline(_TRAIL))) for edge in (program.stock.edges if program.stock else ())],
-        "part": "".join(path_data(edge, 3) + "Z" for edge in (*program.work.outers, *program.work.holes)),
-        "trails": toolpaths,
-    }
+    distinct_notes = list(dict.fromkeys(notes))
+    return {"name": drawing.stem, "programs": programs, "checks": shown_checks(checks), "notes": distinct_notes}
 
 
 TASKS = {"sketch": _sketch, "design": _design, "make": _make, "cut": _cut, "simulate": simulate, "inspect": inspect}

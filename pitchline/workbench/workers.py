@@ -12,26 +12,33 @@ from typing import Any
 
 
 class Worker:
-    """One worker, which does one task at a time. Its temporary files and caches stay in the folder."""
+    """One worker process, which does one task at a time. Its temporary files and caches stay in the `scratch`.
+
+    `stage` is the name of what it is doing now.
+    """
 
     def __init__(self, folder: Path, scratch: Path) -> None:
-        cache = str(scratch.parent / "cache")
-        places = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch)) | {
-            "MPLCONFIGDIR": cache,
-            "XDG_CACHE_HOME": cache,
-        }
-        self._folder, self._environment = folder, os.environ | places
-        self._busy, self._process, self.stage, self._closed = threading.Lock(), self._started(), "", False
+        temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
+        caches = dict.fromkeys(("MPLCONFIGDIR", "XDG_CACHE_HOME"), str(scratch.parent / "cache"))
+        self.stage = ""
+        self._folder = folder
+        self._environment = os.environ | temporary | caches
+        self._busy = threading.Lock()
+        self._closed = False
+        self._process = self._started()
 
     def run(self, task: str, request: dict[str, Any], out: Path) -> dict[str, Any]:
+        """Do a task, with any files going into `out`, and return its answer. A process that has died is replaced."""
         with self._busy:
-            process, self.stage = self._process, ""
+            process = self._process
+            self.stage = ""
             assert process.stdin and process.stdout
             with suppress(OSError, ValueError):
                 process.stdin.write(json.dumps([task, request, str(out)]) + "\n")
                 process.stdin.flush()
                 for line in process.stdout:
-                    if "stage" not in (message := json.loads(line)):
+                    message = json.loads(line)
+                    if "stage" not in message:
                         return message
                     self.stage = message["stage"]
             self._stop(process)
@@ -40,20 +47,27 @@ class Worker:
             return {"error": "The work was stopped.", "cancelled": True}
 
     def cancel(self) -> None:
+        """Stop the task that is under way, if there is one."""
         if self._busy.locked():
             _kill(self._process)
 
     def close(self) -> None:
+        """Stop the process for good, and wait for it."""
         self._closed = True
         _kill(self._process)
         with self._busy:
             self._stop(self._process)
 
     def _started(self) -> "subprocess.Popen[str]":
-        # -P keeps the folder's own files from being imported. A session of its own keeps Ctrl+C for the server.
-        command, pipe = [sys.executable, "-P", "-m", "pitchline.workbench.worker"], subprocess.PIPE
         return subprocess.Popen(
-            command, cwd=self._folder, env=self._environment, stdin=pipe, stdout=pipe, text=True, start_new_session=True
+            # -P keeps the folder's own files from being imported.
+            [sys.executable, "-P", "-m", "pitchline.workbench.worker"],
+            cwd=self._folder,
+            env=self._environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            start_new_session=True,  # keeps Ctrl+C for the server
         )
 
     @staticmethod
@@ -63,7 +77,7 @@ class Worker:
 
 
 def _kill(process: "subprocess.Popen[str]") -> None:
-    """With any helper that it has forked."""
+    """Kill the process, with any helper that it has forked."""
     if sys.platform == "linux" and process.returncode is None:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)

@@ -5,21 +5,13 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from cam.cad.export import Style
 from pitchline.jobs.loading import design
 from pitchline.output.atomic import AnyPath, file_name
 from pitchline.output.manifest import Manifest
-from pitchline.output.summary import (
-    REPORT,
-    Summary,
-    part_entry,
-    rounded,
-    summarise,
-)
+from pitchline.output.summary import REPORT, Summary, part_entry, summarise
 from pitchline.parts.part import FILE_TYPES, require_dxf
-from pitchline.workflows.build_files import BuildFiles
+from pitchline.workflows.build_files import BuildFiles, OutputFile
 from pitchline.workflows.build_report import BuildReport
 from pitchline.workflows.corrections import read_corrections
 from profiles.base.errors import PitchlineError, require_choice, within
@@ -38,70 +30,69 @@ def build(
     """Design a job, write its CAD files, programs and report into the folder `out`, and return the summary.
 
     Nothing is written until everything is made. Files of this job's last build that this one does not replace are
-    removed. One that you made or edited is never lost. `progress` is told the name of each stage.
+    removed. One that you made or edited is never lost. `progress` is called with the name of each stage.
 
-    `correct` names the folders of inspections, whose error is taken out of the programs, or of one `operation`'s.
+    `formats` are those of the CAD files, and `r12` asks for that old release of DXF. `correct` names the folders of
+    inspections, whose error is taken out of the programs, or of one `operation`'s.
     """
-    return built(job, None, out, formats, r12, correct, operation, progress)[1]
+    _, summary = run_build(job, out, formats=formats, r12=r12, correct=correct, operation=operation, progress=progress)
+    return summary
 
 
-def built(
+def run_build(
     job: AnyPath,
-    text: str | None,
     out: AnyPath,
+    *,
     formats: Iterable[str],
-    r12: bool,
-    correct: AnyPath | Iterable[AnyPath],
-    operation: str | None,
     progress: Callable[[str], None],
+    text: str | None = None,
+    r12: bool = False,
+    correct: AnyPath | Iterable[AnyPath] = (),
+    operation: str | None = None,
 ) -> tuple[BuildFiles, Summary]:
-    named = formats.split(",") if isinstance(formats, str) else formats
-    format_names = list(dict.fromkeys(name.strip().lower() for name in named))
-    for name in format_names:
-        require_choice("format", name, FILE_TYPES)
+    """Build a job as `build` does, or a `text` as if it were saved there. Returns what was made, and its summary."""
+    format_names = _format_names(formats)
     require_dxf(Style(r12=r12), format_names)
     progress("design")
-    designed, folder = design(job, text=text), Path(out)
-    corrections = read_corrections(designed, [correct] if isinstance(correct, str | PathLike) else correct, operation)
-    made = BuildFiles(designed, format_names, Style(designed.units, r12), corrections)
-    report = BuildReport(made)
+    designed = design(job, text=text)
+    inspections = [correct] if isinstance(correct, str | PathLike) else correct
+    corrections = read_corrections(designed, inspections, operation)
+    built = BuildFiles(designed, format_names, Style(designed.units, r12), corrections)
+    report = BuildReport(built)
     with within(job):
-        made.run(progress, lambda: report.design_sections)
-        for name, count in Counter(file.name.casefold() for file in made.files).items():
-            if count > 1:
-                raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
+        built.run(progress, meanwhile=report.draw_design)
+        _require_distinct_names(built.files)
 
     progress("report")
-    files = {file.name: file.data for file in made.files} | {REPORT: report.page().encode()}
-    programs = [file_name(file.name) for one in made.programs for file in one.files]
-    summary = summarise(designed.name, made.checks, **_sections(made), notes=made.notes)
-    return made, Manifest(folder).write_build(summary, files, programs, (*designed.inputs, *corrections.inputs))
+    files = {file.name: file.data for file in built.files} | {REPORT: report.page().encode()}
+    programs = [file_name(name) for one in built.programs for name in one.program.named(one.stem)]
+    inputs = (*designed.inputs, *corrections.inputs)
+    return built, Manifest(Path(out)).write_build(_summary(built), files, programs, inputs)
 
 
-def _sections(made: BuildFiles) -> Summary:
-    def files(name: str) -> list[str]:
-        return [file.name for file in made.files if file.part == name]
+def _format_names(formats: Iterable[str]) -> list[str]:
+    listed = formats.split(",") if isinstance(formats, str) else formats
+    names = list(dict.fromkeys(name.strip().lower() for name in listed))
+    for name in names:
+        require_choice("format", name, FILE_TYPES)
+    return names
 
-    mechanism, log = made.design.mechanism, made.design.log
-    sections: Summary = {"parts": [part.entry(centre, files(part.name)) for part, centre in made.parts]}
-    if mechanism and not made.parts:
-        curves = mechanism.curves.items()
-        sections["parts"] = [
-            part_entry(name, 0, c, complex(*mechanism.centres[name]), files(name)) for name, c in curves
-        ]
-    if made.design.drive:
-        sections["drive"] = made.design.drive.summary
-    if made.design.gears:
-        sections |= made.design.gears.summary
-    if log:
-        sections["log"] = {
-            "pulley": log.pulley,
-            "rows": len(log.error),
-            "driver_zero": rounded(log.driver_zero),
-            "max_error": rounded(np.abs(log.error).max()),
-            "rms_error": rounded(log.error.std()),
-            "max_ratio_error": rounded(np.abs(log.measured_ratio - log.designed_ratio).max()),
-        }
-    if made.design.vibration:
-        sections["vibration"] = made.design.vibration.summary
-    return sections
+
+def _require_distinct_names(files: list[OutputFile]) -> None:
+    # Some disks cannot tell upper from lower case.
+    for name, count in Counter(file.name.casefold() for file in files).items():
+        if count > 1:
+            raise PitchlineError(f"two files would be named {name}. Rename the pulley or the operation.")
+
+
+def _summary(built: BuildFiles) -> Summary:
+    def files_of(part: str) -> list[str]:
+        return [file.name for file in built.files if file.part == part]
+
+    parts = [part.entry(centre, files_of(part.name)) for part, centre in built.parts]
+    mechanism = built.design.mechanism
+    if mechanism and not parts:
+        for name, curve in mechanism.curves.items():
+            parts.append(part_entry(name, 0, curve, complex(*mechanism.centres[name]), files_of(name)))
+    sections = {name: section for result in built.design.results for name, section in result.summary.items()}
+    return summarise(built.design.name, built.checks, parts=parts, **sections, notes=built.notes)

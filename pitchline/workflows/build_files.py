@@ -8,47 +8,53 @@ from typing import NamedTuple
 from cam.cad.export import Placed, Style, export_assembly, export_pitch_curve
 from cam.files.coefficients import coefficient_table
 from cam.files.motion import write_motion
-from cam.operations.beam import Beam
 from cam.operations.program import Program
 from pitchline.jobs.loading import Design
-from pitchline.mechanisms.drive.design import Drive
-from pitchline.mechanisms.gears.design import GearPair
+from pitchline.mechanisms.base.mechanism import Mechanism
 from pitchline.output.atomic import file_name
 from pitchline.output.parallel import Task, shared
 from pitchline.parts.part import FILE_TYPES, Part, style_notes
-from pitchline.tables.operations import shares_a_sheet
 from pitchline.workflows.corrections import Corrections
 from profiles.base.checks import Check, labelled, of_part
 from profiles.base.errors import within
-from profiles.drives.belt_solid import belt_band
-from profiles.drives.checks import CLEARANCE
-from profiles.gears.checks import OVERLAP
+from profiles.geometry.plane import Floats
 from profiles.parts.flanges import loose_flanges
 
-_COLLISIONS = CLEARANCE, OVERLAP
+_MESH_FORMATS = "stl", "3mf"
+_CURVE_FORMATS = "dxf", "svg"  # those that can hold a bare pitch curve
 
 
 class OutputFile(NamedTuple):
+    """One file of a build, with its `description` in the report, and the name of its `part` if it has one."""
+
     name: str
     description: str
     data: bytes
     part: str | None = None
 
 
-class TaskOutput(NamedTuple):
-    """What one task makes. A `program` has the `title` of its operation, and no `part` if it is a whole sheet's."""
+class BuiltProgram(NamedTuple):
+    """A `program` with the `title` of its operation, and the `stem` of its files' names.
 
+    It has no `part` if it cuts all the parts of a sheet.
+    """
+
+    program: Program
+    title: str
+    stem: str
+    part: str | None
+
+
+class _TaskOutput(NamedTuple):
     files: list[OutputFile]
     checks: Sequence[Check] = ()
     notes: Sequence[str] = ()
-    program: Program | None = None
-    title: str = ""
-    part: str | None = None
+    programs: Sequence[BuiltProgram] = ()
 
 
 @dataclass
 class BuildFiles:
-    """Collects a build's files, programs, checks and notes."""
+    """Makes a build's files in the CAD `formats` asked for, and collects them with their programs, checks and notes."""
 
     design: Design
     formats: Sequence[str]
@@ -57,119 +63,133 @@ class BuildFiles:
     files: list[OutputFile] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    programs: list[TaskOutput] = field(default_factory=list)
+    programs: list[BuiltProgram] = field(default_factory=list)
 
     @property
     def parts(self) -> list[tuple[Part, complex]]:
-        """With their separate flanges, each at its axis."""
+        """The design's parts and their separate flanges, each with the position of its axis."""
         mechanism = self.design.mechanism
+        if mechanism is None:
+            return []
         return [
-            (piece, complex(*mechanism.centres[name]) if mechanism else 0j)
-            for name, part in self.design.parts.items()
+            (piece, complex(*mechanism.centres[name]))
+            for name, part in mechanism.parts.items()
             for piece in (part, *part.loose_flanges.values())
         ]
 
     def programs_of(self, part: str | None) -> dict[str, Program]:
-        return {made.title: made.program for made in self.programs if made.part == part and made.program}
+        """The programs that cut the named `part`, by their titles. For None, those that cut a whole sheet."""
+        return {built.title: built.program for built in self.programs if built.part == part}
 
     def run(self, progress: Callable[[str], None], meanwhile: Callable[[], object]) -> "BuildFiles":
-        """`progress` is told the name of each file. `meanwhile` is other work, for while a second process helps."""
-        design = self.design
-        for source in (design.mechanism,) if design.mechanism else design.parts.values():
-            self.checks += source.checks
-            self.notes += source.notes
-        for analysis in (self.corrections, design.vibration, design.log):
-            self.checks += analysis.checks if analysis else ()
-        for made in shared(list(self._tasks()), meanwhile, progress):
-            self.files += [file._replace(name=file_name(file.name)) for file in made.files]
-            self.checks += made.checks
-            self.notes += made.notes
-            self.programs += [made] * bool(made.program)
+        """Make every file. `progress` is given each name, and `meanwhile` is done while a second process helps."""
+        self.checks += [*self.design.checks, *self.corrections.checks]
+        self.notes += self.design.notes
+        for output in shared(list(self._tasks()), meanwhile, progress):
+            self.files += [file._replace(name=file_name(file.name)) for file in output.files]
+            self.checks += output.checks
+            self.notes += output.notes
+            self.programs += output.programs
         self.notes += style_notes(self.style, list(self.formats))
         return self
 
     def _tasks(self) -> Iterator[Task]:
-        design, mechanism, parts = self.design, self.design.mechanism, [part for part, _ in self.parts]
+        mechanism = self.design.mechanism
+        if mechanism is None:
+            return
+        parts = [part for part, _ in self.parts]
         for part in parts:
-            for kind in self.formats:
-                kernel = kind in ("stl", "3mf") or (kind == "step" and not part.is_flat)
-                yield Task(f"{part.name}.{kind}", partial(self._file, part, kind), kernel)
-            for name, operation in design.operations.items():
-                if not shares_a_sheet(operation):
-                    yield Task(f"{part.name}.{name}", partial(self._operation, part, name))
-            if part.toothing:
-                yield Task(f"{part.name}.spline.csv", partial(_coefficients, part))
-        depths = sorted({part.body.width for part in parts}, reverse=True)
-        for name, operation in design.operations.items():
-            for depth in depths if shares_a_sheet(operation) else ():
-                title = f"{name}-{depth:g}mm" if depths[1:] else name
-                yield Task(f"{design.name}.{title}", partial(self._sheet, name, title, depth))
-        if mechanism and not parts:
+            yield from self._part_tasks(part)
+        yield from self._sheet_tasks(parts)
+        if not parts:
             yield Task("pitch curves", partial(self._pitch_curves, mechanism))
         elif len(parts) > 1 and "step" in self.formats:
-            yield Task("assembly.step", self._assembly, kernel=True)
-        if mechanism:
-            yield Task(f"{design.name}.motion.csv", partial(_motion, design.name, mechanism))
+            yield Task("assembly.step", partial(self._assembly, mechanism), kernel=True)
+        if motion := mechanism.motion:
+            yield Task(f"{self.design.name}.motion.csv", partial(_motion_table, self.design.name, motion))
 
-    def _labelled(self, part: Part, checks: Sequence[Check]) -> Sequence[Check]:
-        return of_part(part.name, checks) if self.design.mechanism or not part.toothing else checks
+    def _part_tasks(self, part: Part) -> Iterator[Task]:
+        for kind in self.formats:
+            needs_kernel = kind in _MESH_FORMATS or (kind == "step" and not part.is_flat)
+            yield Task(f"{part.name}.{kind}", partial(self._cad_file, part, kind), needs_kernel)
+        for name, operation in self.design.operations.items():
+            if not operation.shares_a_sheet:
+                yield Task(f"{part.name}.{name}", partial(self._part_program, part, name))
+        if part.toothing:
+            yield Task(f"{part.name}.spline.csv", partial(_spline_table, part))
 
-    def _file(self, part: Part, kind: str) -> TaskOutput:
+    def _sheet_tasks(self, parts: list[Part]) -> Iterator[Task]:
+        """An operation that lays parts out together needs a sheet for each thickness."""
+        thicknesses = sorted({part.body.width for part in parts}, reverse=True)
+        for name, operation in self.design.operations.items():
+            if not operation.shares_a_sheet:
+                continue
+            for thickness in thicknesses:
+                title = f"{name}-{thickness:g}mm" if len(thicknesses) > 1 else name
+                yield Task(f"{self.design.name}.{title}", partial(self._sheet_program, name, title, thickness))
+
+    def _checks_of(self, part: Part, checks: Sequence[Check]) -> Sequence[Check]:
+        """The checks, naming their part unless it is the one that the job is about."""
+        mechanism = self.design.mechanism
+        is_flange = part.toothing is None
+        if is_flange or (mechanism and mechanism.IS_ASSEMBLY):
+            return of_part(part.name, checks)
+        return checks
+
+    def _cad_file(self, part: Part, kind: str) -> _TaskOutput:
         data, proof = part.file(kind, self.style)
-        return TaskOutput(
-            [OutputFile(f"{part.name}.{kind}", FILE_TYPES[kind], data, part.name)], self._labelled(part, proof)
-        )
+        file = OutputFile(f"{part.name}.{kind}", FILE_TYPES[kind], data, part.name)
+        return _TaskOutput([file], self._checks_of(part, proof))
 
-    def _operation(self, part: Part, name: str) -> TaskOutput:
-        with within(f"operation {name!r} on {part.name}"):
+    def _part_program(self, part: Part, name: str) -> _TaskOutput:
+        with within(f"operation {name!r} on {part.name}", part=part.name):
             program = self.design.operations[name].program(self.corrections.work(part, name))
-        made = _program(part.name, name, program, part.name)
-        return made._replace(checks=self._labelled(part, made.checks))
+        output = _program_output(BuiltProgram(program, name, f"{part.name}.{name}", part.name))
+        return output._replace(checks=self._checks_of(part, output.checks))
 
-    def _sheet(self, name: str, title: str, depth: float) -> TaskOutput:
-        operation = self.design.operations[name]
-        assert isinstance(operation, Beam)
-        works = [self.corrections.work(part, name) for part, _ in self.parts if part.body.width == depth]
+    def _sheet_program(self, name: str, title: str, thickness: float) -> _TaskOutput:
+        workpieces = [self.corrections.work(part, name) for part, _ in self.parts if part.body.width == thickness]
         with within(f"operation {name!r}"):
-            return _program(self.design.name, title, operation.program(works, self.design.name), None)
+            program = self.design.operations[name].program_for_sheet(workpieces, self.design.name)
+        return _program_output(BuiltProgram(program, title, f"{self.design.name}.{title}", None))
 
-    def _assembly(self) -> TaskOutput:
-        design, drive, band = self.design, self.design.drive, None
-        if design.mechanism and any(c.name in _COLLISIONS and c.status == "fail" for c in design.mechanism.checks):
-            return TaskOutput([], notes=["There is no assembly.step, as its parts run into each other."])
-        if drive and (belt := drive.solved.belt):
-            band = belt_band(drive.solved.path, list(drive.curves.values()), belt, self.parts[0][0].body.width)
-        levels = {flange.name: z for part in design.parts.values() for flange, z in loose_flanges(part)}
+    def _assembly(self, mechanism: Mechanism) -> _TaskOutput:
+        if mechanism.collides:
+            return _TaskOutput([], notes=["There is no assembly.step, as its parts run into each other."])
+        levels = {flange.name: z for part in mechanism.parts.values() for flange, z in loose_flanges(part)}
         placed = [Placed(part, centre, levels.get(part.name, 0.0)) for part, centre in self.parts]
-        data, proof = export_assembly(design.name, placed, band, self.style)
-        description = "all parts at driver angle zero" + (", with the belt's backing" if band else "")
-        return TaskOutput([OutputFile("assembly.step", description, data)], labelled("assembly", proof))
+        backing = mechanism.belt_backing()
+        data, proof = export_assembly(self.design.name, placed, backing, self.style)
+        description = "all parts at driver angle zero"
+        if backing:
+            description += ", with the belt's backing"
+        return _TaskOutput([OutputFile("assembly.step", description, data)], labelled("assembly", proof))
 
-    def _pitch_curves(self, mechanism: Drive | GearPair) -> TaskOutput:
-        files, checks = [], list[Check]()
+    def _pitch_curves(self, mechanism: Mechanism) -> _TaskOutput:
         # There is no solid to write, and a build that asks for one alone must still give the curves.
-        for kind in [known for known in self.formats if known in ("dxf", "svg")] or ["dxf"]:
+        kinds = [kind for kind in self.formats if kind in _CURVE_FORMATS] or ["dxf"]
+        files = []
+        checks: list[Check] = []
+        for kind in kinds:
             for name, curve in mechanism.curves.items():
                 data, proof = export_pitch_curve(name, curve, kind, self.style)
                 files.append(OutputFile(f"{name}.{kind}", "the pitch curve alone", data, name))
                 checks += of_part(name, proof)
-        cause = "No belt is named" if isinstance(mechanism, Drive) else "There are no teeth"
-        return TaskOutput(files, checks, [f"{cause}, so the result is pitch curves only."])
+        return _TaskOutput(files, checks, [mechanism.curves_only_note])
 
 
-def _program(owner: str, title: str, program: Program, part: str | None) -> TaskOutput:
-    stem = f"{owner}.{title}"
+def _program_output(built: BuiltProgram) -> _TaskOutput:
+    program = built.program
     description = f"program: {program.machine.title}" if program.passed else "a failed program: do not run it"
-    files = [OutputFile(name, description, data, part) for name, data in program.named(stem).items()]
-    return TaskOutput(
-        files, labelled(title, program.checks), [f"{stem}: {note}" for note in program.notes], program, title, part
-    )
+    files = [OutputFile(name, description, data, built.part) for name, data in program.named(built.stem).items()]
+    notes = [f"{built.stem}: {note}" for note in program.notes]
+    return _TaskOutput(files, labelled(built.title, program.checks), notes, [built])
 
 
-def _coefficients(part: Part) -> TaskOutput:
+def _spline_table(part: Part) -> _TaskOutput:
     table = coefficient_table(part.spline, part.scale)
-    return TaskOutput([OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name)])
+    return _TaskOutput([OutputFile(f"{part.name}.spline.csv", "the spline's coefficients", table, part.name)])
 
 
-def _motion(name: str, mechanism: Drive | GearPair) -> TaskOutput:
-    return TaskOutput([OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(mechanism.motion))])
+def _motion_table(name: str, motion: dict[str, Floats]) -> _TaskOutput:
+    return _TaskOutput([OutputFile(f"{name}.motion.csv", "the simulated cycle", write_motion(motion))])

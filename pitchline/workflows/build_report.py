@@ -1,7 +1,8 @@
 """The report of a build."""
 
-from functools import cached_property
 from typing import Any
+
+from markupsafe import Markup
 
 from pitchline.reports.pages import render
 from pitchline.reports.program import program_section
@@ -9,33 +10,40 @@ from pitchline.workflows.build_files import BuildFiles
 
 
 class BuildReport:
-    def __init__(self, made: BuildFiles) -> None:
-        self._made = made
+    """The page that shows a build. Call `draw_design` first, and `page` once the files are made."""
 
-    @cached_property
-    def design_sections(self) -> dict[str, Any]:
-        """Those that need no file, and so can be drawn while the files are made. They load matplotlib."""
-        from pitchline.mechanisms.drive.report import drive_section
-        from pitchline.mechanisms.gears.report import gears_section
-        from pitchline.mechanisms.vibration.report import vibration_section
+    def __init__(self, built: BuildFiles) -> None:
+        self._built = built
+        self._result_sections: list[Markup] = []
+        self._part_sections: list[dict[str, Any]] = []
+
+    def draw_design(self) -> None:
+        """Draw the sections that need no file, and so can be drawn while the files are made. This loads matplotlib."""
         from pitchline.reports.part import part_section
 
-        design = self._made.design
-        return {
-            "drive": design.drive and drive_section(design.drive, design.log),
-            "gears": design.gears and gears_section(design.gears),
-            "vibration": design.vibration and vibration_section(design.vibration, design.drive),
-            # A drive or a pair plots all its curvatures together.
-            "sections": [part_section(part, not design.mechanism) for part, _ in self._made.parts],
-        }
+        design = self._built.design
+        for result in design.results:
+            if section := result.report_section():
+                self._result_sections.append(Markup(render(section.template, **section.values)))
+        # An assembly's own section plots all its curvatures together.
+        with_curvature = not (design.mechanism and design.mechanism.IS_ASSEMBLY)
+        self._part_sections = [part_section(part, with_curvature) for part, _ in self._built.parts]
 
     def page(self) -> str:
-        made = self._made
-        for section in self.design_sections["sections"]:
-            programs = made.programs_of(section["part"].name).items()
+        """The whole report as HTML: checks, mechanism, parts, programs and the list of files."""
+        built = self._built
+        for section in self._part_sections:
+            programs = built.programs_of(section["part"].name)
             section["programs"] = [
-                program_section(title, program, section["cut_close_up"]) for title, program in programs
+                program_section(title, program, section["cut_close_up"]) for title, program in programs.items()
             ]
-        sheets = [program_section(title, program) for title, program in made.programs_of(None).items()]
-        values = {"name": made.design.name, "checks": made.checks, "notes": made.notes, "files": made.files}
-        return render("build.html", **values, **self.design_sections, sheets=sheets)
+        return render(
+            "build.html",
+            name=built.design.name,
+            checks=built.checks,
+            notes=built.notes,
+            files=built.files,
+            results=self._result_sections,
+            sections=self._part_sections,
+            sheets=[program_section(title, program) for title, program in built.programs_of(None).items()],
+        )

@@ -1,33 +1,39 @@
 """Belts for two round pulleys."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from pitchline.output.atomic import AnyPath
 from pitchline.output.summary import Summary, rounded, summarise
+from pitchline.output.summary_types import BeltEntry
 from pitchline.parts.belt_file import any_belt
-from profiles.base.checks import at_least
 from profiles.base.errors import PitchlineError, require_range
-from profiles.drives.belt_lengths import belt_choices
-from profiles.drives.checks import TEETH_IN_MESH
+from profiles.drives.belt_lengths import belt_choices, check_choices
 from profiles.pulleys.pulley import require_teeth
 
 
 def belt_lengths(*, belt: AnyPath, teeth: Sequence[int], centres: float) -> Summary:
-    """A summary whose `belts` are the whole-tooth belts nearest to `centres`, for pulleys of those two counts."""
+    """List the whole-tooth belts for two round pulleys with these counts of `teeth`, about `centres` mm apart.
+
+    The summary's `belts` give each belt's teeth and length, the centre distance that it needs, and the teeth in mesh.
+    """
     if not hasattr(teeth, "__len__") or len(teeth) != 2:
-        raise PitchlineError(f"teeth is {teeth!r}. Give both pulleys' counts, as in 20,60.")
+        raise PitchlineError(f"teeth is {teeth!r}. Give both pulleys' counts, as in 20,60.", option="teeth")
     for count in teeth:
         require_teeth(count)
     require_range("centres", centres, 1)
-    found = any_belt(belt)
-    choices = belt_choices(found, (int(teeth[0]), int(teeth[1])), centres)
-    mesh = min(choices, key=lambda choice: abs(choice.centres - centres)).teeth_in_mesh
-    jumps = f"Only {mesh:.1f} teeth mesh on the small pulley, so the belt may jump. Use more teeth, or wider centres."
-    bends = f"{found.name} needs a pulley of {found.least_teeth} teeth or more. Use more teeth, or a finer belt."
-    checks = [
-        at_least("teeth in mesh", mesh, TEETH_IN_MESH, jumps, "teeth", "warn"),
-        at_least("teeth of the small pulley", min(teeth), found.least_teeth, bends, "teeth"),
+    profile = any_belt(belt)
+    counts = int(teeth[0]), int(teeth[1])
+    choices = belt_choices(profile, counts, centres)
+    entries = [
+        BeltEntry(
+            teeth=choice.teeth,
+            length=rounded(choice.length),
+            centres=rounded(choice.centres),
+            teeth_in_mesh=rounded(choice.teeth_in_mesh),
+        )
+        for choice in choices
     ]
-    rows = [{key: rounded(value) for key, value in asdict(c).items()} | {"teeth": c.teeth} for c in choices]
-    return summarise(found.name, checks, belts=rows, notes=["Not every tooth count is sold: check a maker's list."])
+    checks = check_choices(profile, counts, choices, centres)
+    return summarise(
+        profile.name, checks, belts=entries, notes=["Not every tooth count is sold: check a maker's list."]
+    )

@@ -1,15 +1,16 @@
-"""A gear pair's sections of the report."""
+"""The values and plots of a gear pair's section of the report, which `report.html` lays out."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from pitchline.graphics.plots import BLUE, DRIVER_ANGLE, GREEN, RED, plot
-from pitchline.graphics.views import View
-from pitchline.mechanisms.gears.design import GearPair
+from pitchline.graphics.plots import BLUE, DRIVER_ANGLE, GREEN, GREY, RED, plot, zero_line
+from pitchline.graphics.views import View, swept_view
+from pitchline.mechanisms.gears.pair import GearPair
+from pitchline.mechanisms.gears.scene import film_frames
 from profiles.curves.shapes import Circle
 from profiles.gears.blends import Blend
 from profiles.gears.checks import teeth_without_undercut
@@ -19,73 +20,84 @@ from profiles.gears.pair import least_radius
 from profiles.gears.yoke import ripple
 from profiles.geometry.plane import Floats, Vectors
 
-_RATIO, _ACCELERATION = "driver speed over driven speed", "rad/s² at a driver speed of 1 rad/s"
-_MOST_FRAMES = 2880
+_RATIO = "driver speed over driven speed"
+_ACCELERATION = "rad/s² at a driver speed of 1 rad/s"
+_SLIDER_UNITS = {"slider displacement": "mm", "slider speed": "mm/s", "slider acceleration": "mm/s²"}
+_MARGIN = 0.02  # round the drawing, as a share of its size
+_CLOSE_UP = 9  # modules across the picture of the mesh
+_BACKLASH_MARGIN = 0.002  # mm above and below its plot
+_BLEND_WIDTHS = 2.5  # a blend's plot reaches this many times as far from the corner as the blend does
+_AT_CORNER = 1e-6  # rad
+
+
+class _BlendRow(NamedTuple):
+    """One kind of blend: its `key` in a job, its minimum `radius`, and the `teeth` that avoid undercut with it."""
+
+    title: str
+    key: str
+    rolling: FullRolling
+    radius: float
+    teeth: int
 
 
 def gears_section(pair: GearPair) -> dict[str, Any]:
-    rolling, motion = pair.solved.rolling, pair.motion
-    pitch_lines, frames = _pitch_lines(pair), slice(None, None, len(motion["phi"]) // (_MOST_FRAMES + 2) + 1)
-    film = {
-        "angles": np.round([motion["phi"], -rolling.side * motion["angle of driven"]], 4)[:, frames].tolist(),
-        "contact": (rolling.side * motion["radius of driver"][frames]).round(3).tolist(),
-        "ratio": motion["ratio to driven"][frames].round(3).tolist(),
-    }
-    plots = {
-        "Speed ratio": _column(motion, "ratio to driven", _RATIO),
-        "Acceleration": _column(motion, "acceleration of driven", _ACCELERATION),
-        "Curvature": plot(DRIVER_ANGLE, "at the point of contact, 1/mm", partial(_curvature, pair)),
-    }
-    if pair.mesh:
-        plots["Contact ratio"] = plot(DRIVER_ANGLE, "at each change of teeth", partial(_contact_ratio, pair.mesh))
-        plots["Backlash"] = plot(DRIVER_ANGLE, "along the pitch curve, mm", partial(_backlash, pair.mesh))
+    """What the template shows of a pair, its blends and its yoke."""
+    pitch_lines = _pitch_lines(pair)
     return {
         "pair": pair,
         "summary": pair.summary,
         "pitch_lines": pitch_lines,
         "view": _view(pair, pitch_lines),
-        "close_up": pair.mesh and View.close_up(0j, 9 * pair.solved.module),
-        "film": film,
-        "plots": plots,
+        "close_up": View.close_up(0j, _CLOSE_UP * pair.solved.module) if pair.mesh else None,
+        "film": film_frames(pair),
+        "plots": _plots(pair),
         **_blends(pair),
         **_yoke(pair),
     }
 
 
 def _pitch_lines(pair: GearPair) -> dict[str, Vectors]:
-    """Of a segment, the working arcs."""
+    """Points along each pitch curve: right round, or for toothed sectors along their working arcs."""
     lines = {}
     for (name, curve), sense in zip(pair.curves.items(), (-1, 1), strict=True):
-        working = curve.frame(sense * np.linspace(0, pair.solved.length, 400))[0]
-        closed = curve.spline.derivative(np.append(curve.spline.subdivided(720), 0))
-        lines[name] = working if pair.solved.spec.sweep and pair.parts else closed
+        if pair.solved.spec.sweep and pair.parts:
+            lines[name] = curve.frame(sense * np.linspace(0, pair.solved.length, 400))[0]
+        else:
+            lines[name] = curve.spline.derivative(np.append(curve.spline.subdivided(720), 0))
     return lines
 
 
 def _view(pair: GearPair, pitch_lines: dict[str, Vectors]) -> View:
-    corners = []
-    for name, line in pitch_lines.items():
-        reach = np.abs(pair.parts[name].outer.start if pair.parts else line).max()
-        corners.append(pair.centres[name][0] + reach * np.array([-1 - 1j, 1 + 1j]))
-    return View.around(np.concatenate(corners), 0.02)
+    outlines = {name: part.outer.start for name, part in pair.parts.items()} or pitch_lines
+    return swept_view([(complex(*pair.centres[name]), points) for name, points in outlines.items()], _MARGIN)
 
 
-def _column(motion: dict[str, Floats], column: str, label: str) -> Markup:
-    def draw(axes: Axes) -> None:
-        axes.plot(motion["phi"], motion[column].round(5), color=BLUE)
-
-    return plot(DRIVER_ANGLE, label, draw)
-
-
-def _curvature(pair: GearPair, axes: Axes) -> None:
-    phi = np.linspace(0, pair.solved.rolling.sweep, 1500)
-    curvatures = pair.solved.rolling.curvatures((phi[:-1] + phi[1:]) / 2).round(5)
-    for name, curvature in zip(pair.curves, curvatures, strict=True):
-        axes.plot(np.degrees(phi[:-1] + phi[1:]) / 2, curvature, label=name)
-    axes.axhline(0, color="#8593a2", lw=0.8, zorder=1)
+def _plots(pair: GearPair) -> dict[str, Markup]:
+    motion = pair.motion
+    plots = {
+        "Speed ratio": plot(DRIVER_ANGLE, _RATIO, partial(_draw_column, motion, "ratio to driven")),
+        "Acceleration": plot(DRIVER_ANGLE, _ACCELERATION, partial(_draw_column, motion, "acceleration of driven")),
+        "Curvature": plot(DRIVER_ANGLE, "at the point of contact, 1/mm", partial(_draw_curvature, pair)),
+    }
+    if mesh := pair.mesh:
+        plots["Contact ratio"] = plot(DRIVER_ANGLE, "at each change of teeth", partial(_draw_contact_ratio, mesh))
+        plots["Backlash"] = plot(DRIVER_ANGLE, "along the pitch curve, mm", partial(_draw_backlash, mesh))
+    return plots
 
 
-def _contact_ratio(mesh: Mesh, axes: Axes) -> None:
+def _draw_column(motion: dict[str, Floats], column: str, axes: Axes) -> None:
+    axes.plot(motion["phi"], motion[column].round(5), color=BLUE)
+
+
+def _draw_curvature(pair: GearPair, axes: Axes) -> None:
+    steps = np.linspace(0, pair.solved.rolling.sweep, 1500)
+    middles = (steps[:-1] + steps[1:]) / 2  # which keeps off the corners, where there is no curvature
+    for name, curvature in zip(pair.curves, pair.solved.rolling.curvatures(middles).round(5), strict=True):
+        axes.plot(np.degrees(middles), curvature, label=name)
+    zero_line(axes)
+
+
+def _draw_contact_ratio(mesh: Mesh, axes: Axes) -> None:
     for label, phi, ratio in zip(("driving", "in reverse"), mesh.handovers, mesh.contact_ratio, strict=True):
         order = phi.argsort()
         axes.plot(np.degrees(phi[order]), ratio[order].round(4), ".-", lw=0.8, label=label)
@@ -93,58 +105,65 @@ def _contact_ratio(mesh: Mesh, axes: Axes) -> None:
     axes.set_xlim(0, np.degrees(mesh.phi[-1]))
 
 
-def _backlash(mesh: Mesh, axes: Axes) -> None:
+def _draw_backlash(mesh: Mesh, axes: Axes) -> None:
     axes.plot(np.degrees(mesh.phi), mesh.backlash.round(5), color=BLUE, lw=1)
-    axes.set_ylim(min(mesh.backlash.min(), 0) - 0.002, 1.25 * mesh.backlash.max() + 0.002)
+    axes.set_ylim(min(mesh.backlash.min(), 0) - _BACKLASH_MARGIN, 1.25 * mesh.backlash.max() + _BACKLASH_MARGIN)
 
 
 def _blends(pair: GearPair) -> dict[str, Any]:
-    solved, rows = pair.solved, []
-    if solved.spec.blend and solved.unblended and isinstance(solved.rolling, FullRolling):
-        both = (solved.spec.blend, solved.rolling), solved.other_blend()
-        rows = [_blend_row(pair, *option) for option in both if option]
-
-    def draw(quantity: str, axes: Axes) -> None:
-        assert solved.unblended
-        corner, period = solved.unblended.radius.corners[0], solved.unblended.radius.period
-        reach = np.abs((rows[0]["rolling"].breaks - corner + period / 2) % period - period / 2)
-        phi = corner + np.linspace(-1, 1, 600) * min(2.5 * reach[reach > 1e-6].min(), period / 2)
-        for label, rolling in [*((row["title"], row["rolling"]) for row in rows), ("no blend", solved.unblended)]:
-            values = 1 / rolling.speed(phi) if quantity == _RATIO else rolling.acceleration(phi)
-            style: dict[str, Any] = {"color": "#8593a2", "ls": ":"} if rolling is solved.unblended else {}
-            axes.plot(np.degrees(phi), values, label=label, **style)
-
-    quantities = (_RATIO, _ACCELERATION) if rows else ()
-    return {"blends": rows, "blend_plots": [plot(DRIVER_ANGLE, f"{name} ", partial(draw, name)) for name in quantities]}
+    """The blend in use and the other kind beside it, with their motion near the first corner."""
+    solved = pair.solved
+    if not (solved.spec.blend and solved.unblended and isinstance(solved.rolling, FullRolling)):
+        return {"blends": [], "blend_plots": []}
+    rows = [_blend_row(pair, solved.spec.blend, solved.rolling)]
+    if other := solved.other_blend():
+        rows.append(_blend_row(pair, *other))
+    # The space after each label gives these plots other identifiers than the whole cycle's.
+    plots = [
+        plot(DRIVER_ANGLE, f"{_RATIO} ", partial(_draw_blends, rows, solved.unblended, False)),
+        plot(DRIVER_ANGLE, f"{_ACCELERATION} ", partial(_draw_blends, rows, solved.unblended, True)),
+    ]
+    return {"blends": rows, "blend_plots": plots}
 
 
-def _blend_row(pair: GearPair, blend: Blend, rolling: FullRolling) -> dict[str, Any]:
-    keys = (
-        f"time = {blend.time:.4g}, speed = {blend.speed or 1:g}"
-        if blend.time
-        else f"min_radius = {blend.min_radius:.4g}"
-    )
-    return {
-        "title": "least kinetic energy" if blend.time else "continuous curvature",
-        "key": f"blend = {{ {keys} }}",
-        "rolling": rolling,
-        "radius": least_radius(rolling),
-        "teeth": teeth_without_undercut(pair.solved, rolling, rolling.length, pair.rack),
-    }
+def _blend_row(pair: GearPair, blend: Blend, rolling: FullRolling) -> _BlendRow:
+    if blend.time:
+        title = "least kinetic energy"
+        keys = f"time = {blend.time:.4g}, speed = {blend.speed or 1:g}"
+    else:
+        title = "continuous curvature"
+        keys = f"min_radius = {blend.min_radius:.4g}"
+    teeth = teeth_without_undercut(pair.solved, rolling, rolling.length, pair.rack)
+    return _BlendRow(title, f"blend = {{ {keys} }}", rolling, least_radius(rolling), teeth)
+
+
+def _draw_blends(rows: list[_BlendRow], unblended: FullRolling, acceleration: bool, axes: Axes) -> None:
+    corner = unblended.radius.corners[0]
+    period = unblended.radius.period
+    to_breaks = np.abs((rows[0].rolling.breaks - corner + period / 2) % period - period / 2)
+    blend_reach = to_breaks[to_breaks > _AT_CORNER].min()
+    phi = corner + np.linspace(-1, 1, 600) * min(_BLEND_WIDTHS * blend_reach, period / 2)
+
+    def values(rolling: FullRolling) -> Floats:
+        return rolling.acceleration(phi) if acceleration else 1 / rolling.speed(phi)
+
+    for row in rows:
+        axes.plot(np.degrees(phi), values(row.rolling), label=row.title)
+    axes.plot(np.degrees(phi), values(unblended), label="no blend", color=GREY, ls=":")
 
 
 def _yoke(pair: GearPair) -> dict[str, Any]:
-    if (yoke := pair.solved.spec.yoke) is None:
+    """The slider's plots, and the ripple that round gears would give it."""
+    yoke = pair.solved.spec.yoke
+    if yoke is None:
         return {"yoke_plots": []}
     motion = pair.motion
-    working = np.abs(motion["slider displacement"]) <= yoke.window * yoke.crank
+    in_window = np.abs(motion["slider displacement"]) <= yoke.window * yoke.crank
 
     def draw(column: str, axes: Axes) -> None:
         axes.plot(motion["phi"], motion[column], color=BLUE)
-        axes.plot(motion["phi"], np.where(working, motion[column], np.nan), color=GREEN, lw=3, label="in the window")
+        axes.plot(motion["phi"], np.where(in_window, motion[column], np.nan), color=GREEN, lw=3, label="in the window")
 
-    units = {"slider displacement": "mm", "slider speed": "mm/s", "slider acceleration": "mm/s²"}
-    return {
-        "yoke_plots": [plot(DRIVER_ANGLE, f"{name}, {unit}", partial(draw, name)) for name, unit in units.items()],
-        "round_ripple": ripple(FullRolling.closing(Circle().polar(1), 1, internal=False), yoke.window),
-    }
+    round_gears = FullRolling.closing(Circle().polar(1), 1, internal=False)
+    plots = [plot(DRIVER_ANGLE, f"{name}, {unit}", partial(draw, name)) for name, unit in _SLIDER_UNITS.items()]
+    return {"yoke_plots": plots, "round_ripple": ripple(round_gears, yoke.window)}

@@ -1,4 +1,4 @@
-"""Single pulleys and sprockets."""
+"""Single pulleys and sprockets, for users of the library."""
 
 from pitchline.output.atomic import AnyPath, require_file_name
 from pitchline.parts.belt_file import any_belt
@@ -23,11 +23,14 @@ def pulley(
     allowance: float = 0.0,
     name: str = "pulley",
 ) -> Part:
-    """A timing pulley on `curve`, or a round one. `belt` is a name, or a TOML file of dimensions.
+    """Design a timing pulley on a pitch `curve`, or a round one. Lengths are in mm.
 
-    `clearance` moves each groove's floor and flanks into the metal. `allowance` is added to the outside diameter.
+    `belt` is a name from the catalogue, or a TOML file of dimensions. The curve is scaled to hold the `teeth`.
+    `width` is the face width, between any flanges, and a `bore` of 0 is none. `clearance` moves each groove's floor
+    and flanks into the metal. `allowance` is added to the outside diameter.
     """
-    source, body = _source(name, teeth, curve), Body(width, bore, features=features or Features())
+    source = _curve_source(name, teeth, curve)
+    body = Body(width, bore, features=features or Features())
     return finished(design_pulley(name, source, any_belt(belt, clearance, allowance), int(teeth), body))
 
 
@@ -41,15 +44,20 @@ def sprocket(
     features: Features | None = None,
     name: str = "sprocket",
 ) -> Part:
-    """A roller-chain sprocket on `curve`, or a round one. It is as wide as the chain's standard says by default."""
-    source, found = _source(name, teeth, curve), find_chain(chain)
-    body = Body(found.tooth_width if width is None else width, bore, features=features or Features())
-    return finished(design_sprocket(name, source, found, int(teeth), body))
+    """Design a roller-chain sprocket on a pitch `curve`, or a round one. Lengths are in mm.
+
+    `chain` is a name from the catalogue. Without a `width`, the teeth are as wide as the chain's standard says.
+    """
+    source = _curve_source(name, teeth, curve)
+    roller_chain = find_chain(chain)
+    body = Body(roller_chain.tooth_width if width is None else width, bore, features=features or Features())
+    return finished(design_sprocket(name, source, roller_chain, int(teeth), body))
 
 
-def _source(name: str, teeth: int, curve: CurveSource | None) -> CurveSource:
+def _curve_source(name: str, teeth: int, curve: CurveSource | None) -> CurveSource:
     require_file_name(name)
     require_teeth(teeth)
     if not isinstance(curve, CurveSource | None):
-        raise PitchlineError(f"curve is {curve!r}, which is no pitch curve. Give one such as Ellipse(aspect=0.8).")
+        problem = f"curve is {curve!r}, which is no pitch curve. Give one such as Ellipse(aspect=0.8)."
+        raise PitchlineError(problem, option="curve")
     return curve or Circle()

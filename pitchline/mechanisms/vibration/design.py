@@ -1,4 +1,4 @@
-"""Span vibration as users hold it."""
+"""Span vibration, for users of the library."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,17 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from pitchline.mechanisms.drive.design import Drive
-from pitchline.output.summary import Summary, rounded
+from pitchline.output.summary import rounded
+from pitchline.output.summary_types import SpanSummary, VibrationSummary
 from profiles.base.checks import Check
 from profiles.base.errors import PitchlineError
+from profiles.geometry.plane import Floats
 from profiles.vibration.resonance import reliability_index
 from profiles.vibration.span_duties import span_duties
-from profiles.vibration.spans import SpanVibration, Vibration, analyse_span, check_vibration, lone_span, merged
+from profiles.vibration.spans import (
+    SpanVibration,
+    Vibration,
+    analyse_span,
+    check_vibration,
+    lone_span,
+    most_likely_to_resonate,
+    speeds_to_avoid,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VibrationResult:
-    """The outcome of `vibration`."""
+    """The natural frequencies of one or more belt spans, and their risk of resonance. Speeds are in m/s."""
 
     given: Vibration
     spans: tuple[SpanVibration, ...]
@@ -24,25 +34,31 @@ class VibrationResult:
 
     @property
     def critical_speed(self) -> float:
+        """The lowest belt speed at which a span becomes unstable."""
         return min(span.critical_speed for span in self.spans)
 
     @property
     def avoid(self) -> list[tuple[float, float]]:
         """The ranges of mean belt speed, up to the critical one, in which some span resonates."""
-        ranges = [found for span in self.spans for found in span.avoid if found.first < self.critical_speed]
-        return [(first, min(last, self.critical_speed)) for first, last in merged(ranges)]
+        return speeds_to_avoid(self.spans)
 
     @property
-    def summary(self) -> Summary:
+    def summary(self) -> VibrationSummary:
         """The section `vibration` of `summary.json`. Its own tables are those of the span most likely to resonate."""
-        worst = max(self.spans, key=lambda span: (span.probability.max().round(6), span.duty.lengths.mean()))
-        return {
-            "speeds": [float(speed) for speed in self.given.speeds],
-            **_span_entry(worst),
-            "critical_speed": rounded(self.critical_speed),
-            "avoid": np.round(self.avoid, 4).tolist(),
-            **({"spans": [_span_entry(span) for span in self.spans]} if len(self.spans) > 1 else {}),
-        }
+        worst = _span_summary(most_likely_to_resonate(self.spans))
+        summary = VibrationSummary(
+            speeds=[float(speed) for speed in self.given.speeds],
+            span=worst["span"],
+            frequencies=worst["frequencies"],
+            resonance_probability=worst["resonance_probability"],
+            reliability_index=worst["reliability_index"],
+            sampled_probability=worst["sampled_probability"],
+            critical_speed=rounded(self.critical_speed),
+            avoid=np.round(self.avoid, 4).tolist(),
+        )
+        if len(self.spans) > 1:
+            summary["spans"] = [_span_summary(span) for span in self.spans]
+        return summary
 
 
 def vibration(
@@ -58,9 +74,11 @@ def vibration(
     scatter: Mapping[str, float] | None = None,
     modes: int = 3,
 ) -> VibrationResult:
-    """Frequencies and the risk of resonance, for the spans of a `drive`, or for one `span` and its `excitations`.
+    """Find the frequencies and risk of resonance of a `drive`'s spans, or of one `span` under its `excitations`.
 
-    Units are SI, with frequencies in rad/s. `speeds` are mean belt speeds.
+    Units are SI, with frequencies in rad/s. `speeds` are mean belt speeds. An excitation resonates if it lies within
+    the share `margin` of one of the first `modes` natural frequencies. `scatter` gives, by an argument's name, its
+    standard deviation over its mean.
     """
     given = Vibration(
         tension=tension,
@@ -84,11 +102,15 @@ def vibration(
     return VibrationResult(given, spans, check_vibration(given, spans))
 
 
-def _span_entry(span: SpanVibration) -> Summary:
-    tables = {
-        "frequencies": span.frequencies,
-        "resonance_probability": span.probability,
-        "reliability_index": reliability_index(span.probability),
-        "sampled_probability": span.sampled_probability,
+def _span_summary(span: SpanVibration) -> SpanSummary:
+    return {
+        "span": span.duty.name,
+        "frequencies": _rows(span.frequencies),
+        "resonance_probability": _rows(span.probability),
+        "reliability_index": _rows(reliability_index(span.probability)),
+        "sampled_probability": _rows(span.sampled_probability),
     }
-    return {"span": span.duty.name, **{key: (table.round(6) + 0.0).tolist() for key, table in tables.items()}}
+
+
+def _rows(table: Floats) -> list[list[float]]:
+    return (table.round(6) + 0.0).tolist()  # adding zero turns -0.0 into 0.0

@@ -71,8 +71,8 @@ function show(scene) {
 // While the text is refused, the last good design stays, and the message stands by its field.
 export function showRefusal() {
   const message = refusal?.error ?? "", holder = byId(state.tab === "make" ? "operations" : "design-form");
-  const placed = blame(holder, message, state.changed) && holder.offsetParent;
-  const line = message.match(/broken TOML.*at line (\d+)/)?.[1], quoted = line ? ` That line reads: ${state.text.split("\n")[line - 1] ?? ""}` : "";
+  const placed = blame(holder, refusal ?? {}, state.changed) && holder.offsetParent;
+  const quoted = refusal?.line ? ` That line reads: ${state.text.split("\n")[refusal.line - 1] ?? ""}` : "";
   complain(placed || state.tab === "start" ? "" : message + quoted);
 }
 
@@ -100,7 +100,7 @@ const design = newest(async () => {
     drawPlots();
   }
   const findings = drawing.scene.checks.filter((check) => check.status !== "pass");
-  drawing.mark(refusal ? [{ ...refusal, status: "fail", message: refusal.error }] : findings);
+  drawing.mark(refusal ? [{ ...refusal, status: "fail" }] : findings);
   showRefusal();
   if (takenBack) complain(takenBack);
   takenBack = "";

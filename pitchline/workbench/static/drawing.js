@@ -65,9 +65,9 @@ export class Drawing {
   }
 
   // A place is on the wheel that the finding names, and turns with it.
-  wheelOf({ name = "", message }) {
-    const { wheels } = this.scene, named = wheels.findIndex((wheel) => name.startsWith(`${wheel.name}:`));
-    return named >= 0 || wheels.length === 1 ? Math.max(named, 0) : wheels.findIndex((wheel) => message.includes(wheel.name));
+  wheelOf({ part }) {
+    const { wheels } = this.scene;
+    return wheels.length === 1 ? 0 : wheels.findIndex((wheel) => wheel.name === part);
   }
 
   frameAt(phi) {

@@ -63,18 +63,15 @@ export function showSections(holder, sections, removable) {
   if (unsent) document.execCommand("insertText", false, unsent); // as typing, so that leaving the field still sends it
 }
 
-// Puts the message beside the field that was last changed, or else the one that it names. False if there is none.
-export function blame(holder, message, changed) {
+// Puts a refusal beside the first of its `keys` that is a field, or else the one that was last changed. False if there is none.
+export function blame(holder, { error: message, keys = [] }, changed) {
   const controls = [...holder.querySelectorAll("[data-key]")];
   for (const control of controls) {
     control.removeAttribute("aria-invalid");
     control.parentNode.querySelector(".message").textContent = "";
   }
-  const named = ({ dataset: { key } }) => {
-    const [, table, name] = key.match(/^(?:(.*)\.)?(.*)$/);
-    return message.startsWith(`${key}:`) || message.startsWith(`${table}: ${name} `);
-  };
-  const control = message && (controls.find(named) ?? controls.find((one) => changed && one.dataset.key === idOf(changed)));
+  const candidates = changed ? [...keys, idOf(changed)] : keys;
+  const control = message && candidates.map((key) => controls.find((one) => one.dataset.key === key)).find(Boolean);
   if (!control) return false;
   control.setAttribute("aria-invalid", "true");
   control.parentNode.querySelector(".message").textContent = message;

@@ -77,8 +77,8 @@ async function inspect(values = {}) {
   if (!state.inspect.upload) return;
   const asked = wanted(), answer = await work("inspect", "Inspecting", { ...request(), ...state.inspect });
   if (asked !== wanted()) return;
-  const flag = answer.error?.match(/--([a-z-]+)/)?.[1].replace("-", "_") ?? Object.keys(values)[0];
-  complain(blame(byId("inspect-options"), answer.error ?? "", flag && [flag]) ? "" : answer.error);
+  const [changed] = Object.keys(values);
+  complain(blame(byId("inspect-options"), answer, changed && [changed]) ? "" : answer.error);
   if (answer.error) return;
   Object.assign(state.results, { inspect: answer.result.id, inspected: asked });
   keep();

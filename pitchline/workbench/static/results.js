@@ -6,7 +6,10 @@ const RANK = { fail: 0, warn: 1, pass: 2 };
 export function checkList({ checks, notes }, locate) {
   const count = (status) => checks.filter((check) => check.status === status).length;
   const [failed, warned] = [count("fail"), count("warn")];
-  const headline = failed ? `${failed} check${failed > 1 ? "s" : ""} failed` : `All checks hold${warned ? `, ${warned} with a warning` : ""}`;
+  const counted = (number, noun) => `${number} ${noun}${number > 1 ? "s" : ""}`;
+  let headline = failed ? `${counted(failed, "check")} failed` : "Passed";
+  if (warned) headline += `, with ${counted(warned, "warning")}`;
+  if (!failed && !warned) headline = "All checks hold";
   return [
     checks.length > 0 && html("div", { class: `overall ${failed ? "fail" : warned ? "warn" : "pass"}` }, headline),
     checks.toSorted((a, b) => RANK[a.status] - RANK[b.status]).map((check) =>

@@ -1,0 +1,1 @@
+"""What every kind of mechanism answers, and what their folders share."""
