@@ -1,4 +1,7 @@
-"""Where a lead or a tab may touch a contour: on a tooth's tip or a plain stretch, and never on a flank."""
+"""Where a lead or a tab may touch a contour: on a tooth's tip or a plain stretch, and never on a flank.
+
+A *lead* is the move that takes a wire or beam from the scrap to the wall. Both leads and tabs leave a mark.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,24 +13,40 @@ import shapely
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Mask, Vectors, to_xy
 
-_TIP_TURN = math.radians(30)  # to each side of a tip's middle
-_CORNER = math.radians(8)
-_MOST_PLACES = 3000
-_OPEN = 0.6  # of a hole's largest circle must fit in front of a tip
+_TIP_TURN = math.radians(30)  # that the wall may turn to each side of a tip's middle
+_CORNER_TURN = math.radians(8)  # a sharper vertex ends a tip
+_SITE_SPACING = 0.05  # mm between the places that are tried
+_MOST_SITES = 3000  # on a long contour the spacing grows instead
+_HULL_ACCURACY = 0.001  # mm
+_ON_HULL = 0.01  # mm; a site this near to the convex hull is on a tip
+_ROOM_PER_DEPTH = 20  # a site may lie deeper by 1 mm for this many mm of room, as on a long, slightly hollow side
+_OPEN_SHARE = 0.6  # of a hole's inscribed radius must be free in front of a tip
+_OPEN_FIT = 0.98  # of that radius counts as all of it
+_ROOMY_SHARE = 0.9  # of the most room at any site will do, where none has the room wanted
+_LEAD_CLEARANCE_SHARE = 0.9  # of a lead's clearance is tested, so that its own wall does not block it
+_CIRCLE_ACCURACY = 0.002  # mm, of the polygon in which the largest circle is sought
+_CENTROID_SHARE = 0.99  # of the largest radius; a circle about the centroid that has it is preferred
 
 
 def largest_circle(hole: Contour) -> tuple[complex, float]:
-    """Its centre and radius."""
-    shape = shapely.Polygon(to_xy(hole.polyline(0.002)))
-    centre = complex(*shapely.maximum_inscribed_circle(shape, math.sqrt(shape.area) / 1000).coords[0])
-    middle = complex(*shape.centroid.coords[0])
-    rooms = hole.signed_distance(np.array([middle, centre]))[0]
-    return (middle, float(rooms[0])) if rooms[0] > 0.99 * rooms[1] else (centre, float(rooms[1]))
+    """The centre and radius of the largest circle that fits into a hole, about its centroid if that is as good."""
+    polygon = shapely.Polygon(to_xy(hole.polyline(_CIRCLE_ACCURACY)))
+    tolerance = math.sqrt(polygon.area) / 1000
+    centre = complex(*shapely.maximum_inscribed_circle(polygon, tolerance).coords[0])
+    centroid = complex(*polygon.centroid.coords[0])
+    centroid_radius, radius = hole.signed_distance(np.array([centroid, centre]))[0]
+    if centroid_radius > _CENTROID_SHARE * radius:
+        return centroid, float(centroid_radius)
+    return centre, float(radius)
 
 
 @dataclass(frozen=True, eq=False)
 class LeadSites:
-    """Places at distances `along` a contour, in order. At each, a tab may be as long as `room`."""
+    """Places on a contour that a lead or a tab may touch, in order. Each array has one entry for each place.
+
+    `along` is the distance round the contour, and `normals` point into the scrap. `room` is the length of the longest
+    tab that can have its middle there, in mm.
+    """
 
     contour: Contour
     along: Floats
@@ -37,51 +56,79 @@ class LeadSites:
 
     @classmethod
     def of(cls, contour: Contour) -> "LeadSites":
-        lengths = np.tile(contour.length, 3)
-        lap, ends = contour.length.sum(), np.cumsum(lengths)
-        # How far the wall has turned, either way, from the start of the lap before. A corner ends any tip.
-        corners = np.tile(np.where(np.abs(contour.turns) > _CORNER, 2 * _TIP_TURN, np.abs(contour.turns)), 3)
-        turned = np.cumsum(np.column_stack([corners, np.tile(np.abs(contour.sweep), 3)]).ravel() + 1e-12)
-        distance = np.column_stack([ends - lengths, ends]).ravel() - lap
-        even = np.linspace(0, lap, min(_MOST_PLACES, math.ceil(lap / 0.05)), endpoint=False)
-        along = np.sort(np.append(even, np.cumsum(contour.length) - contour.length / 2))
-        here = np.interp(along, distance, turned)
-        behind, ahead = (np.interp(here + side * _TIP_TURN, turned, distance) for side in (-1, 1))
-        room = 2 * np.minimum(along - behind, ahead - along)
+        """Find the sites on a contour's tips. If it has no tips, every place will do."""
+        perimeter = contour.length.sum()
+        count = min(_MOST_SITES, math.ceil(perimeter / _SITE_SPACING))
+        evenly_spaced = np.linspace(0, perimeter, count, endpoint=False)
+        segment_middles = np.cumsum(contour.length) - contour.length / 2
+        along = np.sort(np.append(evenly_spaced, segment_middles))
         points, normals = contour.at_distance(along)
-        if contour.area > 0:
-            hull = shapely.MultiPoint(to_xy(contour.polyline(0.001))).convex_hull.exterior
-            depth = shapely.distance(hull, shapely.points(to_xy(points)))
-            exposed = depth <= 0.01 + room / 20
-        else:
-            reach = _OPEN * largest_circle(contour)[1]
-            exposed = contour.signed_distance(points + reach * normals)[0] > 0.98 * reach
-        return cls(contour, along, points, normals, room).only(exposed if exposed.any() else room >= 0)
+        sites = cls(contour, along, points, normals, _room_for_tabs(contour, along))
+        on_tip = sites._on_tip()
+        return sites.only(on_tip if on_tip.any() else sites.room >= 0)
 
     def only(self, chosen: Mask) -> "LeadSites":
+        """The sites that the mask marks."""
         return LeadSites(self.contour, self.along[chosen], self.points[chosen], self.normals[chosen], self.room[chosen])
 
-    def roomy(self, wanted: float) -> "LeadSites":
-        """Those with the room wanted, or else with nearly the most."""
-        return self.only(self.room >= min(wanted, 0.9 * self.room.max()))
+    def with_room(self, wanted: float) -> "LeadSites":
+        """The sites that have room for a tab of the length `wanted`, or else those that have nearly the most."""
+        return self.only(self.room >= min(wanted, _ROOMY_SHARE * self.room.max()))
 
-    def clear(self, walls: Contour, reach: float, width: float) -> Mask:
-        """Whether a straight lead that long and wide keeps off all other `walls`."""
-        return clear_lines(walls, self.points + width * self.normals, self.points + reach * self.normals, 0.9 * width)
+    def has_clear_lead(self, walls: Contour, length: float, clearance: float) -> Mask:
+        """Mark the sites from which a square lead of that `length` keeps its `clearance` from all `walls`."""
+        starts = self.points + clearance * self.normals
+        ends = self.points + length * self.normals
+        return clear_lines(walls, starts, ends, _LEAD_CLEARANCE_SHARE * clearance)
 
     def at(self, distances: Sequence[float]) -> tuple[list[complex], list[complex]]:
+        """The points and normals at any distances round the contour."""
         points, normals = self.contour.at_distance(np.array(distances))
         return points.tolist(), normals.tolist()
 
+    def _on_tip(self) -> Mask:
+        """An outline's tips lie on its convex hull. A hole's tips face its open middle."""
+        if self.contour.area > 0:
+            hull = shapely.MultiPoint(to_xy(self.contour.polyline(_HULL_ACCURACY))).convex_hull.exterior
+            depth = shapely.distance(hull, shapely.points(to_xy(self.points)))
+            return depth <= _ON_HULL + self.room / _ROOM_PER_DEPTH
+        radius = _OPEN_SHARE * largest_circle(self.contour)[1]
+        return self.contour.signed_distance(self.points + radius * self.normals)[0] > _OPEN_FIT * radius
+
+
+def _room_for_tabs(contour: Contour, along: Floats) -> Floats:
+    """The length of the stretch about each place within which the wall turns by at most _TIP_TURN to each side."""
+    laps = 3  # one before and one after, so that a stretch may run over the contour's start
+    lengths = np.tile(contour.length, laps)
+    ends = np.cumsum(lengths)
+    distance = np.column_stack([ends - lengths, ends]).ravel() - contour.length.sum()
+
+    # How far the wall has turned, either way, at each of those distances. It must rise strictly, to be inverted.
+    at_vertices = np.where(np.abs(contour.turns) > _CORNER_TURN, 2 * _TIP_TURN, np.abs(contour.turns))
+    turns = np.column_stack([np.tile(at_vertices, laps), np.tile(np.abs(contour.sweep), laps)]).ravel()
+    turned = np.cumsum(turns + 1e-12)
+
+    turned_here = np.interp(along, distance, turned)
+    behind = np.interp(turned_here - _TIP_TURN, turned, distance)
+    ahead = np.interp(turned_here + _TIP_TURN, turned, distance)
+    return 2 * np.minimum(along - behind, ahead - along)
+
 
 def clear_lines(walls: Contour, starts: Vectors, ends: Vectors, width: float, step: float | None = None) -> Mask:
-    """Whether each line keeps `width` off the walls, found by stepping as far along it as is known to be free."""
-    lengths, done, clear = np.abs(ends - starts), np.zeros(len(starts)), np.ones(len(starts), bool)
-    going = np.arange(len(starts))
-    while going.size:
-        shares = (done[going] / np.maximum(lengths[going], 1e-12)).clip(max=1)
-        spare = walls.signed_distance(starts[going] + shares * (ends - starts)[going])[0] - width
-        clear[going] = spare > 0
-        done[going] += np.maximum(spare, step or width / 2)
-        going = going[(spare > 0) & (shares < 1)]
+    """Mark the straight lines, from `starts` to `ends`, that keep `width` off the walls.
+
+    Each line is walked in strides as long as is known to be free, but of at least `step`: by default half the width.
+    """
+    shortest_stride = step or width / 2
+    lengths = np.abs(ends - starts)
+    walked = np.zeros(len(starts))
+    clear = np.ones(len(starts), bool)
+    pending = np.arange(len(starts))
+    while pending.size:
+        shares = (walked[pending] / np.maximum(lengths[pending], 1e-12)).clip(max=1)
+        points = starts[pending] + shares * (ends - starts)[pending]
+        margin = walls.signed_distance(points)[0] - width
+        clear[pending] = margin > 0
+        walked[pending] += np.maximum(margin, shortest_stride)
+        pending = pending[(margin > 0) & (shares < 1)]
     return clear

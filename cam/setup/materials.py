@@ -10,23 +10,29 @@ from profiles.base.lookup import look_up
 
 @dataclass(frozen=True, slots=True)
 class Material:
+    """A material, with starting values for cutting it with carbide end mills."""
+
     name: str
-    density: float
-    speed: float
-    diameters: tuple[float, ...]
-    chip_load: tuple[float, ...]
-    depth: float
+    density: float  # g/cm³
+    speed: float  # m/min at the tool's edge
+    diameters: tuple[float, ...]  # mm
+    chip_load: tuple[float, ...]  # mm per tooth, for a tool of each of those diameters
+    depth: float  # of a full-width cut, in tool diameters
     flutes: int
 
 
 @cache
 def materials() -> tuple[Material, ...]:
+    """All the materials that pitchline knows."""
     table = tomllib.loads(files(__package__).joinpath("materials.toml").read_text(encoding="utf-8"))
-    return tuple(
-        Material(diameters=tuple(table["diameters"]), **entry | {"chip_load": tuple(entry["chip_load"])})
-        for entry in table["material"]
-    )
+    known = []
+    for entry in table["material"]:
+        entry["diameters"] = tuple(table["diameters"])
+        entry["chip_load"] = tuple(entry["chip_load"])
+        known.append(Material(**entry))
+    return tuple(known)
 
 
 def find_material(name: str) -> Material:
+    """The material of that name. An unknown name is refused."""
     return look_up("material", name, materials())

@@ -1,4 +1,4 @@
-"""Tabs that hold each part to the sheet round it."""
+"""Tabs that hold each milled part to the sheet round it."""
 
 from dataclasses import dataclass
 
@@ -7,72 +7,96 @@ import shapely
 
 from cam.setup.stock import Stock
 from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import Floats, Mask, Vectors, at_xy, to_xy
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_xy, to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments
 
-STEP = 0.1  # mm, to within which a path is split
+SPLIT_ACCURACY = 0.1  # mm, to within which a path is split at a tab
 
-_CANDIDATES = 360
+_CANDIDATES = 360  # places that are tried, evenly spaced round a part's convex hull
+_NARROWEST_SPREAD = _CANDIDATES / 4  # tabs that all lie within fewer of them would act as a hinge
+_HULL_ACCURACY = 0.01  # mm
 _ANCHOR = 2.0  # mm of sheet beyond the slot
+_FREE_AT_END = 0.97  # of a tab's length must lie between its far end and every part
+_FREE_IN_SLOT = 0.45  # of the slot's width must lie between its middle and every part
+_OVER_GAP = 0.05  # mm from the hull to the wall, beyond which a candidate lies over a tooth gap
+_GAP_PENALTY = 20  # candidates by which a tab moves aside, to stand on the wall and not over a gap
 
 
 @dataclass(frozen=True, eq=False)
 class Tabs:
-    """Strips of that `width` along `axes`, from the wall out across the slot, up to the height `top`."""
+    """Strips of that `width` along `axes`, from the wall out across the slot. `top` is the Z of their upper face."""
 
     axes: Segments
     top: float
     width: float
 
     def near(self, points: Vectors, radius: float | Floats) -> Mask:
-        """Where a tool of that radius would touch one."""
+        """Mark the points at which a tool of that radius would touch a tab."""
         return self.axes.nearest(points).distance < radius + self.width / 2
 
-    def crossing(self, path: Segments, radius: float) -> tuple[Segments, Mask]:
-        """The path, split where a tool of that radius comes over a tab, and which of its segments lie there."""
-        segment, along = path.sample(np.where(self.near(path.middle, radius + path.length / 2), STEP, np.inf))
-        over = self.near(path.point(segment, along), radius)
-        inside = segment[:-1] == segment[1:]
-        segment, first, last, lifted = (
-            segment[1:][inside],
-            along[:-1][inside],
-            along[1:][inside],
-            (over[:-1] | over[1:])[inside],
-        )
-        starts = np.flatnonzero((np.diff(segment, prepend=-1) > 0) | (lifted != np.roll(lifted, 1)))
-        return path.stretches(segment[starts], first[starts], last[np.append(starts[1:], len(last)) - 1]), lifted[
-            starts
-        ]
+    def split(self, path: Segments, radius: float) -> tuple[Segments, Mask]:
+        """Split a path where a tool of that radius comes over a tab, and mark the new segments that lie over one."""
+        may_touch = self.near(path.middle, radius + path.length / 2)
+        sampled_segment, along = path.sample(np.where(may_touch, SPLIT_ACCURACY, np.inf))
+        touches = self.near(path.point(sampled_segment, along), radius)
+
+        # The intervals between neighbouring samples of one segment.
+        is_interval = sampled_segment[:-1] == sampled_segment[1:]
+        segment = sampled_segment[1:][is_interval]
+        first, last = along[:-1][is_interval], along[1:][is_interval]
+        over_tab = (touches[:-1] | touches[1:])[is_interval]
+
+        # Neighbouring intervals that are alike are joined again.
+        starts = np.flatnonzero((np.diff(segment, prepend=-1) > 0) | (over_tab != np.roll(over_tab, 1)))
+        ends = np.append(starts[1:], len(last)) - 1
+        return path.stretches(segment[starts], first[starts], last[ends]), over_tab[starts]
 
 
 def place_tabs(outside: Region, stock: Stock, count: int, width: float, top: float, slot: float) -> Tabs:
-    """On each part's convex hull, as evenly as its neighbours and the stock's edge allow."""
-    roots, tips, length = [], [], slot + _ANCHOR
+    """Place `count` tabs on each part's convex hull, as evenly as its neighbours and the stock's edge allow.
+
+    `outside` holds the parts' outlines, and `slot` is the width that is milled away round them, in mm.
+    """
+    starts, ends = [], []
+    length = slot + _ANCHOR
     for number in range(outside.owner[-1] + 1):
-        own = outside.select(outside.owner == number)
-        hull = shapely.orient_polygons(shapely.MultiPoint(to_xy(own.polyline(0.01))).convex_hull).exterior
-        ring = shapely.get_coordinates(hull.interpolate(np.arange(_CANDIDATES) / _CANDIDATES, normalized=True)) @ [
-            1,
-            1j,
-        ]
-        chords = np.roll(ring, -1) - np.roll(ring, 1)
-        outward, walls = -1j * chords / np.abs(chords), own.point(*own.nearest(ring)[:2])
-        ends = ring + length * outward
-        free = (outside.signed_distance(ends)[0] > 0.97 * length) & (stock.beyond(ends) < 0)
-        free &= outside.signed_distance(ring + slot / 2 * outward)[0] > 0.45 * slot
+        outline = outside.select(outside.owner == number)
+        on_hull, outward = _round_the_hull(outline)
+        on_wall = outline.point(*outline.nearest(on_hull)[:2])
+        in_sheet = on_hull + length * outward
+
+        free = outside.signed_distance(in_sheet)[0] > _FREE_AT_END * length
+        free &= stock.beyond(in_sheet) < 0
+        free &= outside.signed_distance(on_hull + slot / 2 * outward)[0] > _FREE_IN_SLOT * slot
         usable = np.flatnonzero(free)
-        if not usable.size or np.ptp(usable) < _CANDIDATES / 4:
+        if not usable.size or np.ptp(usable) < _NARROWEST_SPREAD:
             raise PitchlineError(
-                f"the part at {at_xy(own.start[0])} has no sheet round it for tabs. Leave {length:.1f} mm between "
-                "it and "
-                'the stock\'s edge and twice that to other parts, use a smaller tool, or use hold = "none".'
+                f"the part at {at_xy(outline.start[0])} has no sheet round it for tabs. "
+                f"Leave {length:.1f} mm between it and the stock's edge and twice that to other parts, "
+                'use a smaller tool, or use hold = "none".',
+                where=outline.start[0],
             )
-        wanted = (np.arange(count) + 0.5) * _CANDIDATES / count
-        astray = np.abs((usable - wanted[:, None] + _CANDIDATES / 2) % _CANDIDATES - _CANDIDATES / 2)
-        # Where it can, a tab stands on the wall itself and not over a gap.
-        chosen = np.unique(usable[(astray + 20 * (np.abs(walls - ring)[usable] > 0.05)).argmin(axis=1)])
-        roots.append(walls[chosen])
-        tips.append(ends[chosen])
-    axes = Segments(np.concatenate(roots), np.concatenate(tips), np.zeros(sum(map(len, roots))))
+        chosen = _spread_evenly(usable, np.abs(on_wall - on_hull)[usable] > _OVER_GAP, count)
+        starts.append(on_wall[chosen])
+        ends.append(in_sheet[chosen])
+    axes = Segments(np.concatenate(starts), np.concatenate(ends), np.zeros(sum(map(len, starts))))
     return Tabs(axes, top, width)
+
+
+def _round_the_hull(outline: Segments) -> tuple[Vectors, Vectors]:
+    """The candidates on an outline's convex hull, and the outward normal at each."""
+    hull = shapely.MultiPoint(to_xy(outline.polyline(_HULL_ACCURACY))).convex_hull
+    ring = shapely.orient_polygons(hull).exterior
+    shares = np.arange(_CANDIDATES) / _CANDIDATES
+    points = shapely.get_coordinates(ring.interpolate(shares, normalized=True)) @ [1, 1j]
+    chords = np.roll(points, -1) - np.roll(points, 1)
+    return points, -1j * chords / np.abs(chords)
+
+
+def _spread_evenly(usable: Indices, over_gap: Mask, count: int) -> Indices:
+    """The usable candidates that are nearest to `count` evenly spaced ones. Two of those may share one."""
+    ideal = (np.arange(count) + 0.5) * _CANDIDATES / count
+    off_ideal = np.abs((usable - ideal[:, None] + _CANDIDATES / 2) % _CANDIDATES - _CANDIDATES / 2)
+    cost = off_ideal + np.where(over_gap, _GAP_PENALTY, 0)
+    return np.unique(usable[cost.argmin(axis=1)])

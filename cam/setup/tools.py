@@ -1,4 +1,4 @@
-"""Tools, and how they are run."""
+"""End mills and drills, and the speeds and feeds at which they are run."""
 
 import math
 from dataclasses import dataclass
@@ -10,17 +10,39 @@ from cam.setup.materials import Material
 from machines.machine import Machine
 from profiles.base.errors import require_count, require_range
 
-USUAL_DIAMETERS = 12, 10, 8, 6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1, 0.8, 0.6, 0.5, 0.4, 0.3
+USUAL_DIAMETERS = 12, 10, 8, 6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1, 0.8, 0.6, 0.5, 0.4, 0.3  # mm, of end mills
+HIGHEST_TOOL_NUMBER = 999
 
-_FRAGILE = 2.0  # mm; a thinner tool takes half the depth
-_PLUNGE_SHARE = 1 / 3  # of the feed
+# Beyond these ranges a value is a mistake in the units or a typing error.
+_DIAMETERS = 0.1, 100  # mm
+_FLUTES = 1, 12
+_RANGES = {
+    "reach": (0.1, 500),  # mm
+    "rpm": (10, 200_000),
+    "step_down": (0.005, 100),  # mm
+    "feed": (1, 100_000),  # mm/min
+    "plunge_feed": (1, 100_000),  # mm/min
+}
+
+_FRAGILE_DIAMETER = 2.0  # mm; a thinner tool takes half the depth
+_PLUNGE_SHARE = 1 / 3  # of an end mill's feed
 _DRILL_SPEED = 0.3  # of a carbide end mill's, so that high-speed steel will do
+_DRILL_FLUTES = 2
 _FINISHING_DEPTH = 5  # times that of a full-width cut
+_SLOWEST_FEED = 1.0  # mm/min
+
+# A light cut is as wide as the larger of the first two, and no wider than the third.
+_LIGHT_ALLOWANCES = 2.5  # times the finishing allowance
+_LIGHT_DIAMETER_SHARE = 0.15
+_WIDEST_LIGHT_RADIUS_SHARE = 0.6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tool:
-    """What is None comes from the material. `reach` is how deep it can cut."""
+    """An end mill or a drill as the user states it, in mm and mm/min. What is None comes from the material.
+
+    `reach` is how deep it can cut, and `step_down` the depth of one pass or peck.
+    """
 
     diameter: float
     number: int
@@ -33,20 +55,22 @@ class Tool:
     step_down: float | None = None
 
     def __post_init__(self) -> None:
-        require_range("a tool's diameter", self.diameter, 0.1, 100)
-        require_count("a tool's number", self.number, 1, 999)
+        require_range("a tool's diameter", self.diameter, *_DIAMETERS)
+        require_count("a tool's number", self.number, 1, HIGHEST_TOOL_NUMBER)
         if self.flutes is not None:
-            require_count("flutes", self.flutes, 1, 12)
-        for name, least, most in (("reach", 0.1, 500), ("rpm", 10, 200_000), ("step_down", 0.005, 100)):
-            if getattr(self, name) is not None:
-                require_range(name, getattr(self, name), least, most)
-        for name in ("feed", "plunge_feed"):
-            if getattr(self, name) is not None:
-                require_range(name, getattr(self, name), 1, 100_000)
+            require_count("flutes", self.flutes, *_FLUTES)
+        for name, (minimum, maximum) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None:
+                require_range(name, value, minimum, maximum)
 
 
 class Cutter(NamedTuple):
-    """A tool with all its figures: mm and mm/min. `held_back` says that the machine cannot give what was asked."""
+    """A tool with all its cutting data for one material and machine, in mm and mm/min.
+
+    `step_down` is the depth of a full-width cut, and `finishing_step` that of a light one. `held_back` says that the
+    machine cannot give the speed or feed that was asked for.
+    """
 
     number: int
     diameter: float
@@ -62,28 +86,63 @@ class Cutter(NamedTuple):
 
     @property
     def radius(self) -> float:
+        """Half the tool's diameter."""
         return self.diameter / 2
 
     @property
     def label(self) -> str:
-        return f"T{self.number}, Ø{self.diameter:g}{' drill' * self.is_drill}"
+        """The tool's name in messages and set-up sheets, as in "T2, Ø3 drill"."""
+        label = f"T{self.number}, Ø{self.diameter:g}"
+        return f"{label} drill" if self.is_drill else label
 
     def light_cut(self, allowance: float) -> float:
-        """The width up to which a cut may be as deep as a finishing pass."""
-        return min(max(2.5 * allowance, 0.15 * self.diameter), 0.6 * self.radius)
+        """The width up to which a cut may be as deep as a finishing pass, for that finishing allowance."""
+        width = max(_LIGHT_ALLOWANCES * allowance, _LIGHT_DIAMETER_SHARE * self.diameter)
+        return min(width, _WIDEST_LIGHT_RADIUS_SHARE * self.radius)
 
 
-def cutter(tool: Tool, material: Material, machine: Machine, max_rpm: float | None = None) -> Cutter:
-    size, drills = tool.diameter, tool.kind == "drill"
-    flutes, top_speed = tool.flutes or (2 if drills else material.flutes), max_rpm or machine.max_rpm
-    per_turn = flutes * float(np.interp(size, (0, *material.diameters), (0, *material.chip_load)))
+def cutter(tool: Tool, material: Material, machine: Machine) -> Cutter:
+    """Work out the cutting data that a tool does not state, and hold all of it to the machine's limits."""
+    is_drill = tool.kind == "drill"
+    flutes = tool.flutes or (_DRILL_FLUTES if is_drill else material.flutes)
+    rpm, feed = _speed_and_feed(tool, flutes, material, machine)
+    usual_plunge_feed = feed if is_drill else feed * _PLUNGE_SHARE
+    plunge_feed = min(tool.plunge_feed or usual_plunge_feed, machine.max_feed)
+
+    depth_share = 0.5 if tool.diameter < _FRAGILE_DIAMETER else 1.0
+    usual_step_down = tool.diameter if is_drill else material.depth * tool.diameter * depth_share
+    step_down = tool.step_down or usual_step_down
+    finishing_step = max(step_down, _FINISHING_DEPTH * material.depth * tool.diameter * depth_share)
+
+    asked_rpm = tool.rpm or 0
+    asked_feed = max(tool.feed or 0, tool.plunge_feed or 0)
+    return Cutter(
+        number=tool.number,
+        diameter=tool.diameter,
+        is_drill=is_drill,
+        flutes=flutes,
+        reach=tool.reach,
+        rpm=rpm,
+        feed=max(round(feed, 1), _SLOWEST_FEED),
+        plunge_feed=max(round(plunge_feed, 1), _SLOWEST_FEED),
+        step_down=step_down,
+        finishing_step=finishing_step,
+        held_back=asked_rpm > machine.max_rpm or asked_feed > machine.max_feed,
+    )
+
+
+def _speed_and_feed(tool: Tool, flutes: int, material: Material, machine: Machine) -> tuple[int, float]:
+    """The spindle's rpm, and the feed in mm/min."""
+    chip_load = float(np.interp(tool.diameter, (0, *material.diameters), (0, *material.chip_load)))
+    feed_per_turn = flutes * chip_load
+    surface_speed = 1000 * material.speed  # mm/min
+    if tool.kind == "drill":
+        surface_speed *= _DRILL_SPEED
     # At the feed limit the spindle slows too, or the chips would be too thin to cut.
-    usual = min(1000 * material.speed * (_DRILL_SPEED if drills else 1) / (math.pi * size), machine.max_feed / per_turn)
-    rpm = math.floor(min(tool.rpm or usual, top_speed))
-    feed = min((tool.feed or (tool.rpm or rpm) * per_turn) * rpm / (tool.rpm or rpm), machine.max_feed)
-    plunge = min(tool.plunge_feed or feed * (1 if drills else _PLUNGE_SHARE), machine.max_feed)
-    step = tool.step_down or (size if drills else material.depth * size / (2 if size < _FRAGILE else 1))
-    held_back = (tool.rpm or 0) > top_speed or max(tool.feed or 0, tool.plunge_feed or 0) > machine.max_feed
-    finishing = max(step, _FINISHING_DEPTH * material.depth * size / (2 if size < _FRAGILE else 1))
-    feed, plunge = (max(round(value, 1), 1.0) for value in (feed, plunge))
-    return Cutter(tool.number, size, drills, flutes, tool.reach, rpm, feed, plunge, step, finishing, held_back)
+    usual_rpm = min(surface_speed / (math.pi * tool.diameter), machine.max_feed / feed_per_turn)
+    rpm = math.floor(min(tool.rpm or usual_rpm, machine.max_rpm))
+
+    # If the spindle is slower than was asked for, the feed falls with it.
+    asked_rpm = tool.rpm or rpm
+    asked_feed = tool.feed or asked_rpm * feed_per_turn
+    return rpm, min(asked_feed * rpm / asked_rpm, machine.max_feed)

@@ -1,1 +1,1 @@
-"""What a program or a CAD file really holds, judged on what was read back from it."""
+"""The proofs of programs: what each really cuts, judged on the moves that were read back from its text."""

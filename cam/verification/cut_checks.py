@@ -1,4 +1,4 @@
-"""The proof of a wire or beam program, from its trace alone."""
+"""The proof of a wire or beam program: the moves that were read back from its text, against the part and the stock."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,11 +10,13 @@ import shapely
 
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
-from cam.verification.cut_replay import CutReplay, Run
-from cam.verification.loose_pieces import Sheet
+from cam.verification.cut_replay import CutReplay, CutRun
+from cam.verification.findings import Hazard, Peak, ProgramPlace, check_hazards
+from cam.verification.loose_pieces import PartedStock
 from cam.verification.mill_replay import Cut
-from cam.verification.wall import GOUGE_LIMIT, LEFT_LIMIT, Wall, gouge
+from cam.verification.wall import SampledWall, check_gouge, check_material_left, check_sharp_corners
 from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import LEFT_LIMIT
 from profiles.geometry.contour import Contour
 from profiles.geometry.largest_tool import largest_tool
 from profiles.geometry.plane import at_xy, to_xy
@@ -22,115 +24,145 @@ from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments, joined
 
 _TAPER_LIMIT = 0.003  # mm at the top face
+_PARALLEL = 0.999  # the cosine of the angle within which a path runs along the wall, and is no lead
+_AT_WALL = 0.005  # mm beyond the largest offset, within which a path runs along the wall
+_STOCK_ACCURACY = 0.01  # mm, of the polygon that stands for the stock
+_INSIDE_PART = 0.02  # mm from a part's wall to the points by which it is told from scrap
+_FINEST_ADVISED = 0.01  # mm; no finer wire or kerf is worth naming
 
 
 @dataclass(kw_only=True)
 class CutProof:
-    """`radius` is how far the last pass cuts from the path, and `reaches` the same by technology code.
-
-    The `walls` are to be cut, but for the `joints`. `start_holes` are centres and diameters; with None, a hole is taken
-    to be wherever the wire is threaded. A piece may come loose `cut_off` mm after a stop. `gap` is part of the radius.
-    """
+    """Judges the replay of a wire or beam program, its `trace`. Lengths are in mm."""
 
     trace: CutReplay
     work: Workpiece
-    walls: Sequence[Contour]
+    walls: Sequence[Contour]  # those that are to be cut
     stock: Stock
-    radius: float
-    gap: float = 0.0
-    reaches: Mapping[str, float] = field(default_factory=dict)
-    start_holes: Sequence[tuple[complex, float]] | None = None
-    cut_off: float | None = None
-    joints: Sequence[Segments] = ()
-    taper: float = 0.0
+    radius: float  # how far the last pass cuts from its path
+    gap: float = 0.0  # the spark gap, which is part of that radius
+    reaches: Mapping[str, float] = field(default_factory=dict)  # the radius under each technology code
+    start_holes: Sequence[tuple[complex, float]] | None = None  # centres and diameters; None: wherever it is threaded
+    cut_off: float | None = None  # how much may be cut between a stop and a piece coming loose; None: any length
+    joints: Sequence[Segments] = ()  # stretches of the path that are left out on purpose
+    taper: float = 0.0  # degrees
 
     @cached_property
-    def cutting(self) -> list[Run]:
+    def cutting_runs(self) -> list[CutRun]:
+        """The runs that remove material."""
         return [run for run in self.trace.runs if run.cuts]
 
     @cached_property
     def paths(self) -> Segments:
-        return joined(
-            [run.paths for run in self.cutting] or [Segments(np.zeros(0, complex), np.zeros(0, complex), np.zeros(0))]
-        )
+        """Everywhere that the centre of the wire or beam went while it cut."""
+        if not self.cutting_runs:
+            return Segments(np.zeros(0, complex), np.zeros(0, complex), np.zeros(0))
+        return joined([run.paths for run in self.cutting_runs])
 
     def checks(self) -> list[Check]:
-        is_wire, sheet = self.trace.machine.process == "wire", self._sheet()
+        """Check for gouges, material left, unsafe moves, pieces that come loose too early, and a wrong taper."""
+        all_walls = self.work.judged([*self.work.outers, *self.work.holes])
         cuts = [
             (Cut(run.paths, run.line, np.zeros(0)), self.reaches.get(run.state.technology, self.radius))
-            for run in self.cutting
+            for run in self.cutting_runs
         ]
-        everything = self.work.judged([*self.work.outers, *self.work.holes])
-        depth, where = gouge(cuts, everything)
-        left, *corners = wall_checks(
-            self.work.judged(list(self.walls)), self.paths, self.radius, self.gap, is_wire, self.joints
+        material_left, *sharp_corners = wall_checks(
+            self.work.judged(list(self.walls)), self.paths, self.radius, self.gap, self.trace.is_wire, self.joints
         )
-        if self.joints and sheet.free_parts:
-            sheet.early.append("a part is cut free in spite of its micro-joints")
-        faults = [*self.trace.faults, *sheet.dragged]
-        return [
-            at_most("gouge", depth, GOUGE_LIMIT, f"The cut goes {depth:.4f} mm into the part, {where}."),
-            left,
-            at_most("unsafe moves", len(faults), 0, f"Unsafe: {'; '.join(faults[:3])}.", unit=""),
-            at_most("loose too early", len(sheet.early), 0, f"Unsafe: {'; '.join(sheet.early[:3])}.", unit=""),
-            *corners,
-            *self._taper(everything),
-        ]
 
-    def _sheet(self) -> Sheet:
-        outside, trace = self.work.outside, self.trace
-        marks = outside.middle + 0.02j * outside.heading
-        sheet = Sheet(
-            shapely.Polygon(to_xy(self.stock.edges[0].polyline(0.01).round(6))), marks, self.radius, self.cut_off
-        )
-        if trace.machine.process == "wire":
-            known = [(line, place) for line, place in trace.entries if not math.isnan(place.real)]
-            assumed = [(place, 2 * self.radius) for _, place in known]
-            sheet.drill(assumed if self.start_holes is None else self.start_holes)
-            solid = (line for line, place in known if shapely.contains_xy(sheet.held, place.real, place.imag))
-            sheet.dragged += [f"line {line} threads the wire where there is no start hole" for line in solid]
-        for run in trace.runs:
+        stock = self._parted_stock()
+        loose_too_early = list(stock.loose_too_early)
+        if self.joints and stock.freed_parts:
+            loose_too_early.append(Hazard("a part is cut free in spite of its micro-joints", stock.freed_parts[0]))
+
+        checks = [
+            check_gouge(cuts, all_walls),
+            material_left,
+            check_hazards("unsafe moves", "unsafe-moves", [*self.trace.hazards, *stock.collisions]),
+            check_hazards("loose too early", "loose-too-early", loose_too_early),
+            *sharp_corners,
+        ]
+        if self.taper or any(run.state.lean for run in self.cutting_runs):
+            checks.append(self._check_taper(all_walls))
+        return checks
+
+    def _parted_stock(self) -> PartedStock:
+        """The stock, after the whole program has run on it."""
+        outlines = self.work.outside
+        part_points = outlines.middle + _INSIDE_PART * 1j * outlines.heading
+        blank = shapely.Polygon(to_xy(self.stock.edges[0].polyline(_STOCK_ACCURACY).round(6)))
+        stock = PartedStock(blank, part_points, self.radius, self.cut_off)
+        if self.trace.is_wire:
+            self._drill_and_thread(stock)
+        for run in self.trace.runs:
             if run.cuts:
-                sheet.cut(run)
-            elif run.state.threaded and trace.machine.process == "wire":
-                sheet.drag(run)
-        return sheet
+                stock.cut(run)
+            elif run.state.threaded and self.trace.is_wire:
+                stock.drag(run)
+        return stock
 
-    def _taper(self, region: Contour) -> list[Check]:
-        """Wherever the path runs beside the wall, the top of the wire must stand nearer by the relief."""
-        if not (self.taper or any(run.state.lean for run in self.cutting)):
-            return []
-        relief, worst = self.work.depth * math.tan(math.radians(self.taper)), (0.0, 0)
-        for run in self.cutting:
-            distance, outward = region.signed_distance(run.paths.middle)
-            right = -1j * run.paths.heading
-            facing = (right * outward.conj()).real
-            beside = (np.abs(facing) > 0.999) & (distance < max((self.radius, *self.reaches.values())) + 0.005)
-            errors = np.abs(run.state.lean * self.work.depth * np.sign(facing) - relief) * beside
-            worst = max(worst, (float(errors.max()), -int(run.line[errors.argmax()])))
-        problem = f"At line {-worst[1]} the top of the wire is {worst[0]:.3f} mm from where the taper wants it."
-        return [at_most("taper error", worst[0], _TAPER_LIMIT, problem)]
+    def _drill_and_thread(self, stock: PartedStock) -> None:
+        entries = [(line, point) for line, point in self.trace.entries if not math.isnan(point.real)]
+        if self.start_holes is None:
+            stock.drill([(point, 2 * self.radius) for _, point in entries])
+        else:
+            stock.drill(self.start_holes)
+        for line, point in entries:
+            stock.thread(line, point)
+
+    def _check_taper(self, walls: Contour) -> Check:
+        errors = [self._taper_error(run, walls) for run in self.cutting_runs]
+        error, (line, where) = max([Peak(), *errors], key=lambda peak: peak.value)
+        problem = f"At line {line} the top of the wire is {error:.3f} mm from where the taper wants it."
+        return at_most("taper error", error, _TAPER_LIMIT, problem, code="taper-error", where=where)
+
+    def _taper_error(self, run: CutRun, walls: Contour) -> Peak:
+        """Wherever the path runs along a wall, the top of the wire must stand nearer to it by the taper's relief."""
+        distance, outward = walls.signed_distance(run.paths.middle)
+        to_the_right = -1j * run.paths.heading
+        part_on_left = (to_the_right * outward.conj()).real  # 1 if it is, and -1 if the part is on the right
+        largest_radius = max((self.radius, *self.reaches.values()))
+        along_wall = (np.abs(part_on_left) > _PARALLEL) & (distance < largest_radius + _AT_WALL)
+
+        wanted_relief = self.work.depth * math.tan(math.radians(self.taper))
+        relief = run.state.lean * self.work.depth * np.sign(part_on_left)
+        errors = np.where(along_wall, np.abs(relief - wanted_relief), 0)
+        worst = errors.argmax()
+        return Peak(float(errors[worst]), ProgramPlace(int(run.line[worst]), complex(run.paths.middle[worst])))
 
 
 def wall_checks(
     region: Region, paths: Segments, radius: float, gap: float, is_wire: bool, joints: Sequence[Segments] = ()
 ) -> list[Check]:
-    """The material left on the wall, and then any in corners that are too sharp for every wire or beam."""
-    wall = Wall(region)
+    """Check the material that is left on a region's walls, and then any in corners too sharp for every wire or beam.
+
+    The cut reaches `radius` from its `paths`, including the spark `gap`. The `joints` count as cut.
+    """
+    wall = SampledWall(region)
     swept = [(joined([paths, *joints]), radius)]
-    rest, corners = wall.leftovers(swept, wall.left(swept))
-    fits = largest_tool(region) - 2 * gap if rest.thickness > LEFT_LIMIT else 0.0
-    what = "wire that fits, with this gap," if is_wire else "kerf that fits"
-    advice = f"The largest {what} is {max(np.floor(fits * 100 + 1e-4), 0) / 100:.2f} mm."
-    problem = (
-        f"Up to {rest.thickness:.3f} mm is left near {at_xy(rest.where)}. "
-        f"{advice * (0.01 <= fits < 2 * (radius - gap))}"
-    )
-    checks = [at_most("material left", rest.thickness, LEFT_LIMIT, problem.strip())]
-    if corners.places:
+    on_walls, in_corners = wall.leftovers(swept, wall.material_left(swept))
+
+    problem = ""
+    if on_walls.where is not None and on_walls.thickness > LEFT_LIMIT:
+        advice = _advice(region, radius, gap, is_wire)
+        problem = f"Up to {on_walls.thickness:.3f} mm is left near {at_xy(on_walls.where)}. {advice}".strip()
+    checks = [check_material_left(on_walls, problem)]
+
+    if in_corners.where is not None and in_corners.places:
         problem = (
-            f"{corners.places} inside corners are sharper than the radius of {radius:.3f} mm that can be cut. Up to "
-            f"{corners.thickness:.3f} mm is left, most at {at_xy(corners.where)}."
+            f"{in_corners.places} inside corners are sharper than the radius of {radius:.3f} mm that can be cut. "
+            f"Up to {in_corners.thickness:.3f} mm is left, most at {at_xy(in_corners.where)}."
         )
-        checks.append(at_most("left in sharp corners", corners.thickness, LEFT_LIMIT, problem, otherwise="warn"))
+        checks.append(check_sharp_corners(in_corners, problem))
     return checks
+
+
+def _advice(region: Region, radius: float, gap: float, is_wire: bool) -> str:
+    """A sentence that names the widest wire or kerf that fits, if the one in use is wider; or else nothing."""
+    widest = largest_tool(region) - 2 * gap
+    if not _FINEST_ADVISED <= widest < 2 * (radius - gap):
+        return ""
+    rounded_down = np.floor(widest * 100 + 1e-4) / 100
+    if is_wire:
+        return f"The largest wire that fits, with this gap, is {rounded_down:.2f} mm."
+    return f"The largest kerf that fits is {rounded_down:.2f} mm."

@@ -1,5 +1,6 @@
 """Running the moves that were read back from a wire or beam program: where its centre went, and in what state."""
 
+import cmath
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cam.verification.compensation import compensated
-from cam.verification.mill_replay import arc_shapes
+from cam.verification.findings import Hazard, if_known
+from cam.verification.mill_replay import TO_THE_LEFT, arc_segments
 from machines.machine import Machine
 from machines.moves import (
     UNKNOWN,
@@ -18,6 +20,7 @@ from machines.moves import (
     Compensation,
     Dwell,
     Line,
+    Motion,
     Move,
     Power,
     Rapid,
@@ -33,78 +36,98 @@ from machines.moves import (
 from profiles.geometry.plane import Indices
 from profiles.geometry.segments import Segments
 
-_LEFT = {"left": 1, "right": -1, "off": 0}
+_SHORTEST_MOVE = 1e-9  # mm; a shorter one has no direction, and is left out
 
 
-class State(NamedTuple):
-    """`shift` is the control's offset to the left, and `lean` the tangent of the taper to the left."""
+class CutState(NamedTuple):
+    """The state of a wire or beam machine during a move. A beam counts as always `threaded`."""
 
     threaded: bool = False
     powered: bool = False
     rapid: bool = False
-    technology: str = ""
-    shift: float = 0.0
-    lean: float = 0.0
-    stops: int = 0
+    technology: str = ""  # the code of the generator's settings
+    control_offset: float = 0.0  # mm to the left of the path
+    lean: float = 0.0  # the tangent of the taper, to the left
+    stops: int = 0  # how many program stops have gone before
 
 
-class Leg(NamedTuple):
+class _CutSegment(NamedTuple):
+    """One line or arc of the path, from that `line` of the program."""
+
     line: int
     start: complex
     end: complex
     bulge: float
-    state: State
+    state: CutState
 
 
-class Run(NamedTuple):
-    """Joined moves in one state."""
+class CutRun(NamedTuple):
+    """Successive moves in one state: the `paths` of the wire's or beam's centre, and the `line` of each segment."""
 
     paths: Segments
     line: Indices
-    state: State
+    state: CutState
 
     @property
     def cuts(self) -> bool:
+        """Whether these moves remove material."""
         return self.state.threaded and self.state.powered and not self.state.rapid
 
 
 @dataclass
 class CutReplay:
-    """`entries` are the lines and places at which the wire was threaded or the beam lit."""
+    """What a program made a wire or beam do. The `runs` include any offset that the control adds.
+
+    `entries` are the lines and places at which the wire was threaded or the beam lit.
+    """
 
     machine: Machine
     registers: dict[int, float]
-    faults: list[str] = field(default_factory=list)
+    hazards: list[Hazard] = field(default_factory=list)
     entries: list[tuple[int, complex]] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
+    runs: list[CutRun] = field(default_factory=list)
     minutes: float = 0.0
-    _legs: list[Leg] = field(default_factory=list)
-    _state: State = field(default_factory=State)
+    _programmed: list[_CutSegment] = field(default_factory=list)
+    _state: CutState = field(default_factory=CutState)
 
     @classmethod
     def of(cls, blocks: Sequence[Block], machine: Machine, registers: Mapping[int, float]) -> "CutReplay":
-        """`registers` hold the offsets that the operator enters."""
-        trace, at = cls(machine, dict(registers)), UNKNOWN
-        trace._state = State(threaded=machine.process == "beam", powered=not machine.power_on)
+        """Run a program's blocks, from an unknown position. `registers` hold the offsets that the operator enters."""
+        replay = cls(machine, dict(registers))
+        is_beam = machine.process == "beam"
+        replay._state = CutState(threaded=is_beam, powered=not machine.power_on)
+        position = UNKNOWN
         for line, move in blocks:
-            start, at = complex(at[0], at[1]), reached(at, move)
-            if isinstance(move, Line | Rapid | Arc):
-                trace._go(line, move, start, complex(at[0], at[1]))
+            start = complex(position[0], position[1])
+            position = reached(position, move)
+            if isinstance(move, (Arc, Line, Rapid)):
+                replay._move(line, move, start, complex(position[0], position[1]))
             else:
-                trace._set(line, move, start)
-        if machine.process == "beam" and trace._state.powered:
-            trace.faults.append("the program ends with the beam on")
-        trace.runs = [_run(list(legs)) for _, legs in groupby(trace._followed(), lambda leg: leg.state)]
-        return trace
+                replay._change_state(line, move, start)
+        if is_beam and replay._state.powered:
+            replay._report("the program ends with the beam on", complex(position[0], position[1]))
+        by_state = groupby(replay._with_control_offsets(), lambda segment: segment.state)
+        replay.runs = [_as_run(list(segments)) for _, segments in by_state]
+        return replay
 
-    def _set(self, line: int, move: Move, at: complex) -> None:
-        state, wire = self._state, self.machine.process == "wire"
+    @property
+    def is_wire(self) -> bool:
+        """Whether the machine cuts with a wire, and not with a beam."""
+        return self.machine.process == "wire"
+
+    def _report(self, description: str, point: complex) -> None:
+        self.hazards.append(Hazard(description, if_known(point)))
+
+    def _change_state(self, line: int, move: Move, point: complex) -> None:
+        state = self._state
         match move:
             case Thread(threaded):
+                if threaded:
+                    self.entries.append((line, point))
                 state = state._replace(threaded=threaded)
-                self.entries += [(line, at)] * threaded
             case Power(share):
-                self.entries += [(line, at)] * (bool(share) and not (state.powered or wire))
+                if share and not state.powered and not self.is_wire:
+                    self.entries.append((line, point))
                 state = state._replace(powered=share > 0)
             case Technology(code) if code not in (self.machine.rough_flush, self.machine.skim_flush):
                 state = state._replace(technology=code)
@@ -112,59 +135,78 @@ class CutReplay:
                 self.registers[number] = distance
             case Compensation(side, register, stated):
                 if side != "off" and stated is None and register not in self.registers:
-                    self.faults.append(f"line {line} takes its offset from register {register}, which is not known")
-                state = state._replace(shift=_LEFT[side] * (stated or self.registers.get(register, 0.0)))
+                    self._report(f"line {line} takes its offset from register {register}, which is not known", point)
+                distance = stated or self.registers.get(register, 0.0)
+                state = state._replace(control_offset=TO_THE_LEFT[side] * distance)
             case Taper(side, degrees):
-                state = state._replace(lean=_LEFT[side] * math.tan(math.radians(degrees)))
-            case Stop(optional=False):  # a stop switches a generator off
-                state = state._replace(
-                    stops=state.stops + 1, powered=state.powered and not (wire and self.machine.power_on)
-                )
+                state = state._replace(lean=TO_THE_LEFT[side] * math.tan(math.radians(degrees)))
+            case Stop(optional=False):
+                state = state._replace(stops=state.stops + 1)
+                if self.is_wire and self.machine.power_on:  # a stop switches a generator off
+                    state = state._replace(powered=False)
             case Dwell(seconds):
                 self.minutes += seconds / 60
-            case SetPosition(x, y) if math.isnan(at.real):
-                self.entries = [(entry, complex(x, y)) for entry, _ in self.entries]
-            case SetPosition(x, y) if abs(complex(x, y) - at) > self.machine.resolution:
-                self.faults.append(f"line {line} shifts the origin")
-            case WorkOffset() if self._legs:
-                self.faults.append(f"line {line} shifts the origin")
+            case SetPosition(x, y) if math.isnan(point.real):  # this is where any wire was threaded before
+                self.entries = [(entry_line, complex(x, y)) for entry_line, _ in self.entries]
+            case SetPosition(x, y) if abs(complex(x, y) - point) > self.machine.resolution:
+                self._report(f"line {line} shifts the origin", point)
+            case WorkOffset() if self._programmed:
+                self._report(f"line {line} shifts the origin", point)
         self._state = state
 
-    def _go(self, line: int, move: Line | Rapid | Arc, start: complex, end: complex) -> None:
+    def _move(self, line: int, move: Motion, start: complex, end: complex) -> None:
         state = self._state._replace(rapid=isinstance(move, Rapid))
         if state.rapid and self.machine.process == "beam" and state.powered and not self.machine.dark_rapids:
-            self.faults.append(f"line {line} is a rapid move with the beam on")
+            self._report(f"line {line} is a rapid move with the beam on", start)
         if not (state.threaded or state.rapid):
-            self.faults.append(f"line {line} feeds with no wire threaded")
-        if math.isnan(abs(end - start)):
-            if state.threaded and (state.powered or self.machine.process == "wire"):
-                self.faults.append(f"line {line} moves from an unknown position")
+            self._report(f"line {line} feeds with no wire threaded", start)
+        if cmath.isnan(end - start):
+            if state.threaded and (state.powered or self.is_wire):
+                self._report(f"line {line} moves from an unknown position", start)
             return
-        shapes, length = ((start, end, 0.0),), abs(end - start)
+
         if isinstance(move, Arc):
-            shapes, length = arc_shapes(start, end, complex(move.centre_x, move.centre_y), move.clockwise)  # type: ignore[assignment]
-        self._legs += [Leg(line, *shape, state) for shape in shapes if length > 1e-9]
-        self.minutes += length / move.feed if not isinstance(move, Rapid) and move.feed else 0
+            segments, length = arc_segments(start, end, complex(move.centre_x, move.centre_y), move.clockwise)
+        else:
+            segments = ((start, end, 0.0),)
+            length = abs(end - start)
+        if length > _SHORTEST_MOVE:
+            self._programmed += [_CutSegment(line, *segment, state) for segment in segments]
+        if not isinstance(move, Rapid) and move.feed:
+            self.minutes += length / move.feed
 
-    def _followed(self) -> list[Leg]:
-        """The move that switches an offset on ends square to the next; the one that switches it off starts likewise."""
-        followed: list[Leg] = []
-        for shift, group in groupby(self._legs, lambda leg: leg.state.shift):
-            lead, *body = group
-            lead = lead._replace(start=followed[-1].end) if followed and followed[-1].state.shift else lead
-            if shift and body:
-                path, source, backwards = compensated(_run(body).paths, shift)
-                self.faults += [
-                    f"line {body[k].line} is too tight for the control's offset (compute it in the path)"
-                    for k in backwards[:1]
-                ]
-                rows = zip(source.tolist(), path.start.tolist(), path.end.tolist(), path.bulge.tolist(), strict=True)
-                body = [Leg(body[k].line, start, end, bulge, body[k].state) for k, start, end, bulge in rows]
-                lead = lead._replace(end=body[0].start)
-            followed += [lead] * (lead.start != lead.end) + body
-        return followed
+    def _with_control_offsets(self) -> list[_CutSegment]:
+        """The path as the control runs it.
+
+        The move that switches an offset on ends square to the next one. The move that switches it off starts likewise.
+        """
+        path: list[_CutSegment] = []
+        for control_offset, segments in groupby(self._programmed, lambda segment: segment.state.control_offset):
+            switching_move, *rest = segments
+            if path and path[-1].state.control_offset:
+                switching_move = switching_move._replace(start=path[-1].end)
+            if control_offset and rest:
+                rest = self._offset(rest, control_offset)
+                switching_move = switching_move._replace(end=rest[0].start)
+            if switching_move.start != switching_move.end:
+                path.append(switching_move)
+            path += rest
+        return path
+
+    def _offset(self, programmed: list[_CutSegment], left: float) -> list[_CutSegment]:
+        path, blocks, reversed_blocks = compensated(_as_run(programmed).paths, left)
+        if reversed_blocks.size:
+            first = programmed[reversed_blocks[0]]
+            self._report(
+                f"line {first.line} is too tight for the control's offset (compute it in the path)", first.start
+            )
+        rows = zip(blocks.tolist(), path.start.tolist(), path.end.tolist(), path.bulge.tolist(), strict=True)
+        return [
+            _CutSegment(programmed[block].line, start, end, bulge, programmed[block].state)
+            for block, start, end, bulge in rows
+        ]
 
 
-def _run(legs: list[Leg]) -> Run:
-    line, start, end, bulge = (np.array(column) for column in zip(*(leg[:4] for leg in legs), strict=True))
-    return Run(Segments(start, end, bulge), line, legs[0].state)
+def _as_run(segments: list[_CutSegment]) -> CutRun:
+    lines, starts, ends, bulges, states = zip(*segments, strict=True)
+    return CutRun(Segments(np.array(starts), np.array(ends), np.array(bulges)), np.array(lines), states[0])

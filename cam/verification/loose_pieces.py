@@ -9,84 +9,130 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cam.verification.cut_replay import Run
+from cam.verification.cut_replay import CutRun
+from cam.verification.findings import Hazard
 from profiles.geometry.plane import Vectors, at_xy, to_xy
 from profiles.geometry.segments import Segments
 
-_ACCURACY = 0.004  # mm
+_ACCURACY = 0.004  # mm, of the polylines that stand for paths
 _SPECK = 0.002  # mm²; anything smaller is flushed away
+_TOUCH_SHARE = 0.5  # of the cut's radius; a wire that overlaps the stock by less only brushes it
+_SAME_POINT_DECIMALS = 5
+
+_Geometry = Any  # one of shapely's, which has no types
 
 
 @dataclass
-class Sheet:
-    """`held` is a shapely polygon. `marks` lie just inside the parts, to tell those from scrap.
+class PartedStock:
+    """The stock, seen from above, while a program cuts pieces out of it with a kerf of twice that `radius`.
 
-    A piece may come loose only within `cut_off` mm of cutting after a stop; with None, at any time.
+    `held` is the polygon that still hangs on the clamps. `part_points` lie just inside the parts, to tell those from
+    scrap. A piece may come loose only within `cut_off` mm of cutting after a stop; with None, at any time.
+
+    What goes wrong is listed in `loose_too_early` and in `collisions`, which are those of a wire with the stock.
+    `freed_parts` holds a point in each part that has come loose.
     """
 
-    held: Any
-    marks: Vectors
+    held: _Geometry
+    part_points: Vectors
     radius: float
     cut_off: float | None
-    early: list[str] = field(default_factory=list)
-    dragged: list[str] = field(default_factory=list)
-    free_parts: list[Any] = field(default_factory=list)
+    loose_too_early: list[Hazard] = field(default_factory=list)
+    collisions: list[Hazard] = field(default_factory=list)
+    freed_parts: list[complex] = field(default_factory=list)
+    _freed_polygons: list[_Geometry] = field(default_factory=list)
     _stops: int = 0
-    _since_stop: float = np.inf
+    _cut_since_stop: float = np.inf
 
     def drill(self, holes: Sequence[tuple[complex, float]]) -> None:
-        """Each is a centre and a diameter."""
-        discs = [shapely.Point(centre.real, centre.imag).buffer(diameter / 2) for centre, diameter in holes]
-        self.held = self.held.difference(shapely.union_all(discs)) if discs else self.held
+        """Take start holes out of the stock. Each is a centre and a diameter."""
+        if holes:
+            discs = [shapely.Point(centre.real, centre.imag).buffer(diameter / 2) for centre, diameter in holes]
+            self.held = self.held.difference(shapely.union_all(discs))
 
-    def drag(self, run: Run) -> None:
-        """A threaded wire moves without cutting."""
+    def thread(self, line: int, point: complex) -> None:
+        """Thread the wire at a point, which must not lie in solid stock."""
+        if shapely.contains_xy(self.held, point.real, point.imag):
+            self.collisions.append(Hazard(f"line {line} threads the wire where there is no start hole", point))
 
-        def touches(count: int) -> bool:
-            swept = _line(run.paths, 0, count + 1).buffer(self.radius / 2, quad_segs=3)
-            return any(swept.intersects(piece) for piece in (self.held, *self.free_parts))
+    def drag(self, run: CutRun) -> None:
+        """Move a threaded wire without cutting. It must touch neither the stock nor a freed part."""
 
-        if touches(len(run.paths) - 1):
-            first = bisect_left(range(len(run.paths)), True, key=touches)
-            self.dragged.append(f"line {run.line[first]} drags the wire through uncut stock")
+        def has_touched(index: int) -> bool:
+            swept = _centre_line(run.paths, 0, index + 1).buffer(_TOUCH_SHARE * self.radius, quad_segs=3)
+            return any(swept.intersects(piece) for piece in (self.held, *self._freed_polygons))
 
-    def cut(self, run: Run) -> None:
+        if has_touched(len(run.paths) - 1):
+            first = bisect_left(range(len(run.paths)), True, key=has_touched)
+            description = f"line {run.line[first]} drags the wire through uncut stock"
+            self.collisions.append(Hazard(description, run.paths.start[first]))
+
+    def cut(self, run: CutRun) -> None:
+        """Cut along a run, and note any piece that comes loose when it should not."""
         if run.state.stops != self._stops:
-            self._stops, self._since_stop = run.state.stops, 0.0
-        travelled = self._since_stop + np.cumsum(run.paths.length)
-        allowed = len(travelled) if self.cut_off is None else int(np.searchsorted(travelled, self.cut_off))
-        self._since_stop = travelled[-1]
-        for first, last in pairwise(sorted({0, allowed, len(travelled), *_closings(run.paths)})):
-            centre_line = _line(run.paths, first, last)
-            if any(centre_line.intersects(part) for part in self.free_parts):
-                self.early.append(f"line {run.line[first]} cuts in a part that is loose already")
-            held, loose = self._parted(centre_line)
-            if loose and last > allowed:
-                freeing = first + bisect_left(
-                    range(first, last), True, key=lambda k: bool(self._parted(_line(run.paths, first, k + 1))[1])
-                )
-                where = at_xy(complex(*loose[0].representative_point().coords[0]))
-                self.early.append(f"line {run.line[freeing]} frees the piece at {where} with no stop just before")
-            self.held = held
-            for piece in (piece for piece in loose if shapely.contains_xy(piece, to_xy(self.marks)).any()):
-                self.free_parts.append(piece.buffer(-self.radius / 2))
+            self._stops = run.state.stops
+            self._cut_since_stop = 0.0
+        since_stop = self._cut_since_stop + np.cumsum(run.paths.length)
+        self._cut_since_stop = since_stop[-1]
+        count = len(run.paths)
+        within_cut_off = count if self.cut_off is None else int(np.searchsorted(since_stop, self.cut_off))
+        for first, last in pairwise(sorted({0, within_cut_off, count, *_loop_ends(run.paths)})):
+            self._cut_stretch(run, first, last, may_free=last <= within_cut_off)
 
-    def _parted(self, centre_line: Any) -> tuple[Any, list[Any]]:
-        """The frame, which the clamps hold, is the piece that reaches farthest."""
-        pieces = shapely.get_parts(self.held.difference(centre_line.buffer(self.radius, quad_segs=4)))
+    def _cut_stretch(self, run: CutRun, first: int, last: int, may_free: bool) -> None:
+        """Cut along the run's segments from `first` up to, but not including, `last`."""
+        centre_line = _centre_line(run.paths, first, last)
+        if any(centre_line.intersects(part) for part in self._freed_polygons):
+            description = f"line {run.line[first]} cuts in a part that is loose already"
+            self.loose_too_early.append(Hazard(description, run.paths.start[first]))
+
+        held, loose = self._parted_by(centre_line)
+        if loose and not may_free:
+            line, where = self._freeing_line(run, first, last), _point_in(loose[0])
+            description = f"line {line} frees the piece at {at_xy(where)} with no stop just before"
+            self.loose_too_early.append(Hazard(description, where))
+
+        self.held = held
+        for piece in loose:
+            if shapely.contains_xy(piece, to_xy(self.part_points)).any():
+                self.freed_parts.append(_point_in(piece))
+                self._freed_polygons.append(piece.buffer(-_TOUCH_SHARE * self.radius))
+
+    def _freeing_line(self, run: CutRun, first: int, last: int) -> int:
+        """The line of the program at which that stretch first frees a piece."""
+
+        def has_freed(index: int) -> bool:
+            _, loose = self._parted_by(_centre_line(run.paths, first, index + 1))
+            return bool(loose)
+
+        return int(run.line[first + bisect_left(range(first, last), True, key=has_freed)])
+
+    def _parted_by(self, centre_line: _Geometry) -> tuple[_Geometry, list[_Geometry]]:
+        """What would still be held after that cut, and the loose pieces. The clamps hold the one of the largest box."""
+        kerf = centre_line.buffer(self.radius, quad_segs=4)
+        pieces = shapely.get_parts(self.held.difference(kerf))
         frame, *others = sorted(pieces, key=lambda piece: -piece.envelope.area)
         return frame, [piece for piece in others if piece.area > _SPECK]
 
 
-def _line(paths: Segments, first: int, last: int) -> Any:
-    chosen = Segments(paths.start[first:last], paths.end[first:last], paths.bulge[first:last])
-    return shapely.LineString(to_xy(chosen.polyline(_ACCURACY))).simplify(_ACCURACY / 4, preserve_topology=False)
+def _centre_line(paths: Segments, first: int, last: int) -> _Geometry:
+    stretch = Segments(paths.start[first:last], paths.end[first:last], paths.bulge[first:last])
+    return shapely.LineString(to_xy(stretch.polyline(_ACCURACY))).simplify(_ACCURACY / 4, preserve_topology=False)
 
 
-def _closings(paths: Segments) -> Iterator[int]:
-    """After each move that returns to an earlier point, as a piece freed there could be burnt away by later ones."""
-    seen = set()
-    for k, (start, end) in enumerate(zip(paths.start.round(5).tolist(), paths.end.round(5).tolist(), strict=True)):
-        seen.add(start)
-        if end in seen and end != start:
-            yield k + 1
+def _point_in(piece: _Geometry) -> complex:
+    return complex(*piece.representative_point().coords[0])
+
+
+def _loop_ends(paths: Segments) -> Iterator[int]:
+    """The index after each segment that returns to an earlier point.
+
+    The stock must be looked at there, as a piece that such a loop frees could be burnt away by later moves.
+    """
+    starts = paths.start.round(_SAME_POINT_DECIMALS).tolist()
+    ends = paths.end.round(_SAME_POINT_DECIMALS).tolist()
+    visited = set()
+    for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        visited.add(start)
+        if end in visited and end != start:
+            yield index + 1

@@ -1,4 +1,8 @@
-"""Running the moves that were read back from a program: where each tool went below the top of the stock."""
+"""Running the moves that were read back from a milling program: where each tool went below the top of the stock.
+
+A program runs the same line or arc at many depths. So each tool's *segments*, as seen from above, are stored once, and
+each move in the stock refers to one of them.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -9,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cam.verification.findings import Hazard, Peak, ProgramPlace, if_known
 from machines.moves import (
     UNKNOWN,
     Arc,
@@ -29,26 +34,32 @@ from machines.moves import (
 from profiles.geometry.plane import Floats, Indices
 from profiles.geometry.segments import Segments
 
+TO_THE_LEFT = {"left": 1, "right": -1, "off": 0}  # the sign of each side of a path
+
 _PLUNGE_LENGTH = 1e-9  # mm; stands for a move in Z alone, as a segment needs a direction
 _RAPID_FEED = 5000.0  # mm/min, assumed for the time
-_CHORD_ERROR = 0.0005  # mm, for an upright arc
+_CHORD_ERROR = 0.0005  # mm, of the lines that stand for an arc in an upright plane
+_ARCS_REMEMBERED = 16_384  # every depth pass repeats the same arcs
 
-_Shape = tuple[complex, complex, float]  # start, end, bulge
+SegmentRow = tuple[complex, complex, float]  # one segment's start, end and bulge
 
 
-class Step(NamedTuple):
-    """A move in the stock along one of its tool's shapes. A rapid has no `feed`."""
+class StockMove(NamedTuple):
+    """A move below Z0, from that `line` of the program. `segment` indexes its tool's `Cut`. A rapid has no `feed`."""
 
     line: int
     tool: int
-    shape: int
+    segment: int
     start_z: float
     end_z: float
     feed: float | None
 
 
 class Cut(NamedTuple):
-    """One tool's distinct paths in the stock; for each, its first line and the depth that it reached end to end."""
+    """The distinct segments that one tool's centre ran in the stock, as `paths`.
+
+    For each, `line` is the first line that runs it, and `depth` the depth that it reached from end to end, in mm.
+    """
 
     paths: Segments
     line: Indices
@@ -57,119 +68,165 @@ class Cut(NamedTuple):
 
 @dataclass
 class Replay:
-    """What a program did. Tools are keyed by their numbers."""
+    """What a program made a mill do. Tools are keyed by their numbers.
 
-    faults: list[str] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
+    `visited` holds each move's line and end. `feed_length` is in mm. `compensated` maps a tool, one of its segments and
+    a side (see TO_THE_LEFT) to the line that switched compensation on for it.
+    """
+
+    hazards: list[Hazard] = field(default_factory=list)
+    stock_moves: list[StockMove] = field(default_factory=list)
     visited: list[tuple[int, Position]] = field(default_factory=list)
     feed_length: dict[int, float] = field(default_factory=dict)
     minutes: dict[int, float] = field(default_factory=dict)
-    fastest: dict[str, tuple[float, int]] = field(default_factory=lambda: {"feed": (0.0, 0), "rpm": (0.0, 0)})
-    compensated: dict[tuple[int, int, int], int] = field(default_factory=dict)  # (tool, shape, +1 for left): its line
-    _side: tuple[int, int] = 0, 0
-    _shapes: dict[int, dict[_Shape, int]] = field(default_factory=dict)
+    fastest_feed: Peak = field(default_factory=Peak)
+    fastest_spindle: Peak = field(default_factory=Peak)
+    compensated: dict[tuple[int, int, int], int] = field(default_factory=dict)
+    _segments: dict[int, dict[SegmentRow, int]] = field(default_factory=dict)  # each tool's, with their indices
     _tool: int = 0
-    _turning: bool = False
+    _spindle_on: bool = False
+    _compensation_side: int = 0
+    _compensation_line: int = 0
 
     @classmethod
     def of(cls, blocks: Iterable[Block]) -> "Replay":
-        replay, at = cls(), UNKNOWN
+        """Run a program's blocks, from an unknown position."""
+        replay = cls()
+        position = UNKNOWN
         for line, move in blocks:
-            end = reached(at, move)
+            end = reached(position, move)
             if isinstance(move, (Arc, Line, Rapid)):
-                replay._go(line, move, at, end)
+                replay._move(line, move, position, end)
             else:
-                replay._set(line, move, at)
-            at = end
-        if at[2] < 0:
-            replay.faults.append("the program ends with the tool in the stock")
+                replay._change_state(line, move, position)
+            position = end
+        if position[2] < 0:
+            replay._report("the program ends with the tool in the stock", position)
         return replay
 
     @cached_property
     def cuts(self) -> dict[int, Cut]:
-        rows, cuts = np.array([step[:5] for step in self.steps]).reshape(-1, 5), {}
-        for tool, shapes in self._shapes.items():
-            paths = Segments(*map(np.array, zip(*shapes, strict=True)))
-            line, _, shape, start_z, end_z = rows[rows[:, 1] == tool].T
-            index, first, depth = shape.astype(np.intp), np.full(len(paths), np.inf), np.zeros(len(paths))
-            np.minimum.at(first, index, line)
-            upright = paths.length[index] < 2 * _PLUNGE_LENGTH
-            np.maximum.at(depth, index, -np.where(upright, np.minimum(start_z, end_z), np.maximum(start_z, end_z)))
-            cuts[tool] = Cut(paths, first.astype(np.intp), depth)
+        """What each tool cut, for the tools that went below Z0."""
+        rows = np.array([move[:5] for move in self.stock_moves]).reshape(-1, 5)
+        lines, tools, segments, start_z, end_z = rows.T
+        cuts = {}
+        for tool, distinct in self._segments.items():
+            paths = Segments(*map(np.array, zip(*distinct, strict=True)))
+            own = tools == tool
+            segment = segments[own].astype(np.intp)
+            first_line = np.full(len(paths), np.inf)
+            np.minimum.at(first_line, segment, lines[own])
+
+            # A plunge counts down to its lower end, but a ramp only to its upper one.
+            is_plunge = paths.length[segment] < 2 * _PLUNGE_LENGTH
+            lower_z = np.minimum(start_z[own], end_z[own])
+            upper_z = np.maximum(start_z[own], end_z[own])
+            depth = np.zeros(len(paths))
+            np.maximum.at(depth, segment, -np.where(is_plunge, lower_z, upper_z))
+            cuts[tool] = Cut(paths, first_line.astype(np.intp), depth)
         return cuts
 
-    def _set(self, line: int, move: Move, at: Position) -> None:
+    def _report(self, description: str, position: Position) -> None:
+        self.hazards.append(Hazard(description, if_known(complex(position[0], position[1]))))
+
+    def _change_state(self, line: int, move: Move, position: Position) -> None:
+        in_stock = position[2] < 0
         match move:
             case ToolChange(number):
-                if at[2] < 0:
-                    self.faults.append(f"line {line} changes the tool while it is in the stock")
-                self._tool, self._turning = number, False
+                if in_stock:
+                    self._report(f"line {line} changes the tool while it is in the stock", position)
+                self._tool = number
+                self._spindle_on = False
             case Spindle(rpm):
-                self._turning = rpm > 0
-                self.fastest["rpm"] = max(self.fastest["rpm"], (abs(rpm), -line))
+                self._spindle_on = rpm > 0
+                if abs(rpm) > self.fastest_spindle.value:
+                    self.fastest_spindle = Peak(abs(rpm), ProgramPlace(line))
             case Dwell(seconds):
                 self.minutes[self._tool] = self.minutes.get(self._tool, 0) + seconds / 60
             case Compensation(side):
-                self._side = line, {"left": 1, "right": -1, "off": 0}[side]
-            case SetPosition() | WorkOffset() if self.steps or isinstance(move, SetPosition):
-                self.faults.append(f"line {line} shifts the origin")
-            case _ if at[2] < 0 and math.isnan(reached(at, move)[0]):
-                self.faults.append(f"line {line} parks the tool while it is in the stock")
+                self._compensation_side = TO_THE_LEFT[side]
+                self._compensation_line = line
+            case SetPosition():
+                self._report(f"line {line} shifts the origin", position)
+            case WorkOffset() if self.stock_moves:
+                self._report(f"line {line} shifts the origin", position)
+            case _ if in_stock and math.isnan(reached(position, move)[0]):
+                self._report(f"line {line} parks the tool while it is in the stock", position)
 
-    def _go(self, line: int, move: Motion, at: Position, end: Position) -> None:
+    def _move(self, line: int, move: Motion, start: Position, end: Position) -> None:
+        """Run one move. This is the proof's hot loop."""
         if isinstance(move, Arc) and move.plane != "XY":
-            for before, after in pairwise([at, *move.points(at, _CHORD_ERROR)]):
-                self._go(line, Line(*after, move.feed), before, after)
+            for before, after in pairwise([start, *move.points(start, _CHORD_ERROR)]):
+                self._move(line, Line(*after, move.feed), before, after)
             return
         self.visited.append((line, end))
-        tool, start, stop = self._tool, complex(at[0], at[1]), complex(end[0], end[1])
-        start_z, end_z = at[2], end[2]
+        start_xy, end_xy = complex(start[0], start[1]), complex(end[0], end[1])
+        start_z, end_z = start[2], end[2]
         feed = None if isinstance(move, Rapid) else move.feed or 0.0
         if isinstance(move, Arc):
-            shapes, length = arc_shapes(start, stop, complex(move.centre_x, move.centre_y), move.clockwise)
+            segments, length = arc_segments(start_xy, end_xy, complex(move.centre_x, move.centre_y), move.clockwise)
         else:
-            shapes, length = ((start, stop, 0.0),), abs(stop - start)
+            segments = ((start_xy, end_xy, 0.0),)
+            length = abs(end_xy - start_xy)
         if start_z != end_z:
             length = math.hypot(length, end_z - start_z)
-        if length > 0:  # and so known
+
+        tool = self._tool
+        if length > 0:  # and so not NaN
             self.minutes[tool] = self.minutes.get(tool, 0) + length / (feed or _RAPID_FEED)
             self.feed_length[tool] = self.feed_length.get(tool, 0) + (0 if feed is None else length)
-        if feed and feed > self.fastest["feed"][0]:
-            self.fastest["feed"] = feed, -line
+        if feed and feed > self.fastest_feed.value:
+            self.fastest_feed = Peak(feed, ProgramPlace(line, if_known(start_xy)))
+
         if not (start_z < 0 or end_z < 0):
             return
-        if math.isnan(start.real + start.imag):
-            self.faults.append(f"line {line} enters the stock at an unknown position")
-        elif not (feed is None and stop == start and end_z >= start_z):
-            if not (self._turning or feed is None):
-                self.faults.append(f"line {line} cuts with the spindle stopped or backwards")
-            known = self._shapes.setdefault(tool, {})
-            for shape, *heights in _under_the_top(shapes, start_z, end_z):
-                self.steps.append(Step(line, tool, known.setdefault(shape, len(known)), heights[0], heights[1], feed))
-                if self._side[1]:
-                    self.compensated.setdefault((tool, known[shape], self._side[1]), self._side[0])
+        if math.isnan(start_xy.real + start_xy.imag):
+            self._report(f"line {line} enters the stock at an unknown position", start)
+            return
+        is_retract = feed is None and end_xy == start_xy and end_z >= start_z
+        if is_retract:
+            return
+        if feed is not None and not self._spindle_on:
+            self._report(f"line {line} cuts with the spindle stopped or backwards", start)
+
+        indices = self._segments.setdefault(tool, {})
+        for segment, from_z, to_z in _below_the_top(segments, start_z, end_z):
+            index = indices.setdefault(segment, len(indices))
+            self.stock_moves.append(StockMove(line, tool, index, from_z, to_z, feed))
+            if self._compensation_side:
+                self.compensated.setdefault((tool, index, self._compensation_side), self._compensation_line)
 
 
-def _under_the_top(shapes: tuple[_Shape, ...], start_z: float, end_z: float) -> Iterator[tuple[_Shape, float, float]]:
-    start, end, bulge = shapes[0]
-    if len(shapes) > 1:
-        middle = start_z if start_z == end_z else (start_z + end_z) / 2
-        yield from zip(shapes, (start_z, middle), (middle, end_z), strict=True)
+def _below_the_top(
+    segments: tuple[SegmentRow, ...], start_z: float, end_z: float
+) -> Iterator[tuple[SegmentRow, float, float]]:
+    """One move's segments, each with its first and last Z. A line is cut off at Z0; an arc counts whole."""
+    start, end, bulge = segments[0]
+    if len(segments) > 1:
+        middle_z = start_z if start_z == end_z else (start_z + end_z) / 2
+        yield segments[0], start_z, middle_z
+        yield segments[1], middle_z, end_z
     elif bulge:
-        yield shapes[0], start_z, end_z
+        yield segments[0], start_z, end_z
     else:
         if start_z > 0 or end_z > 0:
-            crossing = start + (end - start) * start_z / (start_z - end_z)
-            start, end = (crossing, end) if start_z > 0 else (start, crossing)
+            at_top = start + (end - start) * start_z / (start_z - end_z)
+            start, end = (at_top, end) if start_z > 0 else (start, at_top)
+        if not abs(end - start) > _PLUNGE_LENGTH:
+            end = start + _PLUNGE_LENGTH
         start_z = 0.0 if math.isnan(start_z) else min(start_z, 0)
-        yield (start, end if abs(end - start) > _PLUNGE_LENGTH else start + _PLUNGE_LENGTH, 0.0), start_z, min(end_z, 0)
+        yield (start, end, 0.0), start_z, min(end_z, 0)
 
 
-@lru_cache(maxsize=16_384)
-def arc_shapes(start: complex, end: complex, centre: complex, clockwise: bool) -> tuple[tuple[_Shape, ...], float]:
+@lru_cache(maxsize=_ARCS_REMEMBERED)
+def arc_segments(
+    start: complex, end: complex, centre: complex, clockwise: bool
+) -> tuple[tuple[SegmentRow, ...], float]:
+    """An arc as one segment, or as two halves if it has over half a turn; and its length."""
     sweep = Arc(end.real, end.imag, centre.real, centre.imag, clockwise).sweep(start)
     length = abs(sweep * (start - centre))
     if abs(sweep) <= math.pi:
         return ((start, end, math.tan(sweep / 4)),), length
     middle = centre + (start - centre) * complex(math.cos(sweep / 2), math.sin(sweep / 2))
-    return ((start, middle, math.tan(sweep / 8)), (middle, end, math.tan(sweep / 8))), length
+    bulge = math.tan(sweep / 8)
+    return ((start, middle, bulge), (middle, end, bulge)), length

@@ -1,4 +1,7 @@
-"""The stock as a grid of heights, cut move by move: what each move really met."""
+"""The stock as a grid of heights, cut move by move: what each move of a mill really met.
+
+A segment's *footprint* is the cells under the tool as it runs along it. Each is worked out once, for all depths.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,138 +13,196 @@ from scipy import ndimage
 
 from cam.setup.stock import Stock
 from cam.setup.tools import Cutter
+from cam.verification.findings import Hazard, Peak, ProgramPlace
 from cam.verification.mill_replay import Replay
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, to_vectors, to_xy
 from profiles.geometry.segments import Segments
 
 _CELLS_PER_RADIUS = 2.5  # of the smallest tool
-_MOST_CELLS = 12_000_000
+_MOST_CELLS = 12_000_000  # on larger stock the cells grow instead
+_CELLS_AT_ONCE = 1 << 20  # bounds the memory that footprints need
+_PIECES_PER_RADIUS = 1.5  # a segment is divided into pieces, and the cells round each are tried
+_LONGEST_SEGMENT = 4  # diagonals of the grid; a longer segment gets no more pieces
 _BRUSH = 0.015  # mm of a tool's rim that may brush what it has cut before
-_LEVEL = 0.002  # mm
-_ONE_DIGIT = 0.003  # mm; rounding can make a ramp's shortest blocks fall this steeply
-_CELLS_AT_ONCE = 1 << 20
-
-
-class Finding(NamedTuple):
-    """The worst of its kind."""
-
-    value: float = 0.0
-    line: int = 0
+_SAME_LEVEL = 0.002  # mm in Z
+_ROUNDING_DROP = 0.003  # mm; rounding can make a ramp's shortest blocks fall this steeply
+_ZONES = 3  # of a footprint: its core, the ring of a light cut, and the rim that may brush
 
 
 class _Footprint(NamedTuple):
-    """The cells under one path, nearest first: `core` of them beyond a light cut, and `firm` beyond a brush."""
+    """The `cells` under one segment, zone by zone from the middle outwards."""
 
     cells: Indices
-    share: Floats  # of the way along the path
-    core: Indices
-    firm: Indices
-    length: float
+    share: Floats  # for each cell, how far along the segment it lies, from 0 to 1
+    core_count: int  # of the cells that lie beyond a light cut
+    firm_count: int  # of those that lie beyond a brush
+    length: float  # of the segment
+
+
+class _CellsUnderTool(NamedTuple):
+    """Cells, each with the `segment` whose footprint holds it, its `distance` from that, and its `share` along it."""
+
+    segment: Indices
+    cell: Indices
+    distance: Floats
+    share: Floats
 
 
 @dataclass
 class StockMap:
-    """`rapids` are the lines of those that met stock. Depths and feeds are shares of what each tool may take."""
+    """The heights of stock `depth` mm thick, and what the tools met in it once `run` has been called.
+
+    `deepest_cut` and `fastest_plunge` are shares of what the tool may take. A cut that is light for the finishing
+    `allowance` counts for neither.
+    """
 
     stock: Stock
     depth: float
     tools: Mapping[int, Cutter]
     allowance: float
-    rapids: list[int] = field(default_factory=list)
-    deepest_cut: Finding = field(default_factory=Finding)
-    fastest_plunge: Finding = field(default_factory=Finding)
-    sideways_drills: list[int] = field(default_factory=list)
+    rapids_in_stock: list[Hazard] = field(default_factory=list)
+    sideways_drills: list[Hazard] = field(default_factory=list)
+    deepest_cut: Peak = field(default_factory=Peak)
+    fastest_plunge: Peak = field(default_factory=Peak)
 
     def __post_init__(self) -> None:
-        self._low, high = self.stock.box
-        size = high - self._low
+        self._origin, far_corner = self.stock.box
+        size = far_corner - self._origin
         finest = min(tool.radius for tool in self.tools.values()) / _CELLS_PER_RADIUS
-        self._cell = max(finest, math.sqrt(size.real * size.imag / _MOST_CELLS))
-        self._shape = int(size.real / self._cell) + 1, int(size.imag / self._cell) + 1
-        self._heights = np.where(self._in_stock(), 0.0, -np.inf)
+        self._cell_size = max(finest, math.sqrt(size.real * size.imag / _MOST_CELLS))
+        self._columns = int(size.real / self._cell_size) + 1
+        self._rows = int(size.imag / self._cell_size) + 1
+        self._heights = np.where(self._in_blank(), 0.0, -np.inf)  # a cell's index is column × rows + row
 
     def run(self, replay: Replay) -> "StockMap":
-        prints = {n: self._footprints(cut.paths, self.tools[n]) for n, cut in replay.cuts.items() if n in self.tools}
-        heights, floor, fallen = self._heights, -self.depth, 0.0
-        for line, number, shape, start_z, end_z, feed in replay.steps:
-            if number not in prints:
+        """Cut the stock with the moves of all listed tools, and return this map."""
+        cuts = {number: cut for number, cut in replay.cuts.items() if number in self.tools}
+        footprints = {number: self._footprints(cut.paths, self.tools[number]) for number, cut in cuts.items()}
+        heights = self._heights
+        floor = -self.depth
+        plunged = 0.0  # mm, over all the steep moves in a row
+        for line, number, segment, start_z, end_z, feed in replay.stock_moves:
+            if number not in cuts:
                 continue
-            tool, (cells, share, core, firm, length) = self.tools[number], prints[number][shape]
-            steep = start_z - end_z > length
-            fallen = fallen + start_z - end_z if steep else 0.0
+            tool = self.tools[number]
+            cells, share, core_count, firm_count, length = footprints[number][segment]
+            is_steep = start_z - end_z > length
+            plunged = plunged + start_z - end_z if is_steep else 0.0
             if not len(cells):
                 continue
-            z = end_z if start_z == end_z or steep else start_z + share * (end_z - start_z)
+
+            tool_z = end_z if start_z == end_z or is_steep else start_z + share * (end_z - start_z)
             before = heights[cells]
-            met = before - np.maximum(z, floor)
+            heights[cells] = np.minimum(before, tool_z)
+            # A rapid may only brush the stock. A feed move is judged where it takes more than a light cut.
+            judged_count = firm_count if feed is None else core_count
+            if not judged_count:
+                continue
+            depths_met = (before - np.maximum(tool_z, floor))[:judged_count]
+            deepest = depths_met.argmax()
+            depth_of_cut = depths_met[deepest]
+            if not depth_of_cut > _SAME_LEVEL:
+                continue
+
             if feed is None:
-                if len(firm) and met[: len(firm)].max() > _LEVEL:
-                    self.rapids.append(line)
-            elif len(core) and (taken := met[: len(core)].max()) > _LEVEL:
-                if taken / tool.step_down > self.deepest_cut.value:
-                    self.deepest_cut = Finding(taken / tool.step_down, line)
-                if fallen > _ONE_DIGIT and feed / tool.plunge_feed > self.fastest_plunge.value:
-                    self.fastest_plunge = Finding(feed / tool.plunge_feed, line)
-                if tool.is_drill and not steep:
-                    self.sideways_drills.append(line)
-            heights[cells] = np.minimum(before, z)
+                where = self._point(cells[deepest])
+                self.rapids_in_stock.append(Hazard(f"line {line} is a rapid move in the stock", where))
+                continue
+            depth_share = depth_of_cut / tool.step_down
+            if depth_share > self.deepest_cut.value:
+                self.deepest_cut = Peak(depth_share, ProgramPlace(line, self._point(cells[deepest])))
+            if plunged > _ROUNDING_DROP and feed / tool.plunge_feed > self.fastest_plunge.value:
+                where = complex(cuts[number].paths.start[segment])
+                self.fastest_plunge = Peak(feed / tool.plunge_feed, ProgramPlace(line, where))
+            if tool.is_drill and not is_steep:
+                where = complex(cuts[number].paths.start[segment])
+                self.sideways_drills.append(Hazard(f"line {line} moves a drill sideways", where))
         return self
 
     def loose(self, points: Vectors) -> Vectors:
         """Those of the points, each in a part, that nothing joins to the stock's edge any more."""
-        solid = (self._heights > -self.depth + _LEVEL).reshape(self._shape)
+        shape = self._columns, self._rows
+        solid = (self._heights > -self.depth + _SAME_LEVEL).reshape(shape)
         pieces = ndimage.label(solid, np.ones((3, 3)))[0]
-        in_stock = np.pad(self._in_stock().reshape(self._shape), 1)
-        edge = (in_stock & ~ndimage.binary_erosion(in_stock))[1:-1, 1:-1]
-        columns, rows = (to_xy(points - self._low) / self._cell).round().astype(np.intp).T
-        return points[~np.isin(pieces[columns, rows], pieces[edge & solid])]
+        blank = np.pad(self._in_blank().reshape(shape), 1)
+        on_edge = (blank & ~ndimage.binary_erosion(blank))[1:-1, 1:-1]
+        columns, rows = (to_xy(points - self._origin) / self._cell_size).round().astype(np.intp).T
+        return points[~np.isin(pieces[columns, rows], pieces[on_edge & solid])]
 
-    def _place(self, cells: Indices) -> Vectors:
-        return self._low + self._cell * to_vectors(np.column_stack(np.divmod(cells, self._shape[1])))
+    def _point(self, cell: int) -> complex:
+        return self._origin + self._cell_size * complex(*divmod(cell, self._rows))
 
-    def _in_stock(self) -> Mask:
-        return self.stock.holds(self._place(np.arange(self._shape[0] * self._shape[1])))
+    def _in_blank(self) -> Mask:
+        """Mark the cells that lie in the stock before anything is cut."""
+        cells = np.arange(self._columns * self._rows)
+        grid_points = to_vectors(np.column_stack(np.divmod(cells, self._rows)))
+        return self.stock.holds(self._origin + self._cell_size * grid_points)
 
     def _footprints(self, paths: Segments, tool: Cutter) -> list[_Footprint]:
-        """From square patches of cells round points along each path."""
-        spacing = tool.radius / 1.5
-        pieces = np.ceil(paths.length.clip(max=4 * abs(complex(*self._shape)) * self._cell) / spacing).astype(np.intp)
-        owner = np.arange(len(paths)).repeat(pieces)
-        half = (paths.length / pieces / 2)[owner]
-        along = (2 * (np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]) + 1) * half - paths.length[owner] / 2
-        centres = paths.point(owner, along)
-        span = np.arange(-(n := math.ceil((tool.radius + spacing / 2) / self._cell)), n + 1)
-        patch = (span[:, None] + 1j * span).ravel()
-        patch = patch[np.abs(patch) <= n + 1]
-        found = []
-        for batch in np.array_split(np.arange(len(owner)), len(owner) * len(patch) // _CELLS_AT_ONCE + 1):
-            grid = np.round((centres[batch] - self._low) / self._cell)[:, None] + patch
-            near = np.abs(self._low + self._cell * grid - centres[batch, None]) <= tool.radius + half[batch, None]
-            near &= (grid.real >= 0) & (grid.imag >= 0) & (grid.real < self._shape[0]) & (grid.imag < self._shape[1])
-            piece, grid = batch[np.nonzero(near)[0]], grid[near]
-            points, path = self._low + self._cell * grid, owner[piece]
-            foot = paths.foot(path, points)
-            whole = foot.clip(-paths.length[path] / 2, paths.length[path] / 2)
-            # Each cell is kept once: by the piece that holds its nearest point.
-            own = np.abs(whole - along[piece]) <= half[piece] + 1e-12
-            path, points, grid, foot, whole = path[own], points[own], grid[own], foot[own], whole[own]
-            to_ends = np.abs(points - np.where(foot < 0, paths.start[path], paths.end[path]))
-            distance = np.where(foot == whole, np.abs(paths.beside(path, points)), to_ends)
-            under = distance <= tool.radius
-            cells = (grid.real * self._shape[1] + grid.imag).astype(np.intp)
-            found.append([column[under] for column in (path, cells, distance, whole / paths.length[path] + 0.5)])
-        path, cells, distance, share = map(np.concatenate, zip(*found, strict=True))
-        ring = (distance > tool.radius - tool.light_cut(self.allowance)).astype(np.intp) + (
-            distance > tool.radius - _BRUSH
-        )
-        keys = 3 * path + ring
+        """The footprint of each segment."""
+        segment, cells, distance, share = self._cells_under_tool(paths, tool.radius)
+        zone_edges = tool.radius - tool.light_cut(self.allowance), tool.radius - _BRUSH
+        zone = np.sum([distance > edge for edge in zone_edges], axis=0)
+        keys = _ZONES * segment + zone
         order = keys.argsort(kind="stable")
-        cells, share, marks = (
-            cells[order],
-            share[order],
-            np.searchsorted(keys[order], np.arange(3 * len(paths) + 1)).tolist(),
-        )
-        return [
-            _Footprint(cells[a:d], share[a:d], cells[a:b], cells[a:c], length)
-            for a, b, c, d, length in zip(*(marks[k::3] for k in range(4)), paths.length.tolist(), strict=False)
+        cells, share = cells[order], share[order]
+        zone_starts = np.searchsorted(keys[order], np.arange(_ZONES * len(paths) + 1)).tolist()
+
+        footprints = []
+        for index, length in enumerate(paths.length.tolist()):
+            start, core_end, firm_end, end = zone_starts[_ZONES * index : _ZONES * (index + 1) + 1]
+            footprints.append(
+                _Footprint(cells[start:end], share[start:end], core_end - start, firm_end - start, length)
+            )
+        return footprints
+
+    def _cells_under_tool(self, paths: Segments, radius: float) -> _CellsUnderTool:
+        """The cells within `radius` of each segment. They are sought in a patch round each short piece of it."""
+        piece_length = radius / _PIECES_PER_RADIUS
+        longest = _LONGEST_SEGMENT * abs(complex(self._columns, self._rows)) * self._cell_size
+        counts = np.ceil(paths.length.clip(max=longest) / piece_length).astype(np.intp)
+        segment = np.arange(len(paths)).repeat(counts)
+        rank = np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]
+        half_length = (paths.length / counts / 2)[segment]
+        along = (2 * rank + 1) * half_length - paths.length[segment] / 2
+
+        patch = _disc_of_cells(math.ceil((radius + piece_length / 2) / self._cell_size))
+        batch_count = len(segment) * len(patch) // _CELLS_AT_ONCE + 1
+        batches = [
+            self._cells_under_pieces(paths, radius, patch, segment[batch], along[batch], half_length[batch])
+            for batch in np.array_split(np.arange(len(segment)), batch_count)
         ]
+        return _CellsUnderTool(*map(np.concatenate, zip(*batches, strict=True)))
+
+    def _cells_under_pieces(
+        self, paths: Segments, radius: float, patch: Vectors, segments: Indices, along: Floats, half_length: Floats
+    ) -> _CellsUnderTool:
+        """Each piece lies on one of the `segments`, and reaches `half_length` to each side of `along`."""
+        centres = paths.point(segments, along)
+        grid = np.round((centres - self._origin) / self._cell_size)[:, None] + patch  # column + i row
+        near = np.abs(self._origin + self._cell_size * grid - centres[:, None]) <= radius + half_length[:, None]
+        near &= (grid.real >= 0) & (grid.imag >= 0) & (grid.real < self._columns) & (grid.imag < self._rows)
+        piece = np.nonzero(near)[0]
+        grid = grid[near]
+        segment = segments[piece]
+        points = self._origin + self._cell_size * grid
+
+        # Each cell is kept once for a segment: by the piece that holds its nearest point.
+        foot = paths.foot(segment, points)
+        nearest = foot.clip(-paths.length[segment] / 2, paths.length[segment] / 2)
+        own = np.abs(nearest - along[piece]) <= half_length[piece] + 1e-12
+        segment, points, grid, foot, nearest = (values[own] for values in (segment, points, grid, foot, nearest))
+
+        to_end = np.abs(points - np.where(foot < 0, paths.start[segment], paths.end[segment]))
+        distance = np.where(foot == nearest, np.abs(paths.beside(segment, points)), to_end)
+        cells = (grid.real * self._rows + grid.imag).astype(np.intp)
+        share = nearest / paths.length[segment] + 0.5
+        under = distance <= radius
+        return _CellsUnderTool(segment[under], cells[under], distance[under], share[under])
+
+
+def _disc_of_cells(radius: int) -> Vectors:
+    """The steps, as columns + i rows, to the cells within about `radius` cells."""
+    span = np.arange(-radius, radius + 1)
+    square = (span[:, None] + 1j * span).ravel()
+    return square[np.abs(square) <= radius + 1]

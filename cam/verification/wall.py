@@ -1,4 +1,10 @@
-"""Cuts against the wall that they should leave. It measures distances alone, and shares nothing with the offset."""
+"""Cuts against the wall that they should leave: how deep they gouge it, and how much they leave on it.
+
+This module measures distances between the wall and the paths that were read back. It never offsets a contour, so a
+fault in building an offset shows here. It does share the measuring with the offset: `Segments.nearest` and
+`Contour.signed_distance`, and the points of a segment that those rest on. A fault in them could hide in both, so
+tests/cam/verification/test_wall.py holds them, and both results of this module, against shapely.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,105 +13,188 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_dilation
 
+from cam.verification.findings import Peak, ProgramPlace
 from cam.verification.mill_replay import Cut
-from profiles.geometry.plane import Floats, Mask, Vectors, at_xy, to_xy
+from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import GOUGE_LIMIT, GOUGE_SAMPLING_ERROR, LEFT_LIMIT
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_xy, to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments
 
-GOUGE_LIMIT = 0.002  # mm
-LEFT_LIMIT = 0.005  # mm
+__all__ = [
+    "GOUGE_LIMIT",
+    "Leftover",
+    "SampledWall",
+    "Swept",
+    "check_gouge",
+    "check_material_left",
+    "check_sharp_corners",
+    "gouge",
+]
 
-_SAMPLING_ERROR = 0.0001  # mm
-_WALL_STEP = 0.08  # mm
+_MOST_SAMPLES = 20_000  # on one segment of a path
+_WALL_STEP = 0.08  # mm between the points of a wall
+_PEAK_SAMPLES = 401  # within one such step to each side of the worst point
+_FINISHED = LEFT_LIMIT / 2  # mm; a point of the wall with no more on it needs no closer look
+
+# An inside corner is too sharp for any tool if it is a vertex, or a small fillet between two lines, as in a keyway.
 _SHARP_TURN = math.radians(1)
-_SHARP_RADIUS, _SHARP_SWEEP = 0.401, math.radians(80)  # as in a keyway
-_DEEPEST_CORNER = 3  # tool radii: what is left in a corner of 30°
-_NEEDLE = 20  # likewise in one of 6°; a sharper one is a slit
+_SHARP_RADIUS = 0.401  # mm
+_SHARP_SWEEP = math.radians(80)
+
+# What is left at such a corner is excused only if the corner explains it.
+_USUAL_CORNER_DEPTH = 3.0  # tool radii: what is left in a corner of 30°
+_DEEPEST_CORNER = 20  # likewise in one of 6°; a sharper one is a slit
+_CORNER_MARGIN = 1.1  # times the depth that the corner's angle gives
+_CORNER_FRINGE = 3  # points to each side, over which what is left fades out
 
 Swept = Sequence[tuple[Segments, float]]  # paths, each with its tool's radius
 
 
-class Gouge(NamedTuple):
-    depth: float = 0.0
-    where: str = ""
-
-
 class Leftover(NamedTuple):
+    """Material that stands on a wall: its greatest `thickness` in mm, and the point of the wall `where` that is.
+
+    `places` counts the separate stretches on which it is over the limit.
+    """
+
     thickness: float = 0.0
-    where: complex = 0j
+    where: complex | None = None
     places: int = 0
 
 
-def gouge(cuts: Sequence[tuple[Cut, float]], wall: Region) -> Gouge:
-    """The deepest, with the first line that is about as bad."""
-    found = [Gouge()]
-    for cut, radius in cuts:
-        # Along a path, the distance to the part bends by at most the path's curvature plus 1/radius.
-        step = np.sqrt(8 * _SAMPLING_ERROR / (np.abs(cut.paths.curvature) + 1 / radius))
-        spare = wall.signed_distance(cut.paths.middle)[0] - radius
-        clear = spare > cut.paths.length / 2
-        segment, along = cut.paths.sample(np.maximum(step, np.where(clear, np.inf, cut.paths.length / 20_000)))
-        centres, segment = cut.paths.point(segment, along)[~clear[segment]], segment[~clear[segment]]
-        if len(centres):
-            depths = radius - wall.signed_distance(centres)[0]
-            bad = np.flatnonzero(depths >= min(depths.max(), max(GOUGE_LIMIT, depths.max() / 2)))
-            first = bad[cut.line[segment[bad]].argmin()]
-            found.append(
-                Gouge(float(depths.max()), f"at line {cut.line[segment[first]]}, near {at_xy(centres[first])}")
-            )
-    return max(found)
+def gouge(cuts: Sequence[tuple[Cut, float]], wall: Region) -> Peak:
+    """The deepest that any of the cuts, each with its tool's radius, goes into the material, in mm.
+
+    The place is that of the tool's centre, on the first line of that cut which is about as bad.
+    """
+    gouges = [_gouge_of(cut, radius, wall) for cut, radius in cuts]
+    return max([Peak(), *gouges], key=lambda peak: peak.value)
 
 
-class Wall:
-    """Points in order along the edges of a region."""
+def check_gouge(cuts: Sequence[tuple[Cut, float]], wall: Region, hint: str = "") -> Check:
+    """Check that a program's cuts keep out of the part. A `hint` is added to the message."""
+    depth, (line, where) = gouge(cuts, wall)
+    problem = ""
+    if where is not None:
+        problem = f"The cut goes {depth:.4f} mm into the part, at line {line}, near {at_xy(where)}. {hint}".strip()
+    return at_most("gouge", depth, GOUGE_LIMIT, problem, code="gouge", where=where)
+
+
+def check_material_left(leftover: Leftover, problem: str) -> Check:
+    """Check that nothing is left on the walls that a finer tool would remove."""
+    return at_most("material left", leftover.thickness, LEFT_LIMIT, problem, code="material-left", where=leftover.where)
+
+
+def check_sharp_corners(leftover: Leftover, problem: str) -> Check:
+    """Warn of what is left in inside corners that are too sharp for any tool."""
+    return at_most(
+        "left in sharp corners",
+        leftover.thickness,
+        LEFT_LIMIT,
+        problem,
+        otherwise="warn",
+        code="left-in-sharp-corners",
+        where=leftover.where,
+    )
+
+
+def _gouge_of(cut: Cut, radius: float, wall: Region) -> Peak:
+    paths = cut.paths
+    clearance = wall.signed_distance(paths.middle)[0] - radius
+    may_touch = ~(clearance > paths.length / 2)
+
+    # Along a path, the distance to the part bends by at most the path's curvature plus 1/radius.
+    step = np.sqrt(8 * GOUGE_SAMPLING_ERROR / (np.abs(paths.curvature) + 1 / radius))
+    step = np.where(may_touch, np.maximum(step, paths.length / _MOST_SAMPLES), np.inf)
+    segment, along = paths.sample(step)
+    segment, along = segment[may_touch[segment]], along[may_touch[segment]]
+    if not len(segment):
+        return Peak()
+
+    centres = paths.point(segment, along)
+    depths = radius - wall.signed_distance(centres)[0]
+    deepest = float(depths.max())
+    about_as_bad = np.flatnonzero(depths >= min(deepest, max(GOUGE_LIMIT, deepest / 2)))
+    first = about_as_bad[cut.line[segment[about_as_bad]].argmin()]
+    return Peak(deepest, ProgramPlace(int(cut.line[segment[first]]), complex(centres[first])))
+
+
+class SampledWall:
+    """The `points` along all the edges of a region, in order. `owner` numbers the contour of each."""
 
     def __init__(self, region: Region) -> None:
         self.region = region
         self._segment, self._along = region.sample(_WALL_STEP)
-        self.points, self.owner = region.point(self._segment, self._along), region.owner[self._segment]
+        self.points = region.point(self._segment, self._along)
+        self.owner = region.owner[self._segment]
 
-    def left(self, swept: Swept, points: Vectors | None = None) -> Floats:
-        """How far each point lies from what the tools swept."""
-        points = self.points if points is None else points
-        left = np.full(len(points), math.hypot(*np.ptp(to_xy(self.points), axis=0)))
+    def material_left(self, swept: Swept, points: Vectors | None = None) -> Floats:
+        """How far each of the wall's points, or of those given, lies from what the tools swept, in mm.
+
+        If nothing was swept, that is the size of the whole region.
+        """
+        if points is None:
+            points = self.points
+        diagonal = math.hypot(*np.ptp(to_xy(self.points), axis=0))
+        left = np.full(len(points), diagonal)
+        # The smallest tool finishes most of the wall, so the others need only be tried on the rest.
         for paths, radius in sorted(swept, key=lambda entry: entry[1]):
-            if len(paths) and (rest := left > LEFT_LIMIT / 2).any():
-                left[rest] = np.minimum(left[rest], paths.nearest(points[rest]).distance - radius)
+            unfinished = left > _FINISHED
+            if len(paths) and unfinished.any():
+                left[unfinished] = np.minimum(left[unfinished], paths.nearest(points[unfinished]).distance - radius)
         return left.clip(min=0)
 
     def leftovers(self, swept: Swept, left: Floats) -> tuple[Leftover, Leftover]:
-        """What a smaller tool would remove, and what stands in corners that are too sharp for any."""
-        region, smallest = self.region, min((radius for _, radius in swept), default=0)
-        between_lines = (region.bulge[region.following] == 0) & (region.bulge[region.preceding] == 0)
-        tight = between_lines & (region.curvature < -1 / _SHARP_RADIUS) & (region.sweep < -_SHARP_SWEEP)
-        at_start = self._along == -region.length[self._segment] / 2
-        sharp = tight[self._segment] | (at_start & (region.turns[self._segment] < -_SHARP_TURN))
-        stretch = self._stretches(left > LEFT_LIMIT / 2)
-        thickest = np.zeros(stretch.max() + 1)
-        np.maximum.at(thickest, stretch, left)
-        deepest = np.full(len(thickest), float(_DEEPEST_CORNER))
-        np.maximum.at(deepest, stretch[sharp], 1.1 * np.tan(-region.turns[self._segment[sharp]] / 2).clip(max=_NEEDLE))
-        cornered = (stretch > 0) & np.isin(stretch, stretch[sharp]) & (thickest <= deepest * smallest)[stretch]
-        beside = binary_dilation(cornered, iterations=3) & (stretch == 0)
-        return self._worst(swept, np.where(cornered | beside, 0, left), stretch), self._worst(
-            swept, left * cornered, stretch
-        )
+        """Sort what is `left` at each point into what a finer tool would remove, and what stands in sharp corners."""
+        smallest_radius = min((radius for _, radius in swept), default=0)
+        stretch = self._numbered_stretches(left > _FINISHED)
+        in_corner = self._explained_by_corners(left, stretch, smallest_radius)
+        beside_corner = binary_dilation(in_corner, iterations=_CORNER_FRINGE) & (stretch == 0)
+        on_walls = self._worst(swept, np.where(in_corner | beside_corner, 0, left), stretch)
+        in_corners = self._worst(swept, np.where(in_corner, left, 0), stretch)
+        return on_walls, in_corners
 
-    def _stretches(self, marked: Mask) -> np.ndarray:
+    def _numbered_stretches(self, marked: Mask) -> Indices:
         """A number above zero for each run of marked points, also where it runs over the start of its contour."""
-        opens = np.diff(self.owner, prepend=-1) > 0
-        stretch = np.cumsum(marked & (opens | ~np.roll(marked, 1))) * marked
-        for first, last in zip(np.flatnonzero(opens), np.flatnonzero(np.roll(opens, -1)), strict=True):
+        starts_contour = np.diff(self.owner, prepend=-1) > 0
+        starts_stretch = marked & (starts_contour | ~np.roll(marked, 1))
+        stretch = np.where(marked, np.cumsum(starts_stretch), 0)
+        ends_contour = np.roll(starts_contour, -1)
+        for first, last in zip(np.flatnonzero(starts_contour), np.flatnonzero(ends_contour), strict=True):
             if marked[first] and marked[last]:
                 stretch[stretch == stretch[last]] = stretch[first]
         return stretch
 
-    def _worst(self, swept: Swept, left: Floats, stretch: np.ndarray) -> Leftover:
+    def _explained_by_corners(self, left: Floats, stretch: Indices, radius: float) -> Mask:
+        """Mark the stretches that hold a sharp corner, and no more material than a tool of that radius leaves in it."""
+        sharp = self._in_sharp_corner()
+        thickest = np.zeros(stretch.max() + 1)
+        np.maximum.at(thickest, stretch, left)
+
+        turns = self.region.turns[self._segment[sharp]]
+        corner_depths = _CORNER_MARGIN * np.tan(-turns / 2).clip(max=_DEEPEST_CORNER)
+        excused_radii = np.full(len(thickest), _USUAL_CORNER_DEPTH)
+        np.maximum.at(excused_radii, stretch[sharp], corner_depths)
+
+        has_corner = (stretch > 0) & np.isin(stretch, stretch[sharp])
+        return has_corner & (thickest <= excused_radii * radius)[stretch]
+
+    def _in_sharp_corner(self) -> Mask:
+        region, segment = self.region, self._segment
+        between_lines = (region.bulge[region.following] == 0) & (region.bulge[region.preceding] == 0)
+        is_small_fillet = between_lines & (region.curvature < -1 / _SHARP_RADIUS) & (region.sweep < -_SHARP_SWEEP)
+        at_vertex = self._along == -region.length[segment] / 2
+        return is_small_fillet[segment] | (at_vertex & (region.turns[segment] < -_SHARP_TURN))
+
+    def _worst(self, swept: Swept, left: Floats, stretch: Indices) -> Leftover:
         if not left.any():
             return Leftover()
-        # The peak is often a sharp ridge between two samples.
-        segment, half = self._segment[left.argmax()], self.region.length[self._segment[left.argmax()]] / 2
-        along = (self._along[left.argmax()] + np.linspace(-1, 1, 401) * _WALL_STEP).clip(-half, half)
-        near = self.region.point(np.full(len(along), segment), along)
-        closer = np.minimum(self.left(swept, near), left.max() + _WALL_STEP)
-        return Leftover(float(closer.max()), complex(near[closer.argmax()]), len(set(stretch[left > LEFT_LIMIT])))
+        # The peak is often a sharp ridge between two points, so the wall beside the worst is measured more finely.
+        worst = left.argmax()
+        segment = self._segment[worst]
+        half_length = self.region.length[segment] / 2
+        along = (self._along[worst] + np.linspace(-1, 1, _PEAK_SAMPLES) * _WALL_STEP).clip(-half_length, half_length)
+        points = self.region.point(np.full(len(along), segment), along)
+        thickness = np.minimum(self.material_left(swept, points), left.max() + _WALL_STEP)
+        places = len(set(stretch[left > LEFT_LIMIT]))
+        return Leftover(float(thickness.max()), complex(points[thickness.argmax()]), places)

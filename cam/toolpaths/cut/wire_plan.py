@@ -1,4 +1,7 @@
-"""A wire's moves: for each contour the rough cut, the skims and the cut-off."""
+"""A wire's moves: for each contour the rough cut, the skims and the cut-off.
+
+Passes are numbered from 0, the rough cut. The *cut-off* is the cut through the tab, which frees a part or a slug.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,7 +10,7 @@ import numpy as np
 
 from cam.setup.lead_sites import largest_circle
 from cam.toolpaths.cut.contour_pass import ContourPass, follow
-from cam.toolpaths.cut.start_holes import End, Site
+from cam.toolpaths.cut.start_holes import LeadPoint, Site
 from machines.machine import Machine, Passes
 from machines.moves import (
     Comment,
@@ -18,7 +21,6 @@ from machines.moves import (
     Rapid,
     Register,
     SetPosition,
-    Side,
     Stop,
     Taper,
     Technology,
@@ -27,140 +29,189 @@ from machines.moves import (
 from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset
 
+_ROUGH_CUT = 0
+_RINGS_PER_WIRE = 2  # clearing rings lie at most half a wire apart
+_FIRST_RING_DIVISOR = 10  # the innermost ring runs a tenth of a wire from the hole's middle
+_CUT_OFF_MARGIN = 1.0  # mm that are added to the length of a cut-off and its leads
+_SAME_POINT = 1e-6  # mm; a shorter line is left out
+
 
 def clearing_rings(hole: Contour, rough: float, wire: float) -> list[Contour] | None:
-    """Loops that burn a hole's slug away from the middle outwards; None if they would split round a piece of it."""
-    deepest = largest_circle(hole)[1] - wire / 10
-    count = max(0, int(np.ceil((deepest - rough) / (wire / 2))))
-    rings = [offset(hole, distance) for distance in np.linspace(deepest, rough, count, endpoint=False)]
-    return None if any(len(loops) > 1 for loops in rings) else [loops[0] for loops in rings if loops]
+    """The loops that burn a hole's slug away from the middle outwards, or None if they would split round a piece of it.
+
+    `rough` is the rough cut's offset, and `wire` the wire's diameter.
+    """
+    innermost = largest_circle(hole)[1] - wire / _FIRST_RING_DIVISOR
+    count = max(0, int(np.ceil((innermost - rough) / (wire / _RINGS_PER_WIRE))))
+    offsets = [offset(hole, distance) for distance in np.linspace(innermost, rough, count, endpoint=False)]
+    if any(len(loops) > 1 for loops in offsets):
+        return None
+    return [loops[0] for loops in offsets if loops]
 
 
 @dataclass
 class WirePlan:
-    """`settings` are the moves at which the operator must set the generator, each with its pass.
+    """Collects the `moves` of a wire: call `begin`, then `hole` or `outline` for each contour, and then `finish`.
 
-    `cut_off` is the most that is cut between a stop and a piece coming loose.
+    `settings` are the stops at which the operator must set the generator: each is an index into `moves`, and a pass.
+    `cut_off` is the most that is cut between a stop and a piece coming loose, in mm.
     """
 
     machine: Machine
     passes: Passes
-    by_control: bool
-    alternate: bool
-    taper: float
+    by_control: bool  # whether the control adds the offsets
+    alternate: bool  # whether every other pass runs backwards
+    taper: float  # degrees
     moves: list[Move] = field(default_factory=list)
     settings: list[tuple[int, int]] = field(default_factory=list)
     cut_off: float = 0.0
-    _at: complex | None = None
-    _pass: int | None = None
+    _position: complex | None = None
+    _current_pass: int | None = None
     _powered: bool = False
-    _stopped: bool = False
+    _just_stopped: bool = False
     _part_is_free: bool = False
 
     def begin(self, heading: Sequence[str]) -> None:
+        """Open the program with these comments, and fill the offset registers if the control lets a program do that."""
         self.moves += map(Comment, heading)
         if self.by_control and self.machine.register_table:
             self.moves += [Register(number, value) for number, value in enumerate(self.passes.offsets, start=1)]
 
     def finish(self) -> None:
-        self._switch(False)
+        """End the program with the generator off."""
+        self._set_power(on=False)
 
-    def hole(self, site: Site, circuits: Sequence[ContourPass], rings: Sequence[Contour] | None, label: str) -> None:
-        """The slug goes first, so that the skims can run right round and leave no tab's mark."""
+    def hole(self, site: Site, passes: Sequence[ContourPass], rings: Sequence[Contour] | None, label: str) -> None:
+        """Cut a hole in these `passes`. Its slug is cut free, or burnt away along the `rings` if there are any.
+
+        The slug goes first, so that the skims can run right round and leave no tab's mark.
+        """
+        rough, *skims = passes
         self._thread(site, label)
         if rings is None:
-            self._go(0, circuits[0], site.first, site.last)
-            self._free(circuits[0], site.last, site.first, False, "slug")
+            self._cut_pass(_ROUGH_CUT, rough, site.first, site.last)
+            self._cut_free("slug", rough, site.last, site.first, backwards=False)
             self._stop("Take the slug out")
         else:
-            self._select(0)
-            for ring in rings:
-                assert self._at is not None
-                path = ContourPass(ring, 0.0).between(self._at, self._at)
-                self._line(complex(path.start[0]))
-                self.moves += follow(path, self._feed)
-            self._go(0, circuits[0], site.first, site.first)
-        for number, circuit in enumerate(circuits[1:], start=1):
-            self._go(number, circuit, site.first, site.first, backwards=self.alternate and number % 2 == 1)
+            self._burn_away(rings)
+            self._cut_pass(_ROUGH_CUT, rough, site.first, site.first)
+        for number, skim in enumerate(skims, start=1):
+            self._cut_pass(number, skim, site.first, site.first, backwards=self.alternate and number % 2 == 1)
 
-    def outline(self, site: Site, circuits: Sequence[ContourPass], label: str) -> None:
-        """The tab holds the part through all the skims."""
+    def outline(self, site: Site, passes: Sequence[ContourPass], label: str) -> None:
+        """Cut a part out in these `passes`. The tab holds it through all the skims, and is cut and skimmed last."""
+        rough, *skims = passes
         if self._part_is_free:
             self._stop("Take the part out")
         self._thread(site, label)
         self._part_is_free = True
+
+        # The wire stands at one end of the tab, `here`, and each pass takes it to the other.
         here, there = site.first, site.last
-        for number, circuit in enumerate(circuits):
-            if number and not self.alternate:
+        for number, contour_pass in enumerate(passes):
+            if number != _ROUGH_CUT and not self.alternate:
                 self._thread(site, "Back to the start")
                 here, there = there, here
-            self._go(number, circuit, here, there, backwards=here is site.last)
+            self._cut_pass(number, contour_pass, here, there, backwards=here is site.last)
             here, there = there, here
-        self._free(circuits[0], here, there, here is site.first, "part")
-        if circuits[1:]:
+
+        self._cut_free("part", rough, here, there, backwards=here is site.first)
+        if skims:
             self._stop("The part is free - go on to skim the tab only if it is held fast")
-        for number, circuit in enumerate(circuits[1:], start=1):
+        for number, skim in enumerate(skims, start=1):
             here, there = there, here
-            self._go(number, circuit, here, there, backwards=here is site.first)
+            self._cut_pass(number, skim, here, there, backwards=here is site.first)
 
-    def _free(self, circuit: ContourPass, here: End, there: End, backwards: bool, piece: str) -> None:
+    def _burn_away(self, rings: Sequence[Contour]) -> None:
+        self._select_pass(_ROUGH_CUT)
+        for ring in rings:
+            assert self._position is not None
+            path = ContourPass(ring, 0.0).between(self._position, self._position)
+            self._line(complex(path.start[0]))
+            self.moves += follow(path, self._feed)
+
+    def _cut_free(self, piece: str, rough: ContourPass, start: LeadPoint, end: LeadPoint, backwards: bool) -> None:
+        """Stop for the operator to secure the piece, and cut through its tab."""
         self._stop(f"Secure the {piece} - the next moves cut it free")
-        leads = abs(here.wall - here.approach) + abs(there.wall - there.approach)
-        self.cut_off = max(self.cut_off, circuit.between(here.wall, there.wall, backwards).length.sum() + leads + 1)
-        self._go(0, circuit, here, there, backwards=backwards)
+        along_tab = rough.between(start.wall, end.wall, backwards).length.sum()
+        leads = abs(start.wall - start.approach) + abs(end.wall - end.approach)
+        self.cut_off = max(self.cut_off, along_tab + leads + _CUT_OFF_MARGIN)
+        self._cut_pass(_ROUGH_CUT, rough, start, end, backwards)
 
-    def _go(self, number: int, circuit: ContourPass, here: End, there: End, backwards: bool = False) -> None:
-        """One pass with its leads."""
-        path = circuit.between(here.wall, there.wall, backwards)
-        scrap: Side = "left" if backwards else "right"
-        self._select(number)
-        self._line(here.approach)
-        self.moves += [Taper("right" if backwards else "left", self.taper)] * bool(self.taper)
-        self.moves += [Compensation(scrap, number + 1)] * self.by_control
-        self._line(complex(path.start[0]))
-        self.moves += [*follow(path, self._feed), *[Taper("off")] * bool(self.taper)]
-        self.moves += [Compensation("off")] * self.by_control
-        self._at = complex(path.end[-1])
-        self._line(there.approach)
+    def _cut_pass(
+        self, number: int, contour_pass: ContourPass, start: LeadPoint, end: LeadPoint, backwards: bool = False
+    ) -> None:
+        """One pass with its leads. Running forwards, the part is on the left and the scrap on the right."""
+        path = contour_pass.between(start.wall, end.wall, backwards)
+        self._select_pass(number)
+        self._line(start.approach)
+        if self.taper:  # the top of the wire leans towards the part
+            self.moves.append(Taper("right" if backwards else "left", self.taper))
+        if self.by_control:
+            self.moves.append(Compensation("left" if backwards else "right", register=number + 1))
+        self._line(complex(path.start[0]))  # lead in
+        self.moves += follow(path, self._feed)
+        self._position = complex(path.end[-1])
+        if self.taper:
+            self.moves.append(Taper("off"))
+        if self.by_control:
+            self.moves.append(Compensation("off"))
+        self._line(end.approach)  # lead out
 
-    def _select(self, number: int) -> None:
-        if number != self._pass:
-            label = f"Skim {number}" if number else "Rough cut"
-            if self.passes.codes:
-                self.moves += [Comment(label), Technology(self.passes.codes[number])]
-            else:
-                if not self._stopped:
-                    self._stop("")
-                pause = self.moves.pop()  # the operator reads what stands before it
-                self.moves += [Comment(f"{label} - set the generator"), pause]
-                self.settings.append((len(self.moves) - 1, number))
-            if flush := self.machine.skim_flush if number else self.machine.rough_flush:
-                self.moves.append(Technology(flush))
-        self._pass, self._stopped = number, False
-        self._switch(True)
+    def _select_pass(self, number: int) -> None:
+        """Set the generator and the flushing for a pass, unless they are set already, and switch on."""
+        if number != self._current_pass:
+            self._set_generator(number)
+            flushing = self.machine.rough_flush if number == _ROUGH_CUT else self.machine.skim_flush
+            if flushing:
+                self.moves.append(Technology(flushing))
+        self._current_pass = number
+        self._just_stopped = False
+        self._set_power(on=True)
+
+    def _set_generator(self, number: int) -> None:
+        """By the machine file's code for the pass, or else by asking the operator at a stop."""
+        label = "Rough cut" if number == _ROUGH_CUT else f"Skim {number}"
+        if self.passes.codes:
+            self.moves += [Comment(label), Technology(self.passes.codes[number])]
+            return
+        if not self._just_stopped:
+            self._stop("")
+        # The operator reads what stands before the stop, which is the last move.
+        self.moves.insert(-1, Comment(f"{label} - set the generator"))
+        self.settings.append((len(self.moves) - 1, number))
 
     def _thread(self, site: Site, label: str) -> None:
-        x, y, by_hand = site.start.real, site.start.imag, "M00" in self.machine.thread or not self.machine.thread
-        self._switch(False)
+        """Take the wire to a site's start and thread it there."""
+        x, y = site.start.real, site.start.imag
+        self._set_power(on=False)
         self.moves.append(Comment(label))
-        self.moves += [SetPosition(x, y)] if self._at is None else [Thread(False), Rapid(x, y)]
+        if self._position is None:
+            self.moves.append(SetPosition(x, y))
+        else:
+            self.moves += [Thread(False), Rapid(x, y)]
         self.moves.append(Thread(True))
-        self._at, self._stopped = site.start, by_hand
+        self._position = site.start
+        # A machine that cannot thread by itself stops for the operator to do it.
+        self._just_stopped = not self.machine.thread or "M00" in self.machine.thread
 
     def _stop(self, remark: str) -> None:
-        self._switch(False)
+        self._set_power(on=False)
         self.moves += [Comment(remark), Stop()]
-        self._stopped = True
+        self._just_stopped = True
 
-    def _switch(self, on: bool) -> None:
-        self.moves += [Power(float(on))] * (on != self._powered and bool(self.machine.power_on))
+    def _set_power(self, on: bool) -> None:
+        if on != self._powered and self.machine.power_on:
+            self.moves.append(Power(1.0 if on else 0.0))
         self._powered = on
 
     def _line(self, end: complex) -> None:
-        if self._at is None or abs(end - self._at) > 1e-6:
+        if self._position is None or abs(end - self._position) > _SAME_POINT:
             self.moves.append(Line(end.real, end.imag, feed=self._feed))
-        self._at = end
+        self._position = end
 
     @property
     def _feed(self) -> float | None:
-        return self.passes.feeds[self._pass or 0] if self.passes.feeds else None
+        if not self.passes.feeds:
+            return None
+        return self.passes.feeds[self._current_pass or _ROUGH_CUT]

@@ -8,164 +8,208 @@ from typing import NamedTuple
 import numpy as np
 
 from cam.setup.tools import Cutter
-from machines.moves import Arc, Comment, Coolant, Line, Move, Rapid, Spindle, Stop, ToolChange
+from cam.toolpaths.path_moves import arc_centres, feed_move
+from machines.moves import Comment, Coolant, Line, Move, Rapid, Spindle, Stop, ToolChange
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Mask
 from profiles.geometry.segments import Segments
 
-MOST_MOVES = 1_000_000
-FEED_HEIGHT = 1.0  # mm
+MOST_MOVES = 1_000_000  # bounds the time and memory of planning and proving
+FEED_HEIGHT = 1.0  # mm above the stock, where rapids end
 
-_RAMP = math.tan(math.radians(3))
-_LEAST_PITCH = 0.03  # diameters for each lap of a tight helix
-_SLOWEST = 0.25  # of the feed, on an inside arc
-_STRAIGHT = 1e-6  # mm of rise; a flatter arc's centre is too far off to hold in a number
-_ABOVE_LAST_CUT = 0.2  # mm
+_RAMP_SLOPE = math.tan(math.radians(3))
+_RAMP_FEED = 2  # times the plunge feed
+_SMALLEST_PITCH = 0.03  # diameters for each lap of a tight helix
+_SLOWEST_SHARE = 0.25  # of the feed, on an inside arc
+_FEED_STEPS = 20  # the feed is slowed in twentieths, so that few blocks need an F
+_FEED_ROUND_UP = 0.2  # of such a step; so that an arc that is all but straight keeps the full feed
+_ABOVE_LAST_PECK = 0.2  # mm, to which a drill returns at the feed for air
 
 
-class Stroke(NamedTuple):
-    """One line, or an arc about `centre`. `share` scales the feed."""
+class PathElement(NamedTuple):
+    """One line or arc of a mill's path, seen from above. It is straight if it has no `centre`."""
 
     end: complex
     centre: complex | None
     clockwise: bool
     length: float
-    share: float
-    lifted: bool
+    feed_share: float  # of the tool's feed
+    over_tab: bool
 
 
-def strokes(path: Segments, radius: float = 0.0, climb: bool = True, lifted: Mask | None = None) -> list[Stroke]:
-    """On an inside arc, the edge of a tool of that `radius` runs faster than its centre."""
-    chord, bulge = path.end - path.start, path.bulge
-    curved = np.abs(chord * bulge) / 2 >= _STRAIGHT
-    centres = (path.start + path.end) / 2 + 0.25j * chord * (1 / np.where(curved, bulge, 1) - bulge)
-    share = 1 / (1 + radius * (path.curvature * (1 if climb else -1)).clip(min=0))
-    share = np.floor(share.clip(min=_SLOWEST) * 20 + 0.2) / 20  # in steps, so that few blocks need an F
-    lifts = np.zeros(len(path), bool) if lifted is None else lifted
-    columns = path.end, np.where(curved, centres, None), bulge < 0, path.length, share, lifts  # type: ignore[call-overload]
-    return [Stroke(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+def path_elements(path: Segments, radius: float, climb: bool, over_tab: Mask | None = None) -> list[PathElement]:
+    """The elements of a path for a tool of that `radius`. `over_tab` marks the segments that lie over a tab.
 
-
-def move_along(stroke: Stroke, feed: float | None = None, z: float | None = None) -> Line | Arc:
-    end, centre = stroke.end, stroke.centre
-    if centre is None:
-        return Line(end.real, end.imag, z, feed)
-    return Arc(end.real, end.imag, centre.real, centre.imag, stroke.clockwise, feed, z)
+    On an inside arc the tool's edge runs faster than its centre, so the feed is less there.
+    """
+    inside_curvature = (path.curvature if climb else -path.curvature).clip(min=0)
+    feed_share = (1 / (1 + radius * inside_curvature)).clip(min=_SLOWEST_SHARE)
+    feed_share = np.floor(feed_share * _FEED_STEPS + _FEED_ROUND_UP) / _FEED_STEPS
+    if over_tab is None:
+        over_tab = np.zeros(len(path), bool)
+    rows = zip(
+        path.end.tolist(),
+        arc_centres(path),
+        (path.bulge < 0).tolist(),
+        path.length.tolist(),
+        feed_share.tolist(),
+        over_tab.tolist(),
+        strict=True,
+    )
+    return [PathElement(*row) for row in rows]
 
 
 def levels(depth: float, step: float) -> list[float]:
+    """The Z of each pass down to `depth`, from the top: evenly spaced, and at most `step` apart."""
     count = math.ceil(depth / step - 1e-9)
     return [-depth * level / count for level in range(1, count + 1)]
 
 
 class MoveBuilder:
-    """Lifted strokes stay at `tab_top` or above. `air_feed` is for moves through what is cleared already."""
+    """Collects a mill's `moves`, and keeps track of its tool, spindle and height.
+
+    Rapids cross at `safe_height`. `air_feed` is for moves through what is cleared already. Over a tab, the tool stays
+    at the Z `tab_top` or above.
+    """
 
     def __init__(self, safe_height: float, air_feed: float, coolant: str | None) -> None:
         self.moves: list[Move] = []
         self.tab_top = -math.inf
-        self._safe, self._air_feed, self._coolant = safe_height, air_feed, coolant
+        self._safe_height = safe_height
+        self._air_feed = air_feed
+        self._coolant = coolant
         self._tool: Cutter | None = None
-        self._turning = False
+        self._spindle_on = False
         self._z = safe_height
 
     @property
     def tool(self) -> Cutter:
+        """The tool in the spindle."""
         assert self._tool
         return self._tool
 
-    def take(self, tool: Cutter, task: str) -> None:
+    def start_task(self, tool: Cutter, task: str) -> None:
+        """Load the tool and start the spindle, if need be, and name the task in a comment."""
         if tool != self._tool:
-            self.halt()
+            self.stop_spindle()
             kind = "drill" if tool.is_drill else f"end mill - {tool.flutes} flutes"
             self.moves += [
                 ToolChange(tool.number),
                 Comment(f"T{tool.number} D={tool.diameter:g} mm {kind}"),
-                Rapid(z=self._safe),
+                Rapid(z=self._safe_height),
             ]
             self._tool = tool
-        if not self._turning:
-            self.moves += [
-                Spindle(tool.rpm),
-                *([Coolant("mist" if self._coolant == "mist" else "flood")] if self._coolant else []),
-            ]
-            self._turning = True
+        if not self._spindle_on:
+            self.moves.append(Spindle(tool.rpm))
+            if self._coolant:
+                self.moves.append(Coolant("mist" if self._coolant == "mist" else "flood"))
+            self._spindle_on = True
         self.moves.append(Comment(task))
 
-    def halt(self) -> None:
-        if self._turning:
-            self.moves += [Spindle(0), *([Coolant("off")] if self._coolant else [])]
-            self._turning = False
+    def stop_spindle(self) -> None:
+        """Stop the spindle and the coolant, if they are on."""
+        if self._spindle_on:
+            self.moves.append(Spindle(0))
+            if self._coolant:
+                self.moves.append(Coolant("off"))
+            self._spindle_on = False
 
-    def wait(self, task: str) -> None:
-        self.halt()
+    def wait_for_operator(self, task: str) -> None:
+        """Stop the spindle and the program, so that the operator can do the task."""
+        self.stop_spindle()
         self.moves += [Comment(task), Stop()]
 
     def approach(self, point: complex) -> None:
-        self.moves += [Rapid(point.real, point.imag), Rapid(z=FEED_HEIGHT)]
-        self._z = FEED_HEIGHT
+        """Go over a point by a rapid, and then down to the feed height."""
+        self.moves.append(Rapid(point.real, point.imag))
+        self._rapid_to_z(FEED_HEIGHT)
 
-    def leave(self) -> None:
-        self.moves.append(Rapid(z=self._safe))
-        self._z = self._safe
+    def retract(self) -> None:
+        """Go straight up to the safe height."""
+        self._rapid_to_z(self._safe_height)
 
-    def down(self, z: float, lifted: bool = False, feed: float | None = None) -> None:
-        if (z := max(z, self.tab_top) if lifted else z) != self._z:
+    def feed_to_z(self, z: float, over_tab: bool = False, feed: float | None = None) -> None:
+        """Move in Z alone, at the plunge feed unless another is given. Over a tab, stop at its top."""
+        if over_tab:
+            z = max(z, self.tab_top)
+        if z != self._z:
             self.moves.append(Line(z=z, feed=feed or self.tool.plunge_feed))
             self._z = z
 
-    def cut(self, path: Sequence[Stroke], level: float, in_air: bool = False) -> None:
-        """At one level, to which the tool has come down."""
+    def cut(self, path: Sequence[PathElement], level: float, in_air: bool = False) -> None:
+        """Follow a path at the Z `level`, to which the tool has come down already, and lift it over any tabs."""
         self._require_room(len(path))
-        feed, append, over_tabs = self.tool.feed, self.moves.append, level < self.tab_top
-        for stroke in path:
-            if over_tabs:
-                self.down(level, stroke.lifted)
-            append(move_along(stroke, self._air_feed if in_air else round(feed * stroke.share, 1)))
+        cutting_feed = self.tool.feed
+        below_tabs = level < self.tab_top
+        for end, centre, clockwise, _, feed_share, over_tab in path:
+            if below_tabs:
+                self.feed_to_z(level, over_tab)
+            feed = self._air_feed if in_air else round(cutting_feed * feed_share, 1)
+            self.moves.append(feed_move(end, centre, clockwise, feed))
 
-    def spiral(self, start: complex, loop: Sequence[Stroke], depth: float) -> None:
-        """Round a closed loop, ramping down into each level."""
-        tool, along = self.tool, np.cumsum([stroke.length for stroke in loop])
-        steps = levels(depth, min(tool.step_down, max(along[-1] * _RAMP, _LEAST_PITCH * tool.diameter)))
-        count = min(int(np.searchsorted(along, -steps[0] / _RAMP)) + 1, len(loop))
-        feed = tool.plunge_feed if along[-1] < tool.diameter else min(tool.feed, 2 * tool.plunge_feed)
+    def ramp_round(self, start: complex, loop: Sequence[PathElement], depth: float) -> None:
+        """Cut a closed loop from `start` down to `depth`. Each lap begins with a ramp into the next level."""
+        tool = self.tool
+        along = np.cumsum([element.length for element in loop])
+        perimeter = along[-1]
+        pitch = max(perimeter * _RAMP_SLOPE, _SMALLEST_PITCH * tool.diameter)
+        lap_levels = levels(depth, min(tool.step_down, pitch))
+
+        ramp_length = -lap_levels[0] / _RAMP_SLOPE
+        count = min(int(np.searchsorted(along, ramp_length)) + 1, len(loop))
+        ramp, rest_of_lap = loop[:count], loop[count:]
         shares = (along[:count] / along[count - 1]).tolist()
-        self._require_room(len(steps) * len(loop))
-        self.approach(start)
-        self.down(0)
-        for above, level in pairwise([0.0, *steps]):
-            nominal = above
-            for stroke, share in zip(loop[:count], shares, strict=True):
-                self.down(nominal, stroke.lifted)
-                nominal = level if share == 1 else above + share * (level - above)
-                self._z = max(nominal, self.tab_top) if stroke.lifted else nominal
-                self.moves.append(move_along(stroke, min(feed, round(tool.feed * stroke.share, 1)), self._z))
-            self.cut(loop[count:], level)
-        self.cut(loop[:count], -depth)
-        self.leave()
+        is_nearly_a_plunge = perimeter < tool.diameter
+        ramp_feed = tool.plunge_feed if is_nearly_a_plunge else min(tool.feed, _RAMP_FEED * tool.plunge_feed)
 
-    def shuttle(self, start: complex, piece: Sequence[Stroke], back: Sequence[Stroke], depth: float) -> None:
-        """Along an open piece that starts in the air, and `back` through the air for each next level."""
+        self._require_room(len(lap_levels) * len(loop))
+        self.approach(start)
+        self.feed_to_z(0)
+        for above, level in pairwise([0.0, *lap_levels]):
+            self._ramp(ramp, shares, above, level, ramp_feed)
+            self.cut(rest_of_lap, level)
+        self.cut(ramp, -depth)  # takes away the last ramp
+        self.retract()
+
+    def shuttle(self, start: complex, path: Sequence[PathElement], back: Sequence[PathElement], depth: float) -> None:
+        """Cut an open path that starts in the air down to `depth`, and go `back` through the air between levels."""
         self.approach(start)
         for level in levels(depth, self.tool.step_down):
-            self.down(level, piece[0].lifted)
-            self.cut(piece, level)
+            self.feed_to_z(level, path[0].over_tab)
+            self.cut(path, level)
             if level > -depth + 1e-9:
                 self.cut(back, level, in_air=True)
-        self.leave()
+        self.retract()
+
+    def peck(self, centre: complex, depth: float) -> None:
+        """Drill a hole down to `depth`, coming out after each step to clear the chips."""
+        self.approach(centre)
+        for above, level in pairwise([FEED_HEIGHT, *levels(depth, self.tool.step_down)]):
+            if above < 0:
+                self._rapid_to_z(FEED_HEIGHT)
+                self.feed_to_z(above + _ABOVE_LAST_PECK, feed=self._air_feed)
+            self.feed_to_z(level)
+        self.retract()
+
+    def _ramp(
+        self, ramp: Sequence[PathElement], shares: Sequence[float], above: float, level: float, ramp_feed: float
+    ) -> None:
+        """Go down from the Z `above` to `level`. `shares` say how much of the way is done at each element's end."""
+        cutting_feed = self.tool.feed
+        z = above  # where the tool would be but for the tabs
+        for element, share in zip(ramp, shares, strict=True):
+            self.feed_to_z(z, element.over_tab)
+            z = level if share == 1 else above + share * (level - above)
+            self._z = max(z, self.tab_top) if element.over_tab else z
+            feed = min(ramp_feed, round(cutting_feed * element.feed_share, 1))
+            self.moves.append(feed_move(element.end, element.centre, element.clockwise, feed, self._z))
+
+    def _rapid_to_z(self, z: float) -> None:
+        self.moves.append(Rapid(z=z))
+        self._z = z
 
     def _require_room(self, more: int) -> None:
         if len(self.moves) + more > MOST_MOVES:
             raise PitchlineError(
                 f"the program would have over {MOST_MOVES} moves. Use larger tools, or cut it by wire."
             )
-
-    def peck(self, centre: complex, depth: float) -> None:
-        self.approach(centre)
-        for above, level in pairwise([FEED_HEIGHT, *levels(depth, self.tool.step_down)]):
-            if above < 0:
-                self.moves.append(Rapid(z=FEED_HEIGHT))
-                self._z = FEED_HEIGHT
-                self.down(above + _ABOVE_LAST_CUT, feed=self._air_feed)
-            self.down(level)
-        self.leave()

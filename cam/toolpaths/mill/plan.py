@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cam.setup.stock import Stock
 from cam.setup.tabs import Tabs
@@ -12,14 +13,27 @@ from cam.toolpaths.mill.pocket import Pocket, Strategy
 from profiles.geometry.contour import Contour
 from profiles.parts.part import Hole
 
-DRILL_POINT = 0.3  # diameters, for an angle of 118°
+_DRILL_POINT = 0.3  # diameters, for an angle of 118°
+_MOST_UNDERSIZE = 0.001  # mm by which a hole may be smaller than a tool that is simply plunged
+_MOST_OVERSIZE = 0.008  # mm by which it may be larger
 
-_SAME_SIZE = -0.001, 0.008  # mm by which a hole may exceed a tool that is simply plunged
+
+class _PlungedHole(NamedTuple):
+    centre: complex
+    tool: Cutter
+
+
+class _MilledPocket(NamedTuple):
+    pocket: Pocket
+    tools: list[Cutter]  # largest first: all of them rough, and the last finishes
 
 
 @dataclass
 class MillPlan:
-    """`uncut` are the holes that no tool fits. `finishers` are the tools that make finished walls."""
+    """Decides which of the `tools` cuts what, and in which order, and writes the moves into the `builder`.
+
+    After `cut`, `uncut` holds the holes that no tool fits, and `finishers` each finishing tool with its loops.
+    """
 
     builder: MoveBuilder
     strategy: Strategy
@@ -29,47 +43,83 @@ class MillPlan:
     last_radius: float = 0.0  # of the tool that finishes the outside
 
     def cut(self, work: Workpiece, stock: Stock, tabs: Tabs | None, bolted: bool) -> "MillPlan":
-        """A `bolted` part is fixed through its bore once the holes are made."""
-        mills = [tool for tool in self.tools if not tool.is_drill]
-        plunged, milled = list[tuple[Hole, Cutter]](), list[tuple[Pocket, list[Cutter]]]()
-        for hole in work.holes:
-            circle, centre = as_round(hole), middle(hole)
-            alike = [t for t in self.tools if circle and _SAME_SIZE[0] <= circle.diameter - t.diameter <= _SAME_SIZE[1]]
-            cavity = Pocket(f"the hole at X{centre.real:z.1f} Y{centre.imag:z.1f}", hole, self.strategy)
-            drills = [tool for tool in alike if tool.is_drill]
-            if not drills and (chosen := _needed(cavity, [tool for tool in mills if tool not in alike])):
-                milled.append((cavity, chosen))
-            elif circle and alike:
-                plunged.append((circle, (drills or alike)[0]))
-            else:
-                self.uncut.append(hole)
-        for tool in sorted(self.tools, key=lambda tool: not tool.is_drill):
-            for circle in (circle for circle, chosen in plunged if chosen == tool):
-                self.builder.take(tool, f"Drill X{circle.centre.real:z.1f} Y{circle.centre.imag:z.1f}")
-                self.builder.peck(circle.centre, self.strategy.depth + DRILL_POINT * tool.diameter * tool.is_drill)
-            self._with(tool, milled)
+        """Plan the whole workpiece, and return this plan. A `bolted` part is fixed by its bore after the holes."""
+        self._cut_holes(work.holes)
         if bolted:
-            self.builder.wait("Bolt the part down through its bore - then remove the clamps")
-        outside = Pocket("the outside", work.outside, self.strategy, stock, tabs)
-        self.builder.tab_top, chosen = tabs.top if tabs else self.builder.tab_top, _needed(outside, mills)
-        self.last_radius = chosen[-1].radius
-        for tool in mills:
-            self._with(tool, [(outside, chosen)])
-        self.builder.halt()
+            self.builder.wait_for_operator("Bolt the part down through its bore - then remove the clamps")
+        self._cut_outside(work, stock, tabs)
+        self.builder.stop_spindle()
         return self
 
-    def _with(self, tool: Cutter, cavities: list[tuple[Pocket, list[Cutter]]]) -> None:
-        for cavity, chosen in cavities:
-            if tool in chosen:
-                cavity.rough(self.builder, tool)
-            if tool == chosen[-1]:
-                cavity.finish(self.builder, tool)
-                self.finishers.setdefault(tool, []).extend(cavity.finishing_loops(tool))
+    @property
+    def _end_mills(self) -> list[Cutter]:
+        return [tool for tool in self.tools if not tool.is_drill]
+
+    def _cut_holes(self, holes: Sequence[Contour]) -> None:
+        """Each tool does all its holes before the next is loaded, and the drills come first."""
+        plunged, milled = self._assign_tools(holes)
+        for tool in sorted(self.tools, key=lambda tool: not tool.is_drill):
+            for hole in plunged:
+                if hole.tool == tool:
+                    self._plunge(tool, hole.centre)
+            for milled_pocket in milled:
+                self._mill(tool, milled_pocket)
+
+    def _assign_tools(self, holes: Sequence[Contour]) -> tuple[list[_PlungedHole], list[_MilledPocket]]:
+        """A drill of a hole's size is best, then smaller end mills, and last an end mill of its size."""
+        plunged, milled = [], []
+        for hole in holes:
+            circle = as_round(hole)
+            same_size = [tool for tool in self.tools if circle and _has_size_of(circle, tool)]
+            drills = [tool for tool in same_size if tool.is_drill]
+            if circle and drills:
+                plunged.append(_PlungedHole(circle.centre, drills[0]))
+                continue
+            centre = middle(hole)
+            pocket = Pocket(f"the hole at X{centre.real:z.1f} Y{centre.imag:z.1f}", hole, self.strategy)
+            end_mills = _tools_needed(pocket, [tool for tool in self._end_mills if tool not in same_size])
+            if end_mills:
+                milled.append(_MilledPocket(pocket, end_mills))
+            elif circle and same_size:
+                plunged.append(_PlungedHole(circle.centre, same_size[0]))
+            else:
+                self.uncut.append(hole)
+        return plunged, milled
+
+    def _cut_outside(self, work: Workpiece, stock: Stock, tabs: Tabs | None) -> None:
+        if tabs:
+            self.builder.tab_top = tabs.top
+        pocket = Pocket("the outside", work.outside, self.strategy, stock, tabs)
+        outside = _MilledPocket(pocket, _tools_needed(pocket, self._end_mills))
+        self.last_radius = outside.tools[-1].radius
+        for tool in self._end_mills:
+            self._mill(tool, outside)
+
+    def _plunge(self, tool: Cutter, centre: complex) -> None:
+        depth = self.strategy.depth
+        if tool.is_drill:  # its point must come right through
+            depth += _DRILL_POINT * tool.diameter
+        self.builder.start_task(tool, f"Drill X{centre.real:z.1f} Y{centre.imag:z.1f}")
+        self.builder.peck(centre, depth)
+
+    def _mill(self, tool: Cutter, milled: _MilledPocket) -> None:
+        """Do this tool's share of a pocket, if it has one."""
+        if tool in milled.tools:
+            milled.pocket.rough(self.builder, tool)
+        if tool == milled.tools[-1]:
+            milled.pocket.finish(self.builder, tool)
+            self.finishers.setdefault(tool, []).extend(milled.pocket.finishing_loops(tool))
 
 
-def _needed(cavity: Pocket, mills: list[Cutter]) -> list[Cutter]:
-    """Down to the first that reaches all of the wall, or else the smallest; none if even that does not fit."""
-    for count, tool in enumerate(mills[:-1], start=1):
-        if cavity.is_reached_by(tool):
-            return mills[:count]
-    return mills if mills and cavity.finishing_loops(mills[-1]) else []
+def _has_size_of(hole: Hole, tool: Cutter) -> bool:
+    return -_MOST_UNDERSIZE <= hole.diameter - tool.diameter <= _MOST_OVERSIZE
+
+
+def _tools_needed(pocket: Pocket, end_mills: list[Cutter]) -> list[Cutter]:
+    """The end mills down to the first that reaches all of the wall, or else all; none if even the last does not fit."""
+    for count, tool in enumerate(end_mills[:-1], start=1):
+        if pocket.is_reached_by(tool):
+            return end_mills[:count]
+    if end_mills and pocket.finishing_loops(end_mills[-1]):
+        return end_mills
+    return []
