@@ -12,7 +12,8 @@ _STRAIGHT = 1e-6  # mm of rise; a flatter arc's centre is too far off to hold in
 
 def arc_centres(path: Segments) -> list[complex | None]:
     """The centre of each of a path's segments, or None where it is straight."""
-    chord, bulge = path.end - path.start, path.bulge
+    chord = path.end - path.start
+    bulge = path.bulge
     curved = np.abs(chord * bulge) / 2 >= _STRAIGHT
     centres = (path.start + path.end) / 2 + 0.25j * chord * (1 / np.where(curved, bulge, 1) - bulge)
     return np.where(curved, centres, None).tolist()  # type: ignore[call-overload]

@@ -24,7 +24,8 @@ def machine_checks(replay: Replay, machine: Machine, binding: bool) -> list[Chec
         return at_most(name, round(peak.value), limit, problem, unit, status, code=code, where=peak.place.where)
 
     checks = [_check_travel(replay, machine)]
-    feed, spindle = replay.fastest_feed, replay.fastest_spindle
+    feed = replay.fastest_feed
+    spindle = replay.fastest_spindle
     if feed.value or machine.process == "mill":
         checks.append(check_rate("feed", "feed", feed, "max_feed", machine.max_feed, "mm/min"))
     if spindle.value or machine.process == "mill":

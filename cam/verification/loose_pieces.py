@@ -88,7 +88,8 @@ class PartedStock:
 
         held, loose = self._parted_by(centre_line)
         if loose and not may_free:
-            line, where = self._freeing_line(run, first, last), _point_in(loose[0])
+            line = self._freeing_line(run, first, last)
+            where = _point_in(loose[0])
             description = f"line {line} frees the piece at {at_xy(where)} with no stop just before"
             self.loose_too_early.append(Hazard(description, where))
 

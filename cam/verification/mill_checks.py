@@ -200,7 +200,8 @@ class MillProof:
 
     def _check_parts_are_held(self, stock: StockMap) -> Check:
         loose = stock.loose(self._point_in_each_part())
-        where, problem = None, ""
+        where = None
+        problem = ""
         if loose.size:
             where = complex(loose[0])
             problem = f"No tab holds the part at {at_xy(where)}. Use wider tabs or larger stock."
@@ -235,7 +236,8 @@ class MillProof:
 
 def check_holes(uncut: list[Contour], problem: str, otherwise: Status) -> Check:
     """Check that no hole is `uncut`. `problem` ends a sentence about the first, as in "is never entered."."""
-    where, message = None, ""
+    where = None
+    message = ""
     if uncut:
         where = middle(uncut[0])
         width = 2 * largest_circle(uncut[0])[1]

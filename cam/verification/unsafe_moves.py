@@ -20,7 +20,8 @@ def path_hazards(replay: Replay, wall: Region, tools: Mapping[int, Cutter]) -> l
     """Find rapids along the wall, compensation towards the part, and arcs that go the wrong way round."""
     hazards = []
     for number in sorted(tools.keys() & replay.cuts.keys()):
-        paths, radius = replay.cuts[number].paths, tools[number].radius
+        paths = replay.cuts[number].paths
+        radius = tools[number].radius
         moves = [move for move in replay.stock_moves if move.tool == number]
         compensated = [
             (line, segment, side) for (tool, segment, side), line in replay.compensated.items() if tool == number

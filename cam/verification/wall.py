@@ -180,7 +180,8 @@ class SampledWall:
         return has_corner & (thickest <= excused_radii * radius)[stretch]
 
     def _in_sharp_corner(self) -> Mask:
-        region, segment = self.region, self._segment
+        region = self.region
+        segment = self._segment
         between_lines = (region.bulge[region.following] == 0) & (region.bulge[region.preceding] == 0)
         is_small_fillet = between_lines & (region.curvature < -1 / _SHARP_RADIUS) & (region.sweep < -_SHARP_SWEEP)
         at_vertex = self._along == -region.length[segment] / 2

@@ -243,7 +243,8 @@ class Pocket:
 
     def _finish_loop(self, builder: MoveBuilder, loop: Contour, distance: float) -> None:
         """Each level is entered from the centre of a circle that touches the loop: by a line, and a quarter of it."""
-        strategy, tool = self.strategy, builder.tool
+        strategy = self.strategy
+        tool = builder.tool
         first_segment, lead_radius = self._place_lead(loop, distance, tool)
         path = loop.restarted(first_segment)
         if strategy.climb:
@@ -294,7 +295,8 @@ class Pocket:
 def _leads(path: Contour, radius: float, climb: bool) -> Segments:
     """A line and a quarter circle from a centre to the path's start, and a quarter circle and a line back."""
     to_scrap = 1 if climb else -1  # climb milling has the scrap on its left
-    start, tangent = path.start[0], path.start_tangent[0]
+    start = path.start[0]
+    tangent = path.start_tangent[0]
     centre = start + to_scrap * 1j * radius * tangent
     vertices = np.array([centre, centre - radius * tangent, start, centre + radius * tangent, centre])
     bulge = to_scrap * QUARTER_CIRCLE_BULGE
