@@ -9,15 +9,25 @@ from typing import Any
 from profiles.base.units import MM_PER_UNIT
 
 _LENGTH = re.compile(
-    r"\s*(?P<sign>[-+]?)(?:(?P<whole>\d+)[ -](?=\d+/))?(?P<number>\d*[.,]?\d+(?:e-?\d{1,2})?)"
-    r'(?:/(?P<under>0*[1-9]\d*))?\s*(?P<unit>mm|in|inch|inches|"|)\s*',
-    re.IGNORECASE,
+    r"""
+    \s* (?P<sign>[-+]?)
+    (?: (?P<whole>\d+) [ -] (?=\d+/) )?      # as in 1 1/4
+    (?P<number> \d*[.,]?\d+ (?:e-?\d{1,2})? )
+    (?: / (?P<denominator>0*[1-9]\d*) )?
+    \s* (?P<unit> mm|in|inch|inches|"| ) \s*
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
+_LONGEST_TEXT = 60  # characters that are read
+_DECIMALS = 12  # kept of a converted length, so that 3/8 in is 9.525 and not 9.524999…
+_LARGEST_CONVERTED = 1e300  # a larger number would overflow
+
 _units: ContextVar[str] = ContextVar("units", default="mm")
 
 
 @contextmanager
 def in_units(units: str) -> Iterator[None]:
+    """Inside, `to_mm` takes a bare number to be in these units: "mm" or "in"."""
     token = _units.set(units)
     try:
         yield
@@ -26,23 +36,36 @@ def in_units(units: str) -> Iterator[None]:
 
 
 def units_in_force() -> str:
+    """The units of a bare number here: "mm", unless `in_units` says otherwise."""
     return _units.get()
 
 
 def parse_length(text: str, bare: str | None) -> float | None:
-    """In mm, or None if it is no length. A number without a unit is in the units `bare`, if those are given."""
-    found = _LENGTH.fullmatch(text[:60])
-    unit = found and ({"": bare, "mm": "mm"}.get(found["unit"].lower(), "in"))
-    if not (found and unit):
+    """Read a length, in mm. None if the text is no length.
+
+    A number without a unit is in the units `bare`. If those are None, it is no length.
+    """
+    match = _LENGTH.fullmatch(text[:_LONGEST_TEXT])
+    if match is None:
         return None
-    value = float(found["whole"] or 0) + float(found["number"].replace(",", ".")) / float(found["under"] or 1)
-    return round(value * MM_PER_UNIT[unit] * (-1 if found["sign"] == "-" else 1), 12)
+    unit = bare
+    if match["unit"]:
+        unit = "mm" if match["unit"].lower() == "mm" else "in"
+    if not unit:
+        return None
+    fraction = float(match["number"].replace(",", ".")) / float(match["denominator"] or 1)
+    value = float(match["whole"] or 0) + fraction
+    if match["sign"] == "-":
+        value = -value
+    return round(value * MM_PER_UNIT[unit], _DECIMALS)
 
 
 def to_mm(value: Any) -> Any:
-    """What is no length is passed on, for the schema to refuse."""
+    """Convert a length from a TOML file to mm. What is no length is passed on, for the schema to refuse."""
     if isinstance(value, str):
-        return value if (length := parse_length(value, None)) is None else length
-    if isinstance(value, int | float) and not isinstance(value, bool) and _units.get() != "mm" and abs(value) < 1e300:
-        return round(value * MM_PER_UNIT[_units.get()], 12)
+        length = parse_length(value, None)
+        return value if length is None else length
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if is_number and _units.get() != "mm" and abs(value) < _LARGEST_CONVERTED:
+        return round(value * MM_PER_UNIT[_units.get()], _DECIMALS)
     return value

@@ -1,58 +1,89 @@
 """QIF 3 results."""
 
 import base64
+from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from cam.measurements.point_set import PointSet
+from cam.measurements.point_set import PointSet, set_by_number
 from profiles.base.errors import PitchlineError, within
 from profiles.geometry.plane import Floats
 
-_NAMED_UNITS = {"mm": 1.0, "millimeter": 1.0, "inch": 25.4, "in": 25.4, "meter": 1000.0, "m": 1000.0}
+_METRE = 1000.0  # mm; QIF's unit unless the file names another
+_MM_PER_UNIT = {"mm": 1.0, "millimeter": 1.0, "inch": 25.4, "in": 25.4, "meter": _METRE, "m": _METRE}
+_SAME_RADIUS = 1e-6  # in the file's unit
+_LONGEST_QUOTE = 80  # characters of the parser's error that a message repeats
 
 
 def read_qif(text: str) -> list[PointSet]:
+    """Read each measured point set, and one more named "points" for all single point features."""
     if "<!DOCTYPE" in text:
         raise PitchlineError("it has a DOCTYPE, which no QIF file has. Export it again.")
     try:
-        root = ElementTree.fromstring(text[text.index("<") :])
-        unit = _unit(root.find("{*}FileUnits/{*}PrimaryUnits/{*}LinearUnit"), 1000.0)
-        sets = [_point_set(element, unit) for element in root.iterfind(".//{*}MeasuredPointSet")]
-        singles = [_numbers(place) for place in root.iterfind(".//{*}PointFeatureMeasurement/{*}Location")]
-        xyz = np.reshape(singles, (-1, 3))
+        return _point_sets(ElementTree.fromstring(text[text.index("<") :]))
     except PitchlineError:
         raise
     except (ElementTree.ParseError, ValueError) as error:
-        raise PitchlineError(f"it is broken as XML or as QIF: {str(error)[:80]}. Export it again.") from None
-    return sets + [PointSet("points", xyz, np.arange(1, len(xyz) + 1), "point", unit)] * bool(singles)
+        line = error.position[0] if isinstance(error, ElementTree.ParseError) else None
+        raise PitchlineError(
+            f"it is broken as XML or as QIF: {str(error)[:_LONGEST_QUOTE]}. Export it again.", line=line
+        ) from None
+
+
+def _point_sets(root: Element) -> list[PointSet]:
+    unit = _unit(root.find("{*}FileUnits/{*}PrimaryUnits/{*}LinearUnit"), _METRE)
+    sets = [_point_set(element, unit) for element in root.iterfind(".//{*}MeasuredPointSet")]
+    singles = [_numbers(location) for location in root.iterfind(".//{*}PointFeatureMeasurement/{*}Location")]
+    if singles:
+        sets.append(set_by_number("points", np.reshape(singles, (-1, 3)), unit))
+    return sets
+
+
+def _point_set(element: Element, file_unit: float) -> PointSet:
+    name = element.get("id", "points")
+    with within(f"point set {name}"):
+        xyz = _coordinates(element)
+        ball_centres, probe_radius = _compensation(element)
+    unit = _unit(element.find("{*}Units/{*}LinearUnit"), file_unit)
+    return replace(set_by_number(name, xyz, unit), ball_centres=ball_centres, probe_radius=probe_radius)
+
+
+def _coordinates(point_set: Element) -> Floats:
+    if binary := point_set.findtext("{*}BinaryPoints"):
+        values = np.frombuffer(base64.b64decode(binary), "<f8")
+    else:
+        values = _numbers(point_set.find("{*}Points"))
+    if len(values) != 3 * int(point_set.get("count", len(values) // 3)):
+        raise PitchlineError("it does not hold as many points as it counts. Export it again.")
+    return values.reshape(-1, 3)
+
+
+def _compensation(point_set: Element) -> tuple[bool | None, float | None]:
+    """Whether the points are ball centres, and the ball's radius. Each is None if the file does not say."""
+    flags = set((point_set.findtext("{*}Compensated") or point_set.findtext("{*}Compensations") or "").split())
+    radii = np.append(_numbers(point_set.find("{*}ProbeRadius")), _numbers(point_set.find("{*}ProbeRadii")))
+    if not flags:
+        return None, None
+    uncompensated = flags & {"false", "0"}
+    if not uncompensated:
+        return False, None
+    if flags != uncompensated or (radii.size and np.ptp(radii) > _SAME_RADIUS):
+        raise PitchlineError("its points differ in their compensation or probe. Export them compensated.")
+    return True, (float(radii[0]) if radii.size else None)
 
 
 def _numbers(element: Element | None) -> Floats:
-    return np.array(("" if element is None else element.text or "").split(), float)
+    if element is None or element.text is None:
+        return np.zeros(0)
+    return np.array(element.text.split(), float)
 
 
 def _unit(element: Element | None, otherwise: float) -> float:
-    """Its SI name is always the metre, so only the factor tells."""
+    """The mm in a linear unit. Its SI name is always the metre, so only the factor or its own name tells."""
     if element is None:
         return otherwise
     if factor := element.findtext("{*}UnitConversion/{*}Factor"):
-        return round(1000 * float(factor), 12)
-    return _NAMED_UNITS.get(element.findtext("{*}UnitName", "").strip().lower(), 1000.0)
-
-
-def _point_set(element: Element, unit: float) -> PointSet:
-    name, binary = element.get("id", "points"), element.findtext("{*}BinaryPoints")
-    with within(f"point set {name}"):
-        values = np.frombuffer(base64.b64decode(binary), "<f8") if binary else _numbers(element.find("{*}Points"))
-        if len(values) != 3 * int(element.get("count", len(values) // 3)):
-            raise PitchlineError("it does not hold as many points as it counts. Export it again.")
-        flags = set((element.findtext("{*}Compensated") or element.findtext("{*}Compensations") or "").split())
-        radii = np.append(_numbers(element.find("{*}ProbeRadius")), _numbers(element.find("{*}ProbeRadii")))
-        raw = flags & {"false", "0"}
-        if raw and (flags - raw or (radii.size and np.ptp(radii) > 1e-6)):
-            raise PitchlineError("its points differ in their compensation or probe. Export them compensated.")
-    unit = _unit(element.find("{*}Units/{*}LinearUnit"), unit)
-    rows, radius = np.arange(1, len(values) // 3 + 1), float(radii[0]) if raw and radii.size else None
-    return PointSet(name, values.reshape(-1, 3), rows, "point", unit, bool(raw) if flags else None, radius)
+        return round(_METRE * float(factor), 12)
+    return _MM_PER_UNIT.get(element.findtext("{*}UnitName", "").strip().lower(), _METRE)

@@ -2,82 +2,123 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
-from cam.files.delimited import is_number
-from cam.measurements.point_set import PointSet, from_rows, number, point
+from cam.files.delimited import count_numbers, is_number
+from cam.measurements.point_set import PointOnLine, PointSet, parse_number, parse_point, passed_over, set_by_line
 from profiles.base.errors import PitchlineError
+from profiles.base.units import MM_PER_UNIT
 
+_MM, _INCH = MM_PER_UNIT["mm"], MM_PER_UNIT["in"]
+
+# GEOPAK's tags, and for each of its planes the places of x, y and z among a point's values.
+_POINT_TAGS = "#03", "#12"
+_NAME_TAG = "#02"
+_PLANE_TAG = "#04"
+_UNIT_TAG = "#06"
 _GEOPAK_ORDER = {"XY": (0, 1, 2), "YZ": (2, 0, 1), "ZX": (1, 2, 0)}
-_BLOCK = re.compile(r"DIM\s+\S+\s*=(?P<what>.*)|[A-Z][A-Z -]*:.*")
-_AXIS = re.compile(r"([XYZ])(?:-AXIS)?\s+(.*)")
+
+_CIRCLE_WIDTHS = 4, 7  # in PC-DMIS's XYZIJK file: a point or a point with its vector, and then a diameter
+
+_BLOCK_START = re.compile(r"DIM\s+\S+\s*=(?P<what>.*)|[A-Z][A-Z -]*:.*")
+_POINT_BLOCK = re.compile(r"POINT\s*:|DIM.*\bPOINT\b")
+_BLOCK_UNIT = re.compile(r"UNITS\s*=\s*(\w+)")
+_AXIS_ROW = re.compile(r"(?P<axis>[XYZ])(?:-AXIS)?\s+.*")
 
 
-def _lines(text: str) -> list[tuple[int, str]]:
-    return [(line, row.strip()) for line, row in enumerate(text.split("\n"), start=1) if row.strip()]
+class _ReportBlock(NamedTuple):
+    """One feature of a report, with the measured value on each of its `axes`."""
+
+    line: int
+    is_point: bool
+    axes: dict[str, float]
 
 
 def read_geopak(text: str) -> list[PointSet]:
-    sets: dict[str, list[tuple[int, list[float]]]] = {}
-    name, order, unit = "contour", _GEOPAK_ORDER["XY"], None
-    for line, row in _lines(text):
+    """Read GEOPAK's contours. Each line starts with a tag, and the plane and the unit may change on the way."""
+    contours: dict[str, list[PointOnLine]] = {}
+    name = "contour"
+    order = _GEOPAK_ORDER["XY"]
+    unit = None
+    for line, row in _filled_lines(text):
         tag, _, rest = row.partition(":")
-        if tag in ("#03", "#12"):
-            values = point(rest.replace(";", " ").split(), line)
-            sets.setdefault(name, []).append((line, [(unit or 1) * values[k] for k in order]))
-        elif tag == "#02":
+        plane = rest.strip()[:2].upper()
+        if tag in _POINT_TAGS:
+            values = parse_point(rest.replace(";", " ").split(), line).xyz
+            xyz = [(unit or _MM) * values[place] for place in order]
+            contours.setdefault(name, []).append(PointOnLine(line, xyz))
+        elif tag == _NAME_TAG:
             name = rest.strip() or name
-        elif tag == "#04" and rest.strip()[:2].upper() in _GEOPAK_ORDER:
-            order = _GEOPAK_ORDER[rest.strip()[:2].upper()]
-        elif tag == "#06":
-            unit = 25.4 if "IN" in rest.upper() else 1.0
-        elif tag == "#04" or not re.fullmatch(r"#\d\d", tag):
-            raise PitchlineError(f"line {line} has no tag that GEOPAK writes. Correct or remove it.")
-    return [from_rows(name, rows, unit and 1.0) for name, rows in sets.items()]
+        elif tag == _PLANE_TAG and plane in _GEOPAK_ORDER:
+            order = _GEOPAK_ORDER[plane]
+        elif tag == _UNIT_TAG:
+            unit = _INCH if "IN" in rest.upper() else _MM
+        elif tag == _PLANE_TAG or not re.fullmatch(r"#\d\d", tag):
+            raise PitchlineError(f"line {line} has no tag that GEOPAK writes. Correct or remove it.", line=line)
+    converted_unit = None if unit is None else _MM
+    return [set_by_line(name, points, converted_unit) for name, points in contours.items()]
 
 
 def read_pc_dmis_points(text: str) -> list[PointSet]:
-    """Without METRIC in its first line, such a file is in inches."""
-    (_, header), *lines = _lines(text)
-    rows, circles = [], []
+    """Read PC-DMIS's XYZIJK file. Without METRIC in its first line, it is in inches."""
+    (_, header), *lines = _filled_lines(text)
+    points = []
     for line, row in lines:
         fields = row.rstrip(",").split(",")
-        if len(fields) in (4, 7):
-            circles.append(line)
-        else:
-            rows.append((line, point(fields, line)))
-    if circles:
-        raise PitchlineError(f"line {circles[0]} is a circle, and no point. Remove such lines.")
-    return [from_rows("points", rows, 1.0 if "METRIC" in header.upper() else 25.4)] * bool(rows)
+        if len(fields) in _CIRCLE_WIDTHS:
+            raise PitchlineError(f"line {line} is a circle, and no point. Remove such lines.", line=line)
+        points.append(parse_point(fields, line))
+    if not points:
+        return []
+    return [set_by_line("points", points, _MM if "METRIC" in header.upper() else _INCH)]
 
 
 def read_report(text: str) -> list[PointSet]:
-    """One block for each point, with a row for each axis. Blocks of other features are counted in a remark."""
-    blocks: list[tuple[int, bool, dict[str, float]]] = []
-    column, width, unit, stated = 0, 0, 1.0, False
-    for line, row in _lines(text.upper()):
-        fields = row.split()
-        if found := _BLOCK.fullmatch(row):
-            blocks.append((line, bool(re.match(r"POINT\s*:|DIM.*\bPOINT\b", row)), {}))
-            if named := re.search(r"UNITS\s*=\s*(\w+)", found["what"] or ""):
-                unit, stated = 25.4 if named[1].startswith("IN") else 1.0, True
-        elif fields[0] == "AX":
+    """Read a report of PC-DMIS or MODUS, which has a block for each point, with a row for each axis.
+
+    Blocks of other features are counted in a remark.
+    """
+    blocks, states_unit = _report_blocks(text)
+    point_blocks = [block for block in blocks if block.is_point]
+    if not point_blocks:
+        return []
+    points = []
+    for line, _, axes in point_blocks:
+        if len(axes) < 2 or axes.keys() != point_blocks[0].axes.keys():
+            raise PitchlineError(
+                f"line {line}: this point lacks an axis. Report the same axes for every point.", line=line
+            )
+        points.append(PointOnLine(line, [axes.get(axis, 0.0) for axis in "XYZ"]))
+    other_features = sum(1 for block in blocks if block.axes and not block.is_point)
+    point_set = set_by_line("points", points, _MM if states_unit else None)
+    return [replace(point_set, remarks=passed_over(other_features))]
+
+
+def _report_blocks(text: str) -> tuple[list[_ReportBlock], bool]:
+    """The blocks, and whether any states its unit. If so, their values are in mm."""
+    blocks: list[_ReportBlock] = []
+    headings = ["MEAS"]  # MODUS has none, and gives the measured value first
+    unit = None
+    for line, row in _filled_lines(text.upper()):
+        first_field, *fields = row.split()
+        if start := _BLOCK_START.fullmatch(row):
+            blocks.append(_ReportBlock(line, is_point=bool(_POINT_BLOCK.match(row)), axes={}))
+            if named := _BLOCK_UNIT.search(start["what"] or ""):
+                unit = _INCH if named[1].startswith("IN") else _MM
+        elif first_field == "AX":
             if "MEAS" not in fields:
-                raise PitchlineError(f"line {line} has no column MEAS. Report the measured values too.")
-            column = fields.index("MEAS") - 1
-            width = len(fields) - 1
-        elif (found := _AXIS.fullmatch(row)) and blocks and is_number((values := found[2].split())[0]):
-            if column and len([value for value in values if is_number(value)]) < width:
-                raise PitchlineError(f"line {line} has fewer values than its heading. Report every column.")
-            if found[1] in blocks[-1][2] and blocks[-1][1]:
-                raise PitchlineError(f"line {line} gives one point a second {found[1]}. Correct or remove it.")
-            blocks[-1][2][found[1]] = unit * number(values[column], line)
-    points = [(line, axes) for line, is_point, axes in blocks if is_point]
-    for line, axes in points:
-        if len(axes) < 2 or axes.keys() != points[0][1].keys():
-            raise PitchlineError(f"line {line}: this point lacks an axis. Report the same axes for every point.")
-    rows = [(line, [axes.get(axis, 0.0) for axis in "XYZ"]) for line, axes in points]
-    made = from_rows("points", rows, 1.0 if stated else None)
-    others = sum(bool(axes) and not is_point for _, is_point, axes in blocks)
-    return [replace(made, remarks=[f"{others} features that are no points were passed over."] * bool(others))] * bool(
-        rows
-    )
+                raise PitchlineError(f"line {line} has no column MEAS. Report the measured values too.", line=line)
+            headings = fields
+        elif (axis_row := _AXIS_ROW.fullmatch(row)) and blocks and is_number(fields[0]):
+            axis = axis_row["axis"]
+            column = headings.index("MEAS")
+            if column and count_numbers(fields) < len(headings):
+                raise PitchlineError(f"line {line} has fewer values than its heading. Report every column.", line=line)
+            if blocks[-1].is_point and axis in blocks[-1].axes:
+                raise PitchlineError(f"line {line} gives one point a second {axis}. Correct or remove it.", line=line)
+            blocks[-1].axes[axis] = (unit or _MM) * parse_number(fields[column], line)
+    return blocks, unit is not None
+
+
+def _filled_lines(text: str) -> list[tuple[int, str]]:
+    return [(line, row.strip()) for line, row in enumerate(text.split("\n"), start=1) if row.strip()]

@@ -8,23 +8,33 @@ from profiles.base.errors import PitchlineError, suggest
 
 
 class Named(Protocol):
+    """An entry of a catalogue. It may also have `aliases`, a sequence of other names."""
+
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name under which the entry is listed."""
 
 
 Entry = TypeVar("Entry", bound=Named)
 
 
 def look_up(kind: str, name: str, entries: Iterable[Entry]) -> Entry:
-    """The entry called `name`, or with that among its `aliases`, whatever its case, spaces and hyphens."""
+    """Find the entry that has `name` as its name or an alias, whatever its case, spaces and hyphens.
+
+    `kind` says what is looked for, such as "belt". A name that fits no entry, or several, is refused.
+    """
     known = list(entries)
-    found = [entry for entry in known if _key(name) in map(_key, (entry.name, *getattr(entry, "aliases", ())))]
-    if not found:
+    matches = [entry for entry in known if _normalised(name) in _spellings(entry)]
+    if not matches:
         raise PitchlineError(f"unknown {kind} {name!r}. {suggest(str(name), (entry.name for entry in known))}")
-    if len(found) > 1:
-        raise PitchlineError(f"{name!r} could be {' or '.join(entry.name for entry in found)}. Say which {kind}.")
-    return found[0]
+    if len(matches) > 1:
+        raise PitchlineError(f"{name!r} could be {' or '.join(entry.name for entry in matches)}. Say which {kind}.")
+    return matches[0]
 
 
-def _key(name: str) -> str:
+def _spellings(entry: Named) -> set[str]:
+    return {_normalised(name) for name in (entry.name, *getattr(entry, "aliases", ()))}
+
+
+def _normalised(name: str) -> str:
     return re.sub(r"[\s_‐–-]", "", str(name)).casefold()

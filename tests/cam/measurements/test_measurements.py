@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import textwrap
 
 import ezdxf
@@ -131,9 +132,36 @@ def test_every_form_gives_the_same_points(tmp_path, form):
     ids=range(6),
 )
 def test_what_is_ambiguous_names_the_flag_that_settles_it(tmp_path, content, message, settled):
-    with pytest.raises(PitchlineError, match=message):
+    with pytest.raises(PitchlineError, match=message) as refusal:
         read(tmp_path, content)
+    assert [refusal.value.option] == list(settled)
     np.testing.assert_allclose(read(tmp_path, content, **settled).points, POINTS, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("form", "hint"),
+    [
+        ("inches in a title", {"units": "mm"}),
+        ("DMIS curve", {"feature": "C2"}),
+        ("DXF", {"columns": [1, 2]}),
+        ("QIF", {"probe_radius": 1}),
+        ("xyz", {"probe_radius": 500}),
+    ],
+    ids=str,
+)
+def test_a_hint_that_the_file_contradicts_is_the_option_at_fault(tmp_path, form, hint):
+    with pytest.raises(PitchlineError) as refusal:
+        read(tmp_path, FORMS[form], **hint)
+    assert [refusal.value.option] == list(hint)
+
+
+@pytest.mark.parametrize("form", ["xyz", "side by side", "PC-DMIS", "GEOPAK", "DMIS curve", "DMIS indexed"])
+@pytest.mark.parametrize("damage", ["1.2.3", "1e99"])
+def test_a_refusal_carries_the_line_of_the_damaged_point(tmp_path, form, damage):
+    x = str(POINTS[20].real / (25.4 if form == "GEOPAK" else 1))
+    with pytest.raises(PitchlineError) as refusal:
+        read(tmp_path, FORMS[form].replace(x, damage, 1))
+    assert refusal.value.line == FORMS[form].partition(x)[0].count("\n") + 1
 
 
 def test_a_stated_probe_radius_is_used(tmp_path):
@@ -189,5 +217,7 @@ def test_a_damaged_file_gives_points_or_a_refusal(tmp_path_factory, form, place,
         found = read(tmp_path_factory.getbasetemp(), data[:at] + junk.encode() + data[at + length :])
     except PitchlineError as error:
         assert str(error).endswith(".")
+        if named := re.match(r"line (\d+)", error.problem):
+            assert error.line >= int(named[1]) if "thousands" in error.problem else error.line == int(named[1])
     else:
         assert np.isfinite(found.points).all() and len(found.points) == len(found.rows)
