@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from profiles.geometry.plane import Floats, Indices, Vectors, dot, polygon_area, unit
 from profiles.geometry.segments import Segments
 
-_AT_VERTEX = 1e-9  # mm
+_AT_VERTEX = 1e-9  # mm; a position this near to a segment's end is at that vertex
+_SMALL_SWEEP = 1e-4  # radians, below which a series is more exact than the closed form
 
 
 class Contour(Segments):
@@ -16,54 +17,59 @@ class Contour(Segments):
 
     @classmethod
     def through(cls, vertices: ArrayLike, bulges: ArrayLike) -> "Contour":
+        """Make the contour through vertices x + iy. Each bulge is that of the segment that starts at its vertex."""
         start = np.asarray(vertices, dtype=complex)
         return cls(start, np.roll(start, -1), np.asarray(bulges, dtype=float))
 
     @classmethod
     def circle(cls, centre: complex, radius: float) -> "Contour":
+        """Make a counter-clockwise circle, of two halves."""
         return cls.through([centre + radius, centre - radius], [1, 1])
 
     @cached_property
     def area(self) -> float:
-        """Positive where the contour runs counter-clockwise."""
+        """The area enclosed, in mm²: positive if the contour runs counter-clockwise."""
         sweep = self.sweep
         # (θ − sin θ) / θ² cancels badly for small θ, where its series is exact enough.
-        lens = np.divide(sweep - np.sin(sweep), sweep**2, out=sweep / 6, where=np.abs(sweep) > 1e-4)
+        lens = np.divide(sweep - np.sin(sweep), sweep**2, out=sweep / 6, where=np.abs(sweep) > _SMALL_SWEEP)
         return polygon_area(self.start) + float((self.length**2 * lens).sum() / 2)
 
     @cached_property
     def following(self) -> Indices:
+        """For each segment, the index of the next one."""
         return np.arange(1, len(self) + 1) % len(self)
 
     @cached_property
     def preceding(self) -> Indices:
+        """For each segment, the index of the one before it."""
         return self.following.argsort()
 
     @cached_property
     def turns(self) -> Floats:
-        """The change of direction at the start of each segment: positive at a corner of the material."""
+        """The change of direction at the start of each segment, in radians: positive at a corner of the material."""
         return np.angle(self.start_tangent / self.end_tangent[self.preceding])
 
     def reversed(self) -> "Contour":
+        """Return the same contour run the other way, which puts the material on its other side."""
         return Contour(self.end[::-1], self.start[::-1], -self.bulge[::-1])
 
     def moved(self, shift: complex) -> "Contour":
+        """Return a copy that is shifted by that vector."""
         return Contour(self.start + shift, self.end + shift, self.bulge)
 
     def restarted(self, segment: int) -> "Contour":
-        """From the middle of one of its segments."""
-        vertices, bulges, half = (
-            np.roll(self.start, -segment),
-            np.roll(self.bulge, -segment),
-            np.tan(self.sweep[segment] / 8),
-        )
+        """Return the same contour, starting from the middle of that segment, which is split there."""
+        vertices = np.roll(self.start, -segment)
+        bulges = np.roll(self.bulge, -segment)
+        half = np.tan(self.sweep[segment] / 8)  # the bulge of each half
         return Contour.through([self.middle[segment], *vertices[1:], vertices[0]], [half, *bulges[1:], half])
 
     def between(self, first: float, last: float) -> Segments:
-        """The stretch between two distances round it, of which the last may lie in the second lap."""
+        """Cut out the stretch between two distances round the contour. The last may lie in the second lap."""
         lengths = np.tile(self.length, 2)
         middles = np.cumsum(lengths) - lengths / 2
-        low, high = (first - middles).clip(min=-lengths / 2), (last - middles).clip(max=lengths / 2)
+        low = (first - middles).clip(min=-lengths / 2)
+        high = (last - middles).clip(max=lengths / 2)
         kept = np.flatnonzero(high - low > _AT_VERTEX)
         return self.stretches(kept % len(self), low[kept], high[kept])
 
@@ -75,9 +81,8 @@ class Contour(Segments):
         # Past a corner, one segment's normal can face away; the mean of both sides never does.
         at_vertex = np.abs(along) > self.length[segment] / 2 - _AT_VERTEX
         vertex = np.where(along > 0, self.following[segment], segment)
-        facing = np.where(
-            at_vertex, -1j * (self.start_tangent[vertex] + self.end_tangent[self.preceding[vertex]]), normal
-        )
+        corner_normal = -1j * (self.start_tangent[vertex] + self.end_tangent[self.preceding[vertex]])
+        facing = np.where(at_vertex, corner_normal, normal)
         side = np.where(dot(away, facing) < 0, -1.0, 1.0)
         round_corner = at_vertex & (distance > _AT_VERTEX)
         normal[round_corner] = side[round_corner] * unit(away[round_corner])

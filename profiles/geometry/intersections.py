@@ -10,8 +10,12 @@ _PAST_END = 1e-8  # mm; a crossing this far beyond a segment's end still counts
 
 
 def crossings(segments: Segments) -> tuple[Indices, Floats]:
-    """Every position at which one segment meets another, once for each of the two."""
-    middle, reach = segments.middle, segments.length / 2 + _PAST_END
+    """Find every position at which one segment meets another, once for each of the two.
+
+    Returns the segments' indices, and the distances along them from their middles.
+    """
+    middle = segments.middle
+    reach = segments.length / 2 + _PAST_END
     boxes = shapely.box(middle.real - reach, middle.imag - reach, middle.real + reach, middle.imag + reach)
     pairs = shapely.STRtree(boxes).query(boxes)
     one, other = pairs[:, pairs[0] < pairs[1]]
@@ -32,13 +36,15 @@ def _meetings(segments: Segments, one: Indices, other: Indices) -> Floats:
     κ|p|²/2 = p·(i·heading), that leaves a quadratic in u, for lines and arcs alike.
     """
     bend, other_bend = segments.curvature[one], segments.curvature[other]
-    heading, other_left = segments.heading[one], 1j * segments.heading[other]
+    heading = segments.heading[one]
+    other_left = 1j * segments.heading[other]
     apart = segments.middle[one] - segments.middle[other]
     gradient = other_bend * apart - other_left
     constant = other_bend * np.abs(apart) ** 2 / 2 - dot(apart, other_left)
     linear = dot(gradient, heading)
     square = constant * bend**2 / 4 + bend * dot(gradient, 1j * heading) / 2 + other_bend / 2
     with np.errstate(all="ignore"):
+        # This form of the two roots cancels nothing, and holds where the square term vanishes.
         q = -(linear + np.copysign(np.sqrt(linear**2 - 4 * square * constant), linear)) / 2
         u = np.array([q / square, constant / q])
         return np.where(bend == 0, u, 2 * np.arctan(bend * u / 2) / bend)

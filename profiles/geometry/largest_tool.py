@@ -7,21 +7,26 @@ import numpy as np
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import dot
 
-_TOUCHES = 1e-6  # mm
+_TOUCHES = 1e-6  # mm; a disc that cuts a wall by less only touches it
 _STEP_ANGLE = 0.05  # radians between the points tried on an arc
-_MOST_SHRINKS = 50
+_MIN_STEPS = 6  # on each segment, however straight
+_MAX_SHRINKS = 50  # a few are usual
 
 
 def largest_tool(contour: Contour) -> float:
-    """The diameter for a tangent contour; infinite for a convex one."""
+    """The diameter in mm of the largest round tool that reaches all of a contour without cutting into it.
+
+    The contour must have no sharp inside corner. For a convex one the result is infinite.
+    """
     inside_bend = -contour.curvature.min()
     if inside_bend <= 0:
         return math.inf
-    position = contour.sample(contour.length / np.maximum(6, np.abs(contour.sweep) / _STEP_ANGLE))
+    steps = np.maximum(_MIN_STEPS, np.abs(contour.sweep) / _STEP_ANGLE)
+    position = contour.sample(contour.length / steps)
     points, normals = contour.point(*position), contour.normal(*position)
     radius = 1 / inside_bend
     # A neck can be narrower than the tightest arc: shrink the disc until it touches each wall without cutting another.
-    for _ in range(_MOST_SHRINKS):
+    for _ in range(_MAX_SHRINKS):
         segment, along, distance = contour.nearest(points + radius * normals)
         cutting = distance < radius - _TOUCHES
         if not cutting.any():

@@ -19,10 +19,14 @@ class Region(Contour):
 
     @classmethod
     def of(cls, contours: Sequence[Contour]) -> "Region":
+        """Make the region that those contours bound. They are numbered in their order."""
         every = joined(contours)
-        return cls(every.start, every.end, every.bulge, np.arange(len(contours)).repeat([*map(len, contours)]))
+        owner = np.arange(len(contours)).repeat([len(contour) for contour in contours])
+        return cls(every.start, every.end, every.bulge, owner)
 
     @cached_property
     def following(self) -> Indices:
-        last = np.append(np.diff(self.owner) > 0, True)
-        return np.where(last, np.searchsorted(self.owner, self.owner), np.arange(1, len(self) + 1))
+        """For each segment, the index of the next one in its own contour."""
+        is_last = np.append(np.diff(self.owner) > 0, True)
+        first_of_contour = np.searchsorted(self.owner, self.owner)
+        return np.where(is_last, first_of_contour, np.arange(1, len(self) + 1))

@@ -6,6 +6,7 @@ import numpy as np
 
 from profiles.geometry.plane import Floats, Indices
 
+# It takes the equations' numbers, of shape (n, 1), and arguments of shape (n, samples), and returns their values.
 Equations = Callable[[Indices, Floats], Floats]
 
 
@@ -17,20 +18,23 @@ def first_crossing(
     The range is narrowed `levels` times to one of `samples` steps, and the last step is interpolated. Unlike a
     bracketing solver, this finds the first of several roots, and needs few calls.
     """
-    found, steps = last.astype(float), np.linspace(0, 1, samples + 1)
+    roots = last.astype(float)
+    steps = np.linspace(0, 1, samples + 1)
     pending = np.arange(len(which))
     for level in range(levels):
         at = first[:, None] + (last - first)[:, None] * steps
         values = function(which[pending, None], at)
         crossed = ~(values > 0)
-        crossed[:, -1] |= level > 0
+        if level > 0:  # the level before found a crossing in this range, whatever rounding says now
+            crossed[:, -1] = True
         rows = np.flatnonzero(crossed.any(axis=1))
         step = crossed[rows].argmax(axis=1)
         before = (step - 1).clip(min=0)
-        pending, first, last = pending[rows], at[rows, before], at[rows, step]
+        pending = pending[rows]
+        first, last = at[rows, before], at[rows, step]
         above, below = values[rows, before], values[rows, step]
         if not pending.size:
-            return found
+            return roots
     share = np.divide(above, above - below, out=np.zeros(len(above)), where=above > below)
-    found[pending] = first + share.clip(0, 1) * (last - first)
-    return found
+    roots[pending] = first + share.clip(0, 1) * (last - first)
+    return roots
