@@ -15,7 +15,8 @@ TOOLS = Path(__file__).parents[1] / ".tools"
 def environment(name: str, *requirements: str) -> Path:
     """The Python of an environment with those packages, made on first use."""
     folder = TOOLS / name
-    python, marker = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python", folder / "installed"
+    python = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    marker = folder / "installed"
     if not marker.exists() or marker.read_text() != " ".join(requirements):
         print(f"Installing {', '.join(requirements)} into .tools/{name}", file=sys.stderr)
         venv.create(folder, clear=True, with_pip=True)
@@ -25,7 +26,10 @@ def environment(name: str, *requirements: str) -> Path:
 
 
 def run_fresh(python: Path | str, imports: str, work: str, afterwards: str = "figures = {}") -> dict[str, Any]:
-    """In a new process and an empty folder. To the `figures` are added the seconds of `work` and of the `process`."""
+    """Run three pieces of code in a new process and an empty folder, and return the `figures` that the last one sets.
+
+    To them are added the seconds of the `work`, and those of the whole `process` without what comes `afterwards`.
+    """
     script = "\n".join(
         [
             imports,
@@ -46,4 +50,5 @@ def run_fresh(python: Path | str, imports: str, work: str, afterwards: str = "fi
 
 
 def median_run(runs: list[dict[str, Any]], key: str = "work") -> dict[str, Any]:
+    """The run in the middle, by its figure `key`."""
     return sorted(runs, key=lambda run: run[key])[len(runs) // 2]

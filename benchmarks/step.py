@@ -7,12 +7,16 @@ import statistics
 import sys
 
 from benchmarks.peers import environment, run_fresh
+from benchmarks.targets import Targets
 
-RUNS, LARGEST = 5, 800_000
+RUNS = 5
+LARGEST = 800_000  # bytes; a target
 SIZE = 'import os; figures = {"bytes": os.path.getsize("g.step")}'
 
 
 def main() -> int:
+    """Print the figures, and return the exit status."""
+    targets = Targets()
     peers = environment("step-peers", "py-gearworks==0.0.24", "bd-warehouse==0.4.0")
     tools = {
         "pitchline": (
@@ -36,16 +40,14 @@ def main() -> int:
         name: {key: statistics.median(runs[name][key] for runs in rounds) for key in ("process", "work", "bytes")}
         for name in tools
     }
-    ours = medians["pitchline"]
-    print(f"{'':14} process, s  ratio   after imports, s  ratio      bytes")
-    for name, own in medians.items():
-        times = (f"{own[key]:{width}.2f} {own[key] / ours[key]:6.1f}" for key, width in (("process", 10), ("work", 18)))
-        print(f"{name:14}", *times, f"{own['bytes']:10,}")
-    met = ours["bytes"] < LARGEST and all(
-        ours[k] == min(own[k] for own in medians.values()) for k in ("process", "work")
-    )
-    print(f"Targets: the fastest both ways, in under {LARGEST:,} bytes: {'met' if met else 'MISSED'}.")
-    return 0 if met else 1
+    for name, figures in medians.items():
+        print(f"{name}: {figures['process']:.2f} s, {figures['work']:.2f} s after imports, {figures['bytes']:,} bytes")
+    ours = medians.pop("pitchline")
+    for key, what in (("process", "as a whole process"), ("work", "after imports")):
+        fastest_peer = min(figures[key] for figures in medians.values())
+        targets.below(f"times the time of the faster peer, {what}", ours[key] / fastest_peer, 1)
+    targets.below("bytes", ours["bytes"], LARGEST)
+    return targets.exit_status
 
 
 if __name__ == "__main__":

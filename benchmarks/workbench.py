@@ -4,10 +4,16 @@ import statistics
 import sys
 import tempfile
 
+from benchmarks.targets import Targets
 from tests.support.browser import browser, workbench
 
-CURVE, TEETH = 100, 500  # ms
-LEEWAY = 1.5  # the aims are "about"
+DRAGS = 7
+SETTLING = 4000  # ms for a sample's first design
+
+# The targets, in ms.
+CURVE = 100
+TEETH = 500
+
 CASES = {
     "spline-pulley": "#drawing .handle",
     "toothed-drive": "#drawing .handle",
@@ -26,6 +32,7 @@ WATCH = """([type, selector]) => { window.took = new Promise((done, fail) => add
 
 
 def dragged(page, selector, step):
+    """Drag a handle by `step` pixels. Returns the ms until the pitch curves are drawn, and until the teeth are."""
     handle = page.locator(selector).nth(1)
     handle.hover()
     box = handle.bounding_box()
@@ -41,23 +48,21 @@ def dragged(page, selector, step):
 
 
 def main() -> int:
-    worst = 0
+    """Print the figures, and return the exit status."""
+    targets = Targets()
     with tempfile.TemporaryDirectory() as folder, workbench(folder) as url, browser() as launched:
         page = launched.new_page(viewport={"width": 1280, "height": 800})
         page.goto(url)
         for sample, selector in CASES.items():
             page.click("[data-tab=start]")
             page.get_by_role("button", name=sample).click()
-            page.wait_for_timeout(4000)
-            runs = [dragged(page, selector, (-1) ** (k + 1)) for k in range(7)]
+            page.wait_for_timeout(SETTLING)
+            runs = [dragged(page, selector, (-1) ** (k + 1)) for k in range(DRAGS)]
             curve, teeth = map(statistics.median, zip(*runs, strict=True))
-            worst = max(worst, curve / CURVE, teeth / TEETH)
-            print(
-                f"{sample}: pitch curves in {curve:.0f} ms, {curve / CURVE:.1f} of the aim; teeth in {teeth:.0f} "
-                f"ms, {teeth / TEETH:.1f}."
-            )
-    print(f"Aims: about {CURVE} and {TEETH} ms: {'met' if worst <= LEEWAY else 'MISSED'}.")
-    return 0 if worst <= LEEWAY else 1
+            print(sample)
+            targets.at_most("ms to the pitch curves", curve, CURVE)
+            targets.at_most("ms to the teeth and checks", teeth, TEETH)
+    return targets.exit_status
 
 
 if __name__ == "__main__":
