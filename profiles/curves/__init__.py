@@ -1,1 +1,1 @@
-"""The periodic spline, and the sources that end as one."""
+"""Pitch curves: the periodic spline that holds one, and the shapes, formulas, points and drawings that give one."""
