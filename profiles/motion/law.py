@@ -1,37 +1,55 @@
-"""A motion law: how a driven shaft should turn with its driver."""
+"""A motion law: how a driven shaft should turn with its driver.
+
+`phi` is the driver angle in radians. A law *closes* if the driven shaft, after one turn, has the speed that it began
+with. Its *lead* is how far the driven shaft is ahead of where even turning would put it.
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline, make_interp_spline
+from scipy.interpolate import BSpline
 
 from profiles.base.errors import PitchlineError, require_choice, require_range
-from profiles.curves.formula import Formula
+from profiles.curves.formula import DRIVER_ANGLE, Formula
+from profiles.curves.options import about_option
 from profiles.geometry.plane import Floats, PointNamer, by_index, checked_points
-from profiles.motion.turning import Turning, harmonics
+from profiles.motion.fitting import AngleFunction, fewest_harmonics, periodic_spline
+from profiles.motion.turning import Turning
 
 Quantity = Literal["angle", "speed", "ratio"]
 
+SAME_ANGLE = 1e-4  # rad; a row this near to the end of a turn or a sweep is on that end
+STANDSTILL = 1e-6  # of the driver's speed: a driven shaft that is no faster has stopped
+
 _TURN = 2 * np.pi
-_SAMPLES = 720
-_STEP = 2e-4  # rad, for differences
-_LEAST_ROWS = 6
-_MOST_ROWS = 20_000
-_MOST_HARMONICS = 48
+_MIN_ROWS = 6  # a quintic spline needs as many
+_MAX_ROWS = 20_000
+_MAX_SMOOTH = 10  # degrees, or in speed or ratio
+_MAX_GEARING = 12  # to 1, up or down; also the largest denominator of the mean ratio
 _CLOSES = 1e-5  # rad, and as a share of the speed: under the 0.001° to which a law is kept
-_LARGEST_DENOMINATOR = 12
-# A table's rounding is taken from its digits, within these bounds: in degrees for angles, else as they stand.
-_ROUNDING = {"angle": (1e-4, 0.0075), "speed": (1e-6, 0.00075), "ratio": (1e-6, 0.00075)}
+_TURNS_ROUNDING = 1e-5  # turns by which a table's rounded driver angles may pass a whole cycle
+_LEAD_SAMPLES = 720  # over one driven turn
+_MEAN_SAMPLES = 20_011  # a prime, so that no harmonic of the speed hides between them
+_LONG_RUN = 120  # driver turns over which a formula's mean speed is taken; most simple cycles divide it
+_MIN_MEAN_SPEED = 1e-9  # stands in for a mean speed of zero or less, which cannot be inverted
+_DIFFERENCE_STEP = 2e-4  # rad, for the speed from an angle
+_END_STEP = 1e-5  # rad, for the same from one side only
+
+# Without `smooth`, a table may be missed by its rounding, which is taken from its digits.
+_MAX_DECIMALS = 9
+_SAME_VALUE = 1e-11  # a value this near to a rounded one has no more digits
+_ROUNDING = 0.75  # of the last digit: a half from rounding, and some room for the fit
+# In degrees for angles. Values that look round, such as whole degrees, are usually meant exactly.
+_TOLERANCE_RANGE = {"angle": (1e-4, 0.0075), "speed": (1e-6, 0.00075), "ratio": (1e-6, 0.00075)}
 
 
 @dataclass(frozen=True, eq=False)
 class ClosedLaw:
-    """A law under which the driven shaft turns once while the driver turns by `period`.
+    """A law under which the driven shaft turns once while the driver turns by `period` radians.
 
     The driven angle is its even share of the driver's, plus `fraction` of the periodic `lead`.
     """
@@ -41,20 +59,29 @@ class ClosedLaw:
     fraction: float = 1.0
 
     def turning(self, phi: Floats, sense: int = 1) -> Turning:
-        lead, rate, change = (self.fraction * self.lead(phi % self.period, order) for order in range(3))
-        even = _TURN / self.period
-        return Turning(
-            sense * (even * phi + lead - self.fraction * self.lead(0)), sense * (even + rate), sense * change
-        )
+        """The driven motion at the driver angles `phi`, from zero, counter-clockwise (`sense` +1) or clockwise (−1)."""
+        lead, lead_speed, acceleration = (self.fraction * self.lead(phi % self.period, order) for order in range(3))
+        mean_speed = _TURN / self.period
+        angle = mean_speed * phi + lead - self.fraction * self.lead(0)
+        return Turning(sense * angle, sense * (mean_speed + lead_speed), sense * acceleration)
 
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A formula of the driver angle `phi` in radians, or an (n, 2) table against the driver angle in degrees.
+    """How a driven pulley or gear should turn with its driver, as in `Law("phi + 0.1*sin(phi)")`.
 
-    It `gives` the driven "angle" (radians in a formula, degrees in a table), the driven "speed" over the driver's, or
-    the "ratio" of the driver's speed to the driven one. A table covers one turn of the driven shaft, and may be missed
-    by `smooth`; by default, by the rounding of its digits.
+    Angles count in each shaft's own direction of turning. Unless it is for gears with a `sweep`, the law must end as
+    it began.
+
+    Args:
+        values: A formula of the driver angle `phi` in radians. Or a table of 6 to 20,000 rows, shape (n, 2): the
+            driver angle in degrees, rising, and the law's value there. A pulley's table covers one driven turn, and
+            may stop a step short of it.
+        gives: What the values are: the driven "angle" (radians in a formula, degrees in a table), the driven "speed"
+            over the driver's, or the "ratio" of the driver's speed to the driven one.
+        smooth: By how much a table's values may be missed, in their own unit. For a measured table, give its scatter.
+            By default it is the rounding of their digits.
+        name_row: A function from a row's index to what messages call that row, such as "line 12".
     """
 
     values: str | ArrayLike
@@ -63,141 +90,194 @@ class Law:
     name_row: PointNamer = field(default=by_index, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        require_choice("quantity", self.gives, get_args(Quantity))
+        with about_option("gives"):
+            require_choice("quantity", self.gives, get_args(Quantity))
         if self.smooth is not None:
-            require_range("smooth", self.smooth, 0, 10)
-        if isinstance(self.values, str):
-            Formula(self.values, "phi")
+            require_range("smooth", self.smooth, 0, _MAX_SMOOTH)
+        if not self.is_table:
+            formula_of(self)  # refuses one that cannot be read
             if self.smooth is not None:
-                raise PitchlineError("`smooth` has no effect on a formula. Remove it.")
+                raise PitchlineError("`smooth` has no effect on a formula. Remove it.", option="smooth")
 
     @property
     def is_table(self) -> bool:
+        """Whether the law is given by rows, and not by a formula."""
         return not isinstance(self.values, str)
 
     def driver_turns(self) -> Fraction:
-        """The simple fraction nearest to the driver's turns for one driven turn."""
-        if self.is_table:
-            # A table ends on its whole turn, or a step short of it.
-            phi = self.rows()[0] / _TURN
-            least, most = np.ptp(phi) - 1e-5, np.ptp(phi) + 2 * np.diff(phi).max()
-            fitting = (Fraction(math.ceil(least * d), d) for d in range(1, _LARGEST_DENOMINATOR + 1))
-            turns = float(next((fraction for fraction in fitting if fraction < most), least))
-        else:
-            formula = Formula(str(self.values), "phi")
-            mean = self._mean_speed(formula, _TURN)
-            turns = 1 / max(mean if abs(mean - 1) < _CLOSES else self._mean_speed(formula, 120 * _TURN), 1e-9)
-        if not 1 / _LARGEST_DENOMINATOR <= turns <= _LARGEST_DENOMINATOR:
+        """How often the driver turns for one driven turn, as the nearest simple fraction."""
+        turns = self._table_turns() if self.is_table else self._formula_turns()
+        if not 1 / _MAX_GEARING <= turns <= _MAX_GEARING:
             raise PitchlineError(
                 "over its cycle, from driver angle 0.0°, the law runs backwards, stands still or is geared by more "
-                f"than {_LARGEST_DENOMINATOR} to 1, so no fraction of it would work. Let it advance, as `phi` does."
+                f"than {_MAX_GEARING} to 1, so no fraction of it would work. Let it advance, as `phi` does.",
+                driver_angle=0.0,
             )
-        return Fraction(turns).limit_denominator(_LARGEST_DENOMINATOR)
+        return Fraction(turns).limit_denominator(_MAX_GEARING)
 
     def closed(self, period: float) -> ClosedLaw:
-        """The law over one driven turn, refused unless it ends as it began."""
-        function, doubt = self._from_table(period) if self.is_table else (Formula(str(self.values), "phi"), 0.0)
-        phi, end = np.linspace(0, period, _SAMPLES + 1), f"at driver angle {np.degrees(period):.1f}°"
-        first, last = self._end_speeds(function, period)
-        if abs(last - first) > _CLOSES * max(abs(first), 1):
-            raise PitchlineError(
-                f"the law does not close: the driven speed is {first:.6g} at the start but {last:.6g} {end}, where the "
-                f"pulley should have turned once. No fraction of it would work: give it a period of {period:.6g} rad; "
-                "with a belt, that follows from the two pulleys' teeth."
-            )
+        """The law over one driven turn, which takes `period` radians of the driver. It is refused unless it closes."""
+        if self.is_table:
+            function, uncertainty = self._fit_table(period)
+        else:
+            function = formula_of(self)
+            uncertainty = 0.0
+        self._require_same_end_speeds(function, period)
         turned = self._mean_speed(function, period) * period
-        if abs(turned - _TURN) > _CLOSES + doubt * _TURN:
-            remedy = f"{_TURN / turned:.6f} times its driven speed would close" if turned > 0 else "No fraction would"
-            raise PitchlineError(
-                f"the law does not close: {end} the pulley has turned {np.degrees(turned):.4f}°, not 360°. {remedy}; "
-                "with a belt, its mean speed must be the driver's teeth over its own."
-            )
-        if self.gives == "angle":
-            return ClosedLaw(period, _periodic(phi, function(phi) - turned / period * phi))
-        speed = _periodic(phi, (self.speed(function, phi) * period / turned - 1) * _TURN / period)
-        lead = speed.antiderivative()
-        return ClosedLaw(period, _periodic(phi, lead(phi) - (lead(period) - lead(0)) * phi / period))
+        _require_one_turn(turned, period, uncertainty)
 
-    def speed(self, function: Callable[[Floats], Floats], phi: Floats) -> Floats:
-        """The driven speed over the driver's, from a `function` for what this law gives, with angles in radians."""
+        # What is left of a mismatch is spread evenly over the turn.
+        phi = np.linspace(0, period, _LEAD_SAMPLES + 1)
         if self.gives == "angle":
-            near, far = (function(phi + k * _STEP) - function(phi - k * _STEP) for k in (1, 2))
-            return (8 * near - far) / (12 * _STEP)
+            return ClosedLaw(period, periodic_spline(phi, function(phi) - turned / period * phi))
+        lead_speed = (self.speed(function, phi) * period / turned - 1) * _TURN / period
+        lead = periodic_spline(phi, lead_speed).antiderivative()
+        drift = (lead(period) - lead(0)) * phi / period
+        return ClosedLaw(period, periodic_spline(phi, lead(phi) - drift))
+
+    def speed(self, function: AngleFunction, phi: Floats) -> Floats:
+        """The driven speed over the driver's at `phi`, from a `function` for what this law gives, angles in radians."""
+        if self.gives == "angle":
+            near, far = (function(phi + k * _DIFFERENCE_STEP) - function(phi - k * _DIFFERENCE_STEP) for k in (1, 2))
+            return (8 * near - far) / (12 * _DIFFERENCE_STEP)
         values = function(phi)
-        if self.gives == "ratio" and (values <= 0).any():
+        if self.gives == "speed":
+            return values
+        if (values <= 0).any():
+            worst = phi.flat[values.argmin()]
             raise PitchlineError(
-                f"the ratio is {values.min():.4g} at driver angle {np.degrees(phi[values.argmin()]):.1f}°, so the law "
-                "runs backwards after an infinite speed. No fraction of it would work: keep the ratio above zero."
+                f"the ratio is {values.min():.4g} at driver angle {np.degrees(worst):.1f}°, so the law "
+                "runs backwards after an infinite speed. No fraction of it would work: keep the ratio above zero.",
+                driver_angle=worst,
             )
-        return 1 / values if self.gives == "ratio" else values
+        return 1 / values
 
-    def _mean_speed(self, function: Callable[[Floats], Floats], period: float) -> float:
+    def rows(self) -> tuple[Floats, Floats]:
+        """A table's driver angles in radians, and its values as given. A table that is out of order is refused."""
+        rows = checked_points(self.values, _MIN_ROWS, self.name_row)
+        if len(rows) > _MAX_ROWS:
+            raise PitchlineError(f"too many rows: {len(rows)}. Thin them out to {_MAX_ROWS} or fewer.")
+        phi = np.radians(rows.real)
+        not_rising = np.flatnonzero(np.diff(rows.real) <= 0) + 1
+        if not_rising.size:
+            row = not_rising[0]
+            raise PitchlineError(
+                f"{self.name_row(row)}: the driver angle does not rise. Sort the rows by it.", driver_angle=phi[row]
+            )
+        return phi, rows.imag
+
+    def tolerance(self) -> float:
+        """By how much a table's values may be missed, in their own unit."""
+        if self.smooth is not None:
+            return self.smooth
+        _, values = self.rows()
+        return float(np.clip(_ROUNDING * 10.0 ** -_decimals(values), *_TOLERANCE_RANGE[self.gives]))
+
+    def _table_turns(self) -> float:
+        """The simplest number of driver turns that the table covers, if it ends on that or a step short of it."""
+        turns = self.rows()[0] / _TURN
+        shortest = np.ptp(turns) - _TURNS_ROUNDING
+        longest = np.ptp(turns) + 2 * np.diff(turns).max()
+        for denominator in range(1, _MAX_GEARING + 1):
+            candidate = Fraction(math.ceil(shortest * denominator), denominator)
+            if candidate < longest:
+                return float(candidate)
+        return float(shortest)
+
+    def _formula_turns(self) -> float:
+        formula = formula_of(self)
+        mean_speed = self._mean_speed(formula, _TURN)
+        if abs(mean_speed - 1) >= _CLOSES:
+            mean_speed = self._mean_speed(formula, _LONG_RUN * _TURN)
+        return 1 / max(mean_speed, _MIN_MEAN_SPEED)
+
+    def _mean_speed(self, function: AngleFunction, period: float) -> float:
         if self.gives == "angle":
-            return float(np.diff(function(np.array([0, period])))[0] / period)
-        return float(self.speed(function, (np.arange(20_011) + 0.5) * period / 20_011).mean())
+            start, end = function(np.array([0, period]))
+            return float((end - start) / period)
+        phi = (np.arange(_MEAN_SAMPLES) + 0.5) * period / _MEAN_SAMPLES
+        return float(self.speed(function, phi).mean())
 
-    def _end_speeds(self, function: Callable[[Floats], Floats], period: float) -> Floats:
+    def _end_speeds(self, function: AngleFunction, period: float) -> Floats:
+        """The speeds at the start and the end of the period, from within it."""
         ends = np.array([0, period])
         if self.gives != "angle":
             return self.speed(function, ends)
-        inward = np.array([1e-5, -1e-5])
+        inward = np.array([_END_STEP, -_END_STEP])
         return (4 * function(ends + inward) - function(ends + 2 * inward) - 3 * function(ends)) / (2 * inward)
 
-    def rows(self) -> tuple[Floats, Floats]:
-        """A table's driver angles in radians, and its values as given."""
-        rows = checked_points(self.values, _LEAST_ROWS, self.name_row)
-        if len(rows) > _MOST_ROWS:
-            raise PitchlineError(f"too many rows: {len(rows)}. Thin them out to {_MOST_ROWS} or fewer.")
-        if (stalls := np.flatnonzero(np.diff(rows.real) <= 0)).size:
+    def _require_same_end_speeds(self, function: AngleFunction, period: float) -> None:
+        first, last = self._end_speeds(function, period)
+        if abs(last - first) > _CLOSES * max(abs(first), 1):
             raise PitchlineError(
-                f"{self.name_row(stalls[0] + 1)}: the driver angle does not rise. Sort the rows by it."
+                f"the law does not close: the driven speed is {first:.6g} at the start but {last:.6g} at driver angle "
+                f"{np.degrees(period):.1f}°, where the pulley should have turned once. No fraction of it would work: "
+                f"give it a period of {period:.6g} rad; with a belt, that follows from the two pulleys' teeth.",
+                driver_angle=period,
             )
-        return np.radians(rows.real), rows.imag
 
-    def tolerance(self) -> float:
-        """By how much a table's values may be missed."""
-        if self.smooth is not None:
-            return self.smooth
-        values = self.rows()[1]
-        digits = next((d for d in range(9) if np.allclose(values, values.round(d), rtol=0, atol=1e-11)), 9)
-        return float(np.clip(0.75 * 10.0**-digits, *_ROUNDING[self.gives]))
-
-    def _from_table(self, period: float) -> tuple[Callable[[Floats], Floats], float]:
-        """A smooth function through the rows, and the share by which their rounding may keep it from closing."""
-        (phi, values), tolerance = self.rows(), self.tolerance()
-        unit, slope = (np.pi / 180, 360 / period) if self.gives == "angle" else (1.0, 0.0)
-        wave, short = values - slope * phi, period - (phi[-1] - phi[0])
-        if not -1e-4 < short < 2 * np.diff(phi).max():
+    def _fit_table(self, period: float) -> tuple[AngleFunction, float]:
+        """A smooth function through the rows, and the share of a turn by which their rounding may leave it open."""
+        phi, values = self.rows()
+        tolerance = self.tolerance()
+        uncovered = period - (phi[-1] - phi[0])
+        if not covers_period(phi, uncovered):
             raise PitchlineError(
-                f"the law does not close: its rows cover {np.degrees(period - short):.1f}° of the driver, "
+                f"the law does not close: its rows cover {np.degrees(period - uncovered):.1f}° of the driver, "
                 f"but the pulley turns once in {np.degrees(period):.1f}°. No fraction of it would work: "
                 "give that whole turn, in degrees."
             )
-        if short < 1e-4:
-            if abs(wave[-1] - wave[0]) > 2 * tolerance:
+
+        # An angle rises by 360° in the period. Only what is left without that slope repeats.
+        slope = 360 / period if self.gives == "angle" else 0.0
+        periodic = values - slope * phi
+        if uncovered < SAME_ANGLE:  # the last row repeats the first
+            if abs(periodic[-1] - periodic[0]) > 2 * tolerance:
                 raise PitchlineError(
                     f"the law does not close: at driver angle {np.degrees(phi[-1]):.1f}°, "
                     f"{self.name_row(len(phi) - 1)} has {values[-1]:g}, where one turn needs "
-                    f"{values[0] + slope * period:g}. No fraction of it would work: correct the last rows."
+                    f"{values[0] + slope * period:g}. No fraction of it would work: correct the last rows.",
+                    driver_angle=phi[-1],
                 )
-            phi, wave = phi[:-1], wave[:-1]
-        fitted = fewest_harmonics(phi, wave, period, tolerance)
-        return lambda at: unit * (fitted(at) + slope * at), 0.0 if slope else tolerance / np.abs(values).mean()
+            phi = phi[:-1]
+            periodic = periodic[:-1]
+        fitted = fewest_harmonics(phi, periodic, period, tolerance)
+
+        unit = table_unit(self)
+        uncertainty = 0.0 if self.gives == "angle" else tolerance / np.abs(values).mean()
+        return lambda at: unit * (fitted(at) + slope * at), uncertainty
 
 
-def fewest_harmonics(phi: Floats, values: Floats, period: float, tolerance: float) -> Callable[[Floats], Floats]:
-    """A pulley's curvature follows the law's third derivative, which a spline through rounded rows would make noise."""
-
-    def waves(at: Floats, count: int) -> Floats:
-        return np.column_stack([np.ones(len(at)), harmonics(at * _TURN / period, count).view(float)])
-
-    for count in range(1, min(len(phi) // 3, _MOST_HARMONICS) + 1):
-        terms = np.linalg.lstsq(waves(phi, count), values)[0]
-        if np.abs(waves(phi, count) @ terms - values).max() <= tolerance:
-            return lambda at: waves(at, len(terms) // 2) @ terms
-    return _periodic(np.append(phi, phi[0] + period), np.append(values, 0))
+def formula_of(law: Law) -> Formula:
+    """The function that a law which is no table states."""
+    return Formula(str(law.values), DRIVER_ANGLE)
 
 
-def _periodic(phi: Floats, values: Floats) -> BSpline:
-    """The quintic spline through the values, of which the last is taken to repeat the first."""
-    return make_interp_spline(phi, np.append(values[:-1], values[0]), k=5, bc_type="periodic")
+def table_unit(law: Law) -> float:
+    """The factor from a table's values to those of a formula: from degrees to radians for an angle, and else 1."""
+    return np.pi / 180 if law.gives == "angle" else 1.0
+
+
+def covers_period(phi: Floats, uncovered: float) -> bool:
+    """Whether rows at `phi` that leave `uncovered` radians of a period end with it, or about a step short of it."""
+    return bool(-SAME_ANGLE < uncovered < 2 * np.diff(phi).max())
+
+
+def _require_one_turn(turned: float, period: float, uncertainty: float) -> None:
+    """Refuse a law under which the driven angle, `turned` in one period, is no turn to within that share of one."""
+    if abs(turned - _TURN) > _CLOSES + uncertainty * _TURN:
+        remedy = f"{_TURN / turned:.6f} times its driven speed would close" if turned > 0 else "No fraction would"
+        raise PitchlineError(
+            f"the law does not close: at driver angle {np.degrees(period):.1f}° the pulley has turned "
+            f"{np.degrees(turned):.4f}°, not 360°. {remedy}; "
+            "with a belt, its mean speed must be the driver's teeth over its own.",
+            driver_angle=period,
+        )
+
+
+def _decimals(values: Floats) -> int:
+    """The number of decimals to which the values are written."""
+    for decimals in range(_MAX_DECIMALS):
+        if np.allclose(values, values.round(decimals), rtol=0, atol=_SAME_VALUE):
+            return decimals
+    return _MAX_DECIMALS

@@ -5,6 +5,7 @@ import pytest
 
 import pitchline
 from pitchline import Circle, Law, PitchlineError, Shaft
+from profiles.motion.speed_law import closed_speed
 
 
 def driven_by(law, teeth=None):
@@ -104,3 +105,33 @@ def test_with_a_belt_the_fraction_named_is_the_largest_that_carries_it():
     fraction = float(re.search(r"would work is (0\.\d+)", str(refusal.value))[1])
     assert driven_by(Law(f"phi + {fraction}*0.5*sin(phi)"), teeth=38).passed
     assert not driven_by(Law(f"phi + {fraction + 0.015}*0.5*sin(phi)"), teeth=38).passed
+
+
+@pytest.mark.parametrize(
+    ("law", "degrees"),
+    [
+        (Law("1.02*phi"), 360),
+        (Law("phi + 0.1*sin(phi/2)"), 360),
+        (Law("1/phi", gives="speed"), 0),
+        (Law("0.5 + cos(phi)", gives="ratio"), 180),
+        (Law(table(lambda phi: np.degrees(1.01 * phi), np.arange(0, 361, 10), 4)), 360),
+        (Law(table(in_degrees, np.arange(0, 360, 10), 4)[[0, 2, 1, *range(3, 36)]]), 10),
+    ],
+)
+def test_a_refused_law_carries_its_driver_angle(law, degrees):
+    with pytest.raises(PitchlineError) as refusal:
+        law.closed(2 * np.pi)
+    assert refusal.value.driver_angle == pytest.approx(np.radians(degrees), abs=0.001)
+
+
+def test_a_gears_law_that_runs_backwards_carries_its_driver_angle():
+    with pytest.raises(PitchlineError, match="runs backwards") as refusal:
+        closed_speed(Law("phi + 1.5*sin(phi - 1)"))
+    assert refusal.value.driver_angle == pytest.approx(1 + np.pi, abs=0.002)
+
+
+@pytest.mark.parametrize(("options", "option"), [({"gives": "torque"}, "gives"), ({"smooth": 1}, "smooth")])
+def test_a_refused_law_carries_its_option(options, option):
+    with pytest.raises(PitchlineError) as refusal:
+        Law("phi", **options)
+    assert refusal.value.option == option
