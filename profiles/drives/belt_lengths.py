@@ -11,12 +11,17 @@ from profiles.base.errors import PitchlineError
 from profiles.drives.checks import TEETH_IN_MESH
 from profiles.pulleys.belts import Belt
 
-_EACH_SIDE = 2
+_EACH_SIDE = 2  # belts offered that are shorter than the one wanted, and that are longer
+_WHOLE_TEETH = 1e-9  # teeth; a path this little short of a whole number has that number
+_ACCURACY = 1e-12  # mm of centre distance
 
 
 @dataclass(frozen=True, slots=True)
 class BeltChoice:
-    """Lengths in mm. `teeth_in_mesh` is on the smaller pulley."""
+    """A belt of so many `teeth`: its `length` and the `centres` that it needs, in mm.
+
+    `teeth_in_mesh` is on the smaller pulley.
+    """
 
     teeth: int
     length: float
@@ -25,25 +30,44 @@ class BeltChoice:
 
 
 def belt_choices(belt: Belt, counts: tuple[int, int], centres: float) -> list[BeltChoice]:
-    """The whole-tooth belts on either side of that centre distance, shortest first."""
+    """The whole-tooth belts on either side of `centres` (mm), shortest first, for pulleys with those tooth `counts`."""
     small, large = sorted(count * belt.pitch / (2 * math.pi) for count in counts)
-    closest = small + large  # the rims are then just clear of each other
-
-    def lean(distance: float) -> float:
-        return math.asin((large - small) / distance)
-
-    def length(distance: float) -> float:
-        return 2 * distance * math.cos(lean(distance)) + math.pi * closest + 2 * lean(distance) * (large - small)
-
+    closest = small + large  # the pitch circles touch, so the rims are just clear of each other
     if centres < closest:
         raise PitchlineError(
-            f"at {centres:g} mm the pulleys overlap. Give centres of {math.ceil(closest * 10) / 10:g} or more."
+            f"at {centres:g} mm the pulleys overlap. Give centres of {math.ceil(closest * 10) / 10:g} or more.",
+            option="centres",
         )
-    shorter, choices = math.floor(length(centres) / belt.pitch + 1e-9), []
-    for teeth in range(shorter - _EACH_SIDE + 1, shorter + _EACH_SIDE + 1):
-        if (wanted := teeth * belt.pitch) >= length(closest):
-            exact = brentq(lambda distance, wanted=wanted: length(distance) - wanted, closest, wanted, xtol=1e-12)
-            choices.append(BeltChoice(teeth, wanted, exact, min(counts) * (0.5 - lean(exact) / math.pi)))
+
+    def span_angle(distance: float) -> float:
+        """The angle between a span and the line of centres."""
+        return math.asin((large - small) / distance)
+
+    def path_length(distance: float) -> float:
+        angle = span_angle(distance)
+        return 2 * distance * math.cos(angle) + math.pi * closest + 2 * angle * (large - small)
+
+    def centres_for(length: float) -> float:
+        distance, outcome = brentq(
+            lambda distance: path_length(distance) - length,
+            closest,
+            length,
+            xtol=_ACCURACY,
+            full_output=True,
+            disp=False,
+        )
+        if not outcome.converged:
+            raise PitchlineError(f"no centre distance was found for a belt of {length:g} mm. Report this fault.")
+        return distance
+
+    next_shorter = math.floor(path_length(centres) / belt.pitch + _WHOLE_TEETH)
+    choices = []
+    for teeth in range(next_shorter - _EACH_SIDE + 1, next_shorter + _EACH_SIDE + 1):
+        length = teeth * belt.pitch
+        if length >= path_length(closest):
+            distance = centres_for(length)
+            wrapped_share = 0.5 - span_angle(distance) / math.pi
+            choices.append(BeltChoice(teeth, length, distance, min(counts) * wrapped_share))
     return choices
 
 

@@ -1,40 +1,56 @@
-"""From shafts to a solved drive: the laws' pulleys, the idler, its place, and the slide that fits the belt."""
+"""From shafts to a solved drive.
+
+The stages are:
+1. Size each shaft's pulley.
+2. Search the idler's region, if it has one, for its best place.
+3. Synthesise the pulleys that follow laws, and shape the idler. If a shaft slides, repeat that until the belt fits.
+4. Turn the synthesised curves into splines, and simulate the whole cycle again on those.
+"""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from profiles.base.errors import PitchlineError, within
+from profiles.base.errors import PitchlineError
 from profiles.curves.source import SizedCurve
-from profiles.drives.belt_path import BeltPath, Wheel, run
+from profiles.drives.belt_path import BeltPath, Wheel, simulate_drive
 from profiles.drives.clearance import least_clearance
 from profiles.drives.driven import DrivenPulley
-from profiles.drives.idler import STEPS_PER_TURN, IdlerLimits, round_idler, shape_idler
+from profiles.drives.idler import STEPS_PER_TURN, shape_idler
+from profiles.drives.idler_limits import idler_limits
 from profiles.drives.idler_placement import best_position
-from profiles.drives.shaft import Shaft, position
-from profiles.drives.sizing import SizedShaft, blame, busiest_turns, cycle, shape_period, size_shafts
-from profiles.drives.support import BackRoller, FourierSupport, Support, TableSupport
+from profiles.drives.shaft import Shaft, checked_xy
+from profiles.drives.sizing import SizedShaft, about_shaft, cycle_turns, fastest_turns, shape_period, size_shafts
+from profiles.drives.support import BackRoller, FourierSupport, Support, TableSupport, round_support
+from profiles.drives.winding import choose_winding
 from profiles.geometry.plane import Floats, dot
 from profiles.pulleys.belts import Belt
 
 _TURN = 2 * np.pi
-_STEPS_PER_TURN = 120, 720  # least and most, for the final simulation
-_STEP_BUDGET = 60_000
-_MOST_SEARCH_STEPS = 997  # a prime, so that a long cycle is not sampled at the same few angles of each pulley
-_MOST_SLIDES = 30
-_ROUGH_FIT, _FIT = 0.02, 1e-5  # mm of belt
-_SEARCH_CLEARANCE = 1.0  # mm; the final idler is not quite the shape that was tried
-_HUB_WALL = 1.0  # mm
+_FINAL_STEPS_RANGE = 120, 720  # for each turn of the fastest noncircular pulley, in the final simulation
+_FINAL_STEP_BUDGET = 60_000  # in all; a long cycle gets fewer for each turn
+_MAX_SEARCH_STEPS = 997  # a prime, so that a long cycle is not sampled at the same few angles of each pulley
+_SEARCH_CLEARANCE = 1.0  # mm that a place for the idler must leave; the final shape is not quite the one tried
+_MAX_SLIDES = 30
+_ROUGH_FIT = 0.02  # mm of belt, within which sliding with a quickly shaped idler ends
+_FIT = 1e-5  # mm of belt, within which the final sliding ends
+_MIN_PATH_RATE = 0.05  # mm of path for each mm of slide; at less, the slide runs almost along the belt
+_SLIDES_PER_SPAN = 3  # one move is at most the shortest span over this, so that no wheel jumps past another
+_SHARPEST_BEND = 0.01  # of its mean radius: the least radius of a law's pulley, where no belt sets one
 
 _Effort = Literal["none", "quick", "full"]  # spent on shaping the idler
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedDrive:
-    """`path` is the full cycle, simulated on the finished `curves`. `limits_reached` are the idler's."""
+    """A drive whose pitch curves and centres are all known.
+
+    `shafts` and `curves` are in order round the belt. `path` is the full cycle, simulated on those finished curves.
+    `sense` is +1 if the driver turns counter-clockwise, and else −1. `belt_teeth` is None if no belt length was named
+    or fitted. `limits_reached` holds those of the `IdlerLimits` that the idler's curve touches, in mm by name.
+    """
 
     shafts: tuple[SizedShaft, ...]
     curves: tuple[SizedCurve, ...]
@@ -48,161 +64,190 @@ class SolvedDrive:
 def solve_drive(
     shafts: Sequence[Shaft], belt: Belt | None, belt_teeth: int | None, sense: int, bore: float
 ) -> SolvedDrive:
-    """`sense` is +1 where the driver turns counter-clockwise. `bore` is that of shafts that give none."""
-    solver = _Solver(size_shafts(shafts, belt), belt, belt_teeth, sense, bore)
-    rough = solver.fitted(solver.placed(), "full")
+    """Solve the drive through `shafts`, which are listed in order round the belt with the driver first.
 
-    curves, wheels = [], []
-    for entry, wheel in zip(solver.shafts, rough.wheels, strict=True):
-        sized = entry.sized
-        if sized is None:
-            with within(blame(entry.shaft)):
-                assert isinstance(wheel.support, FourierSupport | TableSupport)
-                curve = wheel.support.curve(entry.length)
-            sized, wheel = SizedCurve(curve, curve.spline), wheel._replace(support=TableSupport.of(curve))
-        curves.append(sized)
+    `sense` is +1 if the driver turns counter-clockwise, and else −1. `bore`, in mm, is that of shafts that give none.
+    """
+    solver = _DriveSolver(size_shafts(shafts, belt), belt, belt_teeth, sense, bore)
+    rough = solver.fitted(solver.centres(), "full")
+
+    curves = []
+    wheels = []
+    for entry, rough_wheel in zip(solver.shafts, rough.wheels, strict=True):
+        curve, wheel = _finished(entry, rough_wheel)
+        curves.append(curve)
         wheels.append(wheel)
-    turns = cycle(solver.shafts)
-    busiest = max(busiest_turns(solver.shafts, turns), turns)
-    steps = round(busiest * np.clip(_STEP_BUDGET // busiest, *_STEPS_PER_TURN))
-    path = run(wheels, rough.winding, np.linspace(0, _TURN * turns, steps + 1), sense).require_wrapped()
+    path = simulate_drive(wheels, rough.winding, _whole_cycle(solver.shafts), sense).require_wrapped()
     if belt and belt_teeth is None and solver.slider is not None:
         belt_teeth = round(path.length.max() / belt.pitch)
-    return SolvedDrive(tuple(solver.shafts), tuple(curves), path, sense, belt, belt_teeth, solver.reached(rough))
+    return SolvedDrive(tuple(solver.shafts), tuple(curves), path, sense, belt, belt_teeth, solver.limits_reached(rough))
 
 
 def sketch_drive(shafts: Sequence[Shaft], belt: Belt | None, sense: int) -> Sequence[Wheel]:
-    """For a quick picture: no shaft slides, and an idler has only its rough shape."""
-    solver = _Solver(size_shafts([replace(shaft, slide=None) for shaft in shafts], belt), belt, None, sense, 0.0)
-    return solver.fitted(solver.placed(), "quick").wheels
+    """A drive's wheels for a quick picture: no shaft slides, and an idler has only its rough shape."""
+    fixed = [replace(shaft, slide=None) for shaft in shafts]
+    solver = _DriveSolver(size_shafts(fixed, belt), belt, belt_teeth=None, sense=sense, bore=0.0)
+    return solver.fitted(solver.centres(), "quick").wheels
 
 
-class _Solver:
+def _finished(entry: SizedShaft, wheel: Wheel) -> tuple[SizedCurve, Wheel]:
+    """A shaft's pitch curve, and its wheel on that very curve. A synthesised shape becomes a spline here."""
+    if entry.sized is not None:
+        return entry.sized, wheel
+    assert isinstance(wheel.support, FourierSupport | TableSupport)
+    with about_shaft(entry.shaft):
+        curve = wheel.support.curve(entry.length)
+    return SizedCurve(curve, curve.spline), wheel._replace(support=TableSupport.of(curve))
+
+
+def _whole_cycle(shafts: Sequence[SizedShaft]) -> Floats:
+    """The driver angles of the final simulation: the whole cycle, with both its ends."""
+    driver_turns = cycle_turns(shafts)
+    most_turns = max(fastest_turns(shafts, driver_turns), driver_turns)
+    steps_per_turn = np.clip(_FINAL_STEP_BUDGET // most_turns, *_FINAL_STEPS_RANGE)
+    return np.linspace(0, _TURN * driver_turns, round(most_turns * steps_per_turn) + 1)
+
+
+class _DriveSolver:
+    """The stages that work on a rough sampling of the cycle. `idler` and `slider` are indices of shafts, or None."""
+
     def __init__(self, shafts: list[SizedShaft], belt: Belt | None, belt_teeth: int | None, sense: int, bore: float):
-        self.shafts, self.belt, self.belt_teeth, self.sense = shafts, belt, belt_teeth, sense
+        self.shafts = shafts
+        self.belt = belt
+        self.belt_teeth = belt_teeth
+        self.sense = sense
         self.idler = next((k for k, entry in enumerate(shafts) if entry.shaft.compensate), None)
         self.slider = next((k for k, entry in enumerate(shafts) if entry.shaft.slide is not None), None)
-        self.limits = None if self.idler is None else _idler_limits(shafts[self.idler], belt, bore)
+        self.limits = None if self.idler is None else idler_limits(shafts[self.idler], belt, bore)
         period = shape_period(shafts)
-        steps = min(round(STEPS_PER_TURN * busiest_turns(shafts, period)), _MOST_SEARCH_STEPS)
+        steps = min(round(STEPS_PER_TURN * fastest_turns(shafts, period)), _MAX_SEARCH_STEPS)
         self.phi: Floats = np.linspace(0, _TURN * period, steps, endpoint=False)
-        self._driven: dict[tuple[complex, ...], Support] = {}
+        self._law_pulleys: dict[tuple[complex, ...], Support] = {}  # by the layout up to each, as they are slow to make
 
-    def placed(self) -> list[complex]:
-        """The shafts' positions, with the idler at the best place in its region if it has one."""
-        centres = [
-            0j if entry.shaft.centre is None else position("centre", entry.shaft.centre) for entry in self.shafts
-        ]
-        if (k := self.idler) is None:
+    def centres(self) -> list[complex]:
+        """The shafts' positions before any slides, with the idler at the best place in its region if it has one."""
+        given = [entry.shaft.centre for entry in self.shafts]
+        centres = [0j if centre is None else checked_xy("centre", centre) for centre in given]
+        if self.idler is None:
             return centres
+        k = self.idler
         shaft = self.shafts[k].shaft
         if shaft.compensate is None or shaft.compensate.region is None:
             return centres
 
         def trial(centre: complex) -> tuple[float, complex]:
-            path = self.fitted([*centres[:k], centre, *centres[k + 1 :]], "quick")
-            if (gap := least_clearance(path, self.belt)).distance < _SEARCH_CLEARANCE:
-                raise PitchlineError(f"{gap.between} would touch. Move them apart.")
+            path = self.fitted(_moved(centres, k, centre), "quick")
+            least = least_clearance(path, self.belt)
+            if least.distance < _SEARCH_CLEARANCE:
+                raise PitchlineError(f"{least.between} would touch. Move them apart.", driver_angle=least.driver_angle)
             return path.slack, path.wheels[k].centre
 
-        corners = [position("region", corner) for corner in shaft.compensate.region]
-        with within(f"{blame(shaft)}: region"):
-            centres[k] = best_position(trial, corners, None if shaft.centre is None else centres[k])
-        return centres
+        corners = [checked_xy("region", corner) for corner in shaft.compensate.region]
+        preferred = None if shaft.centre is None else centres[k]
+        with about_shaft(shaft, "region"):
+            return _moved(centres, k, best_position(trial, corners, preferred))
 
     def fitted(self, centres: list[complex], effort: _Effort) -> BeltPath:
         """The drive with the sliding shaft, if there is one, moved until the path at its longest is the belt."""
-        if (k := self.slider) is None or self.belt is None:
+        if self.slider is None or self.belt is None:
             return self._shaped(centres, None, effort)
-        shaft, path = self.shafts[k].shaft, self._shaped(centres, None, "quick")
-        teeth = self.belt_teeth or round(path.length.max() / self.belt.pitch)
-        direction = np.exp(1j * np.angle(position("slide", shaft.slide)))
-        travel = 0.0
-        stage: _Effort = "quick"
-        with within(f"{blame(shaft)}: sliding it from a path of {path.length.max():.1f} mm to a belt of {teeth} teeth"):
-            for _ in range(_MOST_SLIDES):
-                excess = path.length.max() - teeth * self.belt.pitch
-                if abs(excess) < (_ROUGH_FIT if stage == "quick" else _FIT):
-                    if stage != "quick" or effort == "quick":
-                        break
-                    stage = "full"
-                elif stage == "full" and path.slack > _ROUGH_FIT:
-                    stage = "none"  # the last small moves change such a slack too little to shape the idler again
-                pull = sum(s * 1j * np.exp(1j * path.spans[j].normal_angle) for s, j in ((1, k - 1), (-1, k)))
-                rate = path.winding * dot(np.asarray(pull), direction).mean()
-                if abs(rate) < 0.05:
-                    raise PitchlineError("moving along `slide` hardly changes the path. Change it, or `belt_teeth`.")
-                stride = min(span.length.min() for span in path.spans) / 3
-                travel -= np.clip(excess / rate, -stride, stride)
-                path = self._shaped([*centres[:k], centres[k] + travel * direction, *centres[k + 1 :]], path, stage)
-        return path
+        path = self._shaped(centres, None, "quick")
+        longest = path.length.max()
+        teeth = self.belt_teeth or round(longest / self.belt.pitch)
+        doing = f"sliding it from a path of {longest:.1f} mm to a belt of {teeth} teeth"
+        with about_shaft(self.shafts[self.slider].shaft, doing):
+            return self._slid(path, self.slider, teeth * self.belt.pitch, effort)
 
-    def reached(self, path: BeltPath) -> dict[str, float]:
+    def limits_reached(self, path: BeltPath) -> dict[str, float]:
+        """The limits that the idler's curve on that path touches, in mm by name."""
         if self.idler is None or self.limits is None:
             return {}
         support = path.wheels[self.idler].support
         assert isinstance(support, FourierSupport)
-        return {name: getattr(self.limits, name) for name in self.limits.reached(support)}
+        return self.limits.reached(support)
+
+    def _slid(self, path: BeltPath, k: int, belt_length: float, effort: _Effort) -> BeltPath:
+        """Newton's method on the travel of shaft k: first with a quickly shaped idler, then with the `effort` asked."""
+        centres = [wheel.centre for wheel in path.wheels]
+        direction = np.exp(1j * np.angle(checked_xy("slide", self.shafts[k].shaft.slide)))
+        travel = 0.0
+        stage: _Effort = "quick"
+        for _ in range(_MAX_SLIDES):
+            excess = path.length.max() - belt_length
+            fits = abs(excess) < (_ROUGH_FIT if stage == "quick" else _FIT)
+            if fits and (stage != "quick" or effort == "quick"):
+                return path
+            if fits:
+                stage = "full"
+            elif stage == "full" and path.slack > _ROUGH_FIT:
+                stage = "none"  # the last small moves change such a slack too little to shape the idler again
+            longest_move = min(span.length.min() for span in path.spans) / _SLIDES_PER_SPAN
+            travel -= np.clip(excess / _path_rate(path, k, direction), -longest_move, longest_move)
+            path = self._shaped(_moved(centres, k, centres[k] + travel * direction), path, stage)
+
+        # What is left within a rough fit is for the check of the belt's fit to judge.
+        excess = path.length.max() - belt_length
+        if abs(excess) >= _ROUGH_FIT:
+            raise PitchlineError(
+                f"after {_MAX_SLIDES} moves the path is still {abs(excess):.2f} mm too "
+                f"{'long' if excess > 0 else 'short'}. Change `belt_teeth` or `slide`, or start it nearer to its place."
+            )
+        return path
 
     def _shaped(self, centres: list[complex], near: BeltPath | None, effort: _Effort) -> BeltPath:
-        winding, wheels = self._hand(centres), list[Wheel]()
+        """The drive on those centres, with every curve synthesised. The idler starts from its shape in `near`."""
+        winding = choose_winding(self._round_wheels(centres), self.sense)
+        wheels: list[Wheel] = []
         for k, (entry, centre) in enumerate(zip(self.shafts, centres, strict=True)):
             if entry.law:
                 support = self._follow_law(entry, wheels, centre, winding)
+            elif entry.support:
+                support = entry.support
+            elif near:
+                support = near.wheels[k].support
             else:
-                support = entry.support or (near.wheels[k].support if near else round_idler(entry.length))
+                support = round_support(entry.length)
             wheels.append(Wheel(entry.shaft.name, centre, support))
-        path = run(wheels, winding, self.phi, self.sense).require_wrapped()
+        path = simulate_drive(wheels, winding, self.phi, self.sense).require_wrapped()
         if self.idler is None or self.limits is None or effort == "none":
             return path
         return shape_idler(path, self.idler, self.limits, quick=effort == "quick")
 
     def _follow_law(self, entry: SizedShaft, before: list[Wheel], centre: complex, winding: int) -> Support:
+        """The curve that gives a shaft its law, after the wheels `before` it."""
         assert entry.law and entry.shaft.law
-        key = (winding, centre, *(wheel.centre for wheel in before))
-        if key not in self._driven:
-            radius = entry.length / _TURN
-            least = self.belt.least_radius if self.belt and self.belt.least_radius < radius else 0.01 * radius
+        layout = (winding, centre, *(wheel.centre for wheel in before))
+        if layout not in self._law_pulleys:
+            mean_radius = entry.length / _TURN
+            min_radius = _SHARPEST_BEND * mean_radius
+            if self.belt and self.belt.least_radius < mean_radius:
+                min_radius = self.belt.least_radius
             advice = " If the table is measured, set or raise `smooth`." if entry.shaft.law.is_table else ""
-            with within(blame(entry.shaft)):
-                self._driven[key] = DrivenPulley(before, centre, winding, self.sense).synthesise(
-                    entry.law, least, advice
-                )
-        return self._driven[key]
+            with about_shaft(entry.shaft):
+                pulley = DrivenPulley(before, centre, winding, self.sense)
+                self._law_pulleys[layout] = pulley.synthesise(entry.law, min_radius, advice)
+        return self._law_pulleys[layout]
 
-    def _hand(self, centres: list[complex]) -> int:
-        """Which way the listed order runs, judged on round pulleys.
-
-        Where both would do, the shorter belt wins; between equals, the one whose first span the driver pulls.
-        """
-        wheels = [
-            Wheel(e.shaft.name, centre, e.support if isinstance(e.support, BackRoller) else round_idler(e.length))
-            for e, centre in zip(self.shafts, centres, strict=True)
-        ]
-        ranks = {}
-        for winding in (-self.sense, self.sense):
-            path = run(wheels, winding, np.zeros(1), self.sense)
-            ranks[winding] = 1, round(float(np.abs(path.wraps).sum()), 6)
-            with suppress(PitchlineError):
-                length = round(float(path.require_wrapped().length[0]), 6)
-                # A roller could also reach a span by pushing it right through the opposite one.
-                if all(wheel.side > 0 for wheel in wheels) or least_clearance(path, None).distance > 0:
-                    ranks[winding] = 0, length
-        return min(ranks, key=ranks.__getitem__)
+    def _round_wheels(self, centres: list[complex]) -> list[Wheel]:
+        """Round wheels as long as the drive's own, some of which are not known yet."""
+        wheels = []
+        for entry, centre in zip(self.shafts, centres, strict=True):
+            support = entry.support if isinstance(entry.support, BackRoller) else round_support(entry.length)
+            wheels.append(Wheel(entry.shaft.name, centre, support))
+        return wheels
 
 
-def _idler_limits(entry: SizedShaft, belt: Belt | None, bore: float) -> IdlerLimits:
-    shaft, radius = entry.shaft, entry.length / _TURN
-    assert shaft.compensate
-    least = max(shaft.compensate.min_radius or 0, belt.least_radius if belt else 0) or radius / 3
-    if least >= radius:
+def _moved(centres: list[complex], k: int, centre: complex) -> list[complex]:
+    return [*centres[:k], centre, *centres[k + 1 :]]
+
+
+def _path_rate(path: BeltPath, k: int, direction: complex) -> float:
+    """How many mm the path grows for each mm that wheel k moves in that unit `direction`. Almost none is refused."""
+    along_arriving = 1j * np.exp(1j * path.spans[k - 1].normal_angle)
+    along_leaving = 1j * np.exp(1j * path.spans[k].normal_angle)
+    rate = path.winding * dot(along_arriving - along_leaving, np.asarray(direction)).mean()
+    if abs(rate) < _MIN_PATH_RATE:
         raise PitchlineError(
-            f"{blame(shaft)}: its mean radius, {radius:.2f} mm, leaves no room to shape it above a least radius of "
-            f"{least:.2f} mm. Give it more teeth, or lower `min_radius`."
+            "moving along `slide` hardly changes the path. Change it, or `belt_teeth`.", option="slide"
         )
-    hub = radius / 10
-    if belt:
-        grooves = belt.rim_inset + max(form.depth for form in belt.grooves)
-        hub = max(hub, (bore if shaft.bore is None else shaft.bore) / 2 + _HUB_WALL + grooves)
-    change = shaft.compensate.max_change or radius
-    return IdlerLimits(least, max(hub, radius - change), radius + change)
+    return rate

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from profiles.base.errors import within
 from profiles.drives.drive import SolvedDrive
 from profiles.drives.shaft import Shaft
-from profiles.drives.sizing import blame
+from profiles.drives.sizing import about_shaft
 from profiles.drives.timing import marked, timings
 from profiles.parts.features import Body, Features
 from profiles.pulleys.pulley import Pulley, groove_pulley, plain_roller
@@ -22,7 +21,7 @@ def drive_pulleys(solved: SolvedDrive, body: Body) -> dict[str, Pulley]:
     pulleys = {}
     for entry, sized, timing in zip(solved.shafts, solved.curves, timings(solved.path, belt.pitch), strict=True):
         shaft = entry.shaft
-        with within(blame(shaft), part=shaft.name):
+        with about_shaft(shaft):
             own_body = _body_on(shaft, body)
             if shaft.roller:
                 pulley = plain_roller(shaft.name, sized, belt, own_body)

@@ -2,6 +2,8 @@
 
 At the normal angle θ, a taut belt touches the curve at `point`. Split along the normal and the tangent, that point is
 p + ip′: the support function and its derivative. The radius of curvature is p + p″, and the arc length is ∫p + p′.
+
+Lengths are in mm and angles in radians. Points are x + iy, with the wheel's axis at zero.
 """
 
 from dataclasses import dataclass
@@ -18,36 +20,46 @@ from profiles.geometry.plane import Floats, Vectors, to_xy
 from profiles.motion.turning import harmonics
 
 _TURN = 2 * np.pi
-_TABLE_SIZE = 4096
+_SAMPLES = 4096  # at least, round a curve
+_SAMPLES_PER_ARC = 2
 _KNOTS = 1024  # holds a smooth synthesised curve to about a nanometre, which its slack needs
-_RADIUS_KEPT = 0.9992
+_IDLER_KNOTS = _KNOTS, 2 * _KNOTS, 4 * _KNOTS  # tried in turn
+_RADIUS_KEPT = 0.9992  # of an idler's least radius, by its spline; the margin of its limits covers the rest
 
 
 class Support(Protocol):
+    """A wheel's convex curve, addressed by the angle θ of its outward normal."""
+
     @property
-    def length(self) -> float: ...
+    def length(self) -> float:
+        """The length once round. It is negative for a roller on the belt's back."""
 
     def contact(self, theta: Floats) -> tuple[Vectors, Floats]:
-        """The point with that normal angle, and its arc length, which grows without limit as θ does."""
+        """The points with those normal angles, and their arc lengths, which grow without limit as θ does."""
 
 
 @dataclass(frozen=True, slots=True)
 class BackRoller:
-    """A roller outside the belt. To the formulas it is a circle of negative radius."""
+    """The support of a roller outside the belt. To the formulas it is a circle of negative radius."""
 
     radius: float
 
     @property
     def length(self) -> float:
+        """The length once round, made negative."""
         return -_TURN * self.radius
 
     def contact(self, theta: Floats) -> tuple[Vectors, Floats]:
+        """The points at which the belt has those normal angles, and their arc lengths."""
         return -self.radius * np.exp(1j * theta), -self.radius * theta
 
 
 @dataclass(frozen=True, eq=False)
 class TableSupport:
-    """Samples once round, the first repeated at the end, joined by arcs. A flat is a step in which θ stays put."""
+    """A support from samples joined by arcs: their normal angles `theta`, their `point`, and their arc `distance`.
+
+    The samples go once round, and the first is repeated at the end. A flat is a step in which θ stays put.
+    """
 
     theta: Floats
     point: Vectors
@@ -55,42 +67,47 @@ class TableSupport:
 
     @classmethod
     def of(cls, curve: PitchCurve) -> "TableSupport":
-        """The curve's convex hull: a belt bridges the ripple beside a flat."""
+        """The support of a pitch curve's convex hull, as a belt bridges the ripple beside a flat."""
         spline = curve.spline
-        t = spline.subdivided(_TABLE_SIZE, 2)
+        t = spline.subdivided(_SAMPLES, _SAMPLES_PER_ARC)
         t = t[on_hull(spline.derivative(t))]
         t = np.append(t, t[0] + spline.knots[-1])
         theta = np.unwrap(np.angle(-1j * spline.derivative(t, 1)))
-        theta = np.minimum(np.maximum.accumulate(theta), theta[0] + _TURN)
-        return cls(theta, spline.derivative(t), spline.arc_length(t))
+        never_falling = np.minimum(np.maximum.accumulate(theta), theta[0] + _TURN)
+        return cls(never_falling, spline.derivative(t), spline.arc_length(t))
 
     @classmethod
     def through(cls, theta: Floats, point: Vectors) -> "TableSupport":
-        steps = np.abs(np.diff(point)) / np.sinc(np.diff(theta) / _TURN)
-        return cls(theta, point, np.concatenate([[0], np.cumsum(steps)]))
+        """The support through points with those normal angles, once round with the first repeated at the end."""
+        chords = np.abs(np.diff(point))
+        arcs = chords / np.sinc(np.diff(theta) / _TURN)
+        return cls(theta, point, np.concatenate([[0], np.cumsum(arcs)]))
 
     @property
     def length(self) -> float:
+        """The length once round."""
         return float(self.distance[-1] - self.distance[0])
 
     def contact(self, theta: Floats) -> tuple[Vectors, Floats]:
+        """The points with those normal angles, and their arc lengths."""
         turns = np.floor((theta - self.theta[0]) / _TURN)
-        point, distance = self._between(self.theta, theta - turns * _TURN)
+        point, distance = self._interpolated(self.theta, theta - turns * _TURN)
         return point, distance + turns * self.length
 
     def curve(self, length: float) -> PitchCurve:
-        """The same curve as a spline that starts at the first sample, with exactly that length."""
+        """The same curve as a spline that starts at the first sample, scaled to exactly that `length`."""
         progress = self.distance / self.length + self.theta / _TURN  # puts more knots on the tight bends
         breaks = np.interp(np.linspace(progress[0], progress[-1], _KNOTS + 1), progress, self.distance)
-        spline = trace(lambda distance: self._between(self.distance, distance)[0], breaks)
+        spline = trace(lambda distance: self._interpolated(self.distance, distance)[0], breaks)
         return PitchCurve(spline.scaled(length / spline.length))
 
-    def _between(self, column: Floats, value: Floats) -> tuple[Vectors, Floats]:
+    def _interpolated(self, column: Floats, value: Floats) -> tuple[Vectors, Floats]:
+        """The points and arc lengths at which `column`, which is `theta` or `distance`, has those values."""
         index = np.interp(value, column, self._indices)
         step = np.minimum(index.astype(np.intp), len(column) - 2)
         share = index - step
-        chord, rise, length = self._steps
-        point = self.point[step] + share * (chord[step] + (1 - share) * rise[step])
+        chord, bow, length = self._steps
+        point = self.point[step] + share * (chord[step] + (1 - share) * bow[step])
         return point, self.distance[step] + share * length[step]
 
     @cached_property
@@ -99,42 +116,58 @@ class TableSupport:
 
     @cached_property
     def _steps(self) -> tuple[Vectors, Vectors, Floats]:
+        """For each step: its chord, four times how far its arc bows out from the chord's middle, and its length."""
         chord = np.diff(self.point)
         return chord, -0.5j * chord * np.diff(self.theta), np.diff(self.distance)
 
 
 @dataclass(frozen=True, eq=False)
 class FourierSupport:
-    """p = radius + Σ aₖ cos kθ + bₖ sin kθ, with `terms` a₁, b₁, a₂, … The length is 2π × radius whatever they are."""
+    """The support p = `radius` + Σ aₖ cos kθ + bₖ sin kθ, whose `terms` are a₁, b₁, a₂, b₂ and so on."""
 
     radius: float
     terms: Floats
 
     @property
     def length(self) -> float:
+        """The length once round, which does not depend on the terms."""
         return _TURN * self.radius
 
+    @property
+    def harmonic_count(self) -> int:
+        """The number of harmonics, each of which has two terms."""
+        return len(self.terms) // 2
+
     def contact(self, theta: Floats) -> tuple[Vectors, Floats]:
-        order = np.arange(1, len(self.terms) // 2 + 1)
+        """The points with those normal angles, shape (n,), and their arc lengths."""
+        order = np.arange(1, self.harmonic_count + 1)
+        # Multiplying a harmonic by ik differentiates it, so one product gives the series, its slope and its integral.
         weights = self.terms.view(complex).conj()[:, None] * (1j * order[:, None]) ** np.array([0, 1, -1])
-        waves = harmonics(theta, len(order))
-        p, slope, integral = (waves @ weights).real.T
+        waves = harmonics(theta, self.harmonic_count)
+        series, slope, integral = (waves @ weights).real.T
+        normal = waves[:, 0]
         distance: Floats = self.radius * theta + integral + slope
-        return (self.radius + p + 1j * slope) * waves[:, 0], distance
+        return (self.radius + series + 1j * slope) * normal, distance
 
     def curve(self, length: float) -> PitchCurve:
-        """The same curve as a spline from θ = 0, with knots enough to keep its least radius."""
-        order = np.arange(1, len(self.terms) // 2 + 1)
-        waves = harmonics(np.linspace(0, _TURN, _TABLE_SIZE), len(order)) * (1 - order**2)
-        least = self.radius + (waves.view(float) @ self.terms).min()
-        for count in (_KNOTS, 2 * _KNOTS, 4 * _KNOTS):
-            spline = PeriodicSpline.through(outline(self, count))
+        """The same curve as a spline from θ = 0, scaled to `length`, with knots enough to keep its least radius."""
+        order = np.arange(1, self.harmonic_count + 1)
+        waves = harmonics(np.linspace(0, _TURN, _SAMPLES), self.harmonic_count) * (1 - order**2)
+        min_radius = self.radius + (waves.view(float) @ self.terms).min()
+        for knots in _IDLER_KNOTS:
+            spline = PeriodicSpline.through(outline(self, knots))
             curve = PitchCurve(spline.scaled(length / spline.length))
-            if curve.min_radius > _RADIUS_KEPT * least:
+            if curve.min_radius > _RADIUS_KEPT * min_radius:
                 break
         return curve
 
 
+def round_support(length: float) -> FourierSupport:
+    """The support of a circle about the axis, `length` mm round."""
+    return FourierSupport(length / _TURN, np.zeros(2))
+
+
 def outline(support: Support, count: int) -> Floats:
-    """Points at equal steps of the normal's angle, shape (count, 2)."""
-    return to_xy(support.contact(np.linspace(0, _TURN, count, endpoint=False))[0])
+    """Points once round a wheel's curve, at `count` equal steps of the normal's angle, shape (count, 2)."""
+    points, _ = support.contact(np.linspace(0, _TURN, count, endpoint=False))
+    return to_xy(points)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from profiles.base.errors import PitchlineError
 from profiles.drives.belt_path import BeltPath, Wheel, tangent_span
 from profiles.drives.drive import SolvedDrive
-from profiles.drives.idler import round_idler
+from profiles.drives.support import round_support
 from profiles.geometry.plane import Floats, Vectors, dot
 
 _ROLLER_SIZE = 0.5  # the tensioner's radius over the smaller pulley's mean radius
 _WHOLE_TEETH = 1e-3  # teeth; a path this little longer than a belt still takes that belt
-_BISECTIONS = 26
+_BISECTIONS = 26  # narrows 100 mm to about a nanometre
 
 
 def needed_travel(solved: SolvedDrive) -> float | None:
@@ -29,34 +30,44 @@ def needed_travel(solved: SolvedDrive) -> float | None:
 
 
 def tensioner_travel(path: BeltPath, belt_length: float, radius: float) -> float:
-    """The stroke of a roller that presses the slack span outwards at its middle, square to its mean direction."""
-    last, first, slack_span = path.wheels[-1], path.wheels[0], path.spans[-1]
-    angles, still = (path.turning[-1].angle, path.turning[0].angle), np.zeros(len(path.phi))
+    """The stroke of a roller of that `radius` which keeps a belt of `belt_length` taut on the path. All are in mm.
+
+    The roller presses the slack span outwards at its middle, and moves square to that span's mean direction.
+    """
+    slack_span = path.spans[-1]
     start, end = path.ends(len(path.wheels) - 1)
+    middle = ((start + end) / 2).mean()
+    outward = np.exp(1j * slack_span.normal_angle.mean())
     normals = np.exp(1j * slack_span.normal_angle)
-    middle, outward = ((start + end) / 2).mean(), np.exp(1j * slack_span.normal_angle.mean())
-    roller = Wheel("the tensioner", middle, round_idler(2 * np.pi * radius))
-
-    def taken_up(centre: Vectors) -> Floats:
-        onto = tangent_span(
-            last, roller, path.winding, (angles[0], still), centre - last.centre, slack_span.normal_angle
-        )
-        off = tangent_span(
-            roller, first, path.winding, (still, angles[1]), first.centre - centre, slack_span.normal_angle
-        )
-        wrapped = (
-            (onto.leaves.distance - slack_span.leaves.distance)
-            + (off.leaves.distance - onto.arrives.distance)
-            + (slack_span.arrives.distance - off.arrives.distance)
-        )
-        return onto.length + off.length + path.winding * wrapped - slack_span.length
-
+    roller = Wheel("the tensioner", middle, round_support(2 * np.pi * radius))
     spare = np.maximum(belt_length - path.length, 0)
-    # From just touching the span, to where even a point at its middle would take up more than enough.
+
+    # At each driver angle, its position lies between where it just touches the span, and where even a point at the
+    # span's middle would take up more than enough.
     low = (dot(start - middle, normals) - radius) / dot(np.asarray(outward), normals)
     high = low + np.sqrt(spare * (2 * slack_span.length + spare))
     for _ in range(_BISECTIONS):
         halfway = (low + high) / 2
-        too_far = taken_up(middle + halfway * outward) > spare
-        low, high = np.where(too_far, low, halfway), np.where(too_far, halfway, high)
+        too_far = _taken_up(path, roller, middle + halfway * outward) > spare
+        low = np.where(too_far, low, halfway)
+        high = np.where(too_far, halfway, high)
     return float(np.ptp(low))
+
+
+def _taken_up(path: BeltPath, roller: Wheel, centre: Vectors) -> Floats:
+    """How much longer the path is with the `roller` in its slack span, at a `centre` for each driver angle."""
+    last, driver = path.wheels[-1], path.wheels[0]
+    straight = path.spans[-1]
+    alpha = straight.normal_angle
+    still = np.zeros(len(path.phi))  # a round roller's angle does not matter
+    try:
+        onto = tangent_span(last, roller, path.winding, (path.turning[-1].angle, still), centre - last.centre, alpha)
+        off = tangent_span(roller, driver, path.winding, (still, path.turning[0].angle), driver.centre - centre, alpha)
+    except PitchlineError as refusal:
+        if refusal.part == roller.name:  # which is no part of the design
+            refusal.part = last.name
+        raise
+    more_on_last = onto.leaves.distance - straight.leaves.distance
+    on_roller = off.leaves.distance - onto.arrives.distance
+    more_on_driver = straight.arrives.distance - off.arrives.distance
+    return onto.length + off.length + path.winding * (more_on_last + on_roller + more_on_driver) - straight.length
