@@ -7,25 +7,46 @@ from typing import NamedTuple
 import numpy as np
 
 from profiles.base.checks import Check, at_most
-from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
+from profiles.curves.options import about_option
 from profiles.geometry.plane import Floats
 from profiles.vibration.resonance import SPAN_SCATTER, first_order, monte_carlo
 from profiles.vibration.span_frequencies import MovingSpan
 
-_SWEEP = 241
-_MOST_SPEEDS = 50
+# The inputs' ranges. Beyond the first six lies a mistake in the units.
+_TENSION_RANGE = 0.01, 1e6  # N
+_MASS_RANGE = 1e-4, 100  # kg/m
+_STIFFNESS_RANGE = 0, 1e3  # N·m²
+_SPAN_RANGE = 0.001, 50  # m
+_SPEED_RANGE = 0, 1000  # m/s
+_EXCITATION_RANGE = 1e-6, 1e7  # rad/s
+_MARGIN_RANGE = 0.001, 0.9  # of a frequency
+_MAX_SCATTER = 0.25  # of the mean; with more, a normal distribution is often negative
+_MAX_MODES = 8
+_MAX_LIST = 50  # speeds, or excitations
+
+_SWEEP_SPEEDS = 241  # from standstill to the critical speed
+_EQUAL_DECIMALS = 6  # to which two probabilities count as equal
 _LIKELY = 0.05  # probability of resonance, above which it is a warning
-_EQUAL_DIGITS = 6  # decimals to which two probabilities count as equal
-_AGREEMENT = 0.05
-_CONVERGED = 0.01  # per cent
+_AGREEMENT = 0.05  # between the first-order and the sampled probability; more is a warning
+_CONVERGED = 0.01  # per cent by which doubling the modes may move a frequency
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vibration:
-    """A belt's properties, and the mean belt `speeds` to judge.
+    """What is asked of a vibration analysis.
 
-    Resonance is an excitation within `margin` of one of the first `modes` frequencies. `scatter` gives standard
-    deviations over the mean. `span` and `excitations` are for a span alone: a drive has its own.
+    Args:
+        tension: In the belt, in N.
+        mass_per_length: Of the belt, in kg/m.
+        bending_stiffness: Of the belt, in N·m².
+        speeds: The mean belt speeds to judge, in m/s.
+        span: The length in m of a span alone. A drive has its own.
+        excitations: The frequencies that shake a span alone, in rad/s. A drive has its own.
+        margin: An excitation resonates if it is within this share of a natural frequency.
+        scatter: Standard deviations over the mean, for "tension", "speed", "mass_per_length", "bending_stiffness"
+            and "excitations".
+        modes: How many natural frequencies count.
     """
 
     tension: float
@@ -39,39 +60,36 @@ class Vibration:
     modes: int = 3
 
     def __post_init__(self) -> None:
-        require_range("tension", self.tension, 0.01, 1e6)
-        require_range("mass_per_length", self.mass_per_length, 1e-4, 100)
-        require_range("bending_stiffness", self.bending_stiffness, 0, 1e3)
-        require_range("margin", self.margin, 0.001, 0.9)
-        require_range("modes", self.modes, 1, 8)
+        require_range("tension", self.tension, *_TENSION_RANGE)
+        require_range("mass_per_length", self.mass_per_length, *_MASS_RANGE)
+        require_range("bending_stiffness", self.bending_stiffness, *_STIFFNESS_RANGE)
+        require_range("margin", self.margin, *_MARGIN_RANGE)
+        require_count("modes", self.modes, 1, _MAX_MODES)
         if self.span is not None:
-            require_range("span (in metres)", self.span, 0.001, 50)
-        require_range("the number of speeds", np.size(self.speeds), 1, _MOST_SPEEDS)
-        require_range("the number of excitations", np.size(self.excitations), 0, _MOST_SPEEDS)
-        if np.ndim(self.speeds) != 1 or np.ndim(self.excitations) != 1 or self.modes % 1:
-            raise PitchlineError("give speeds and excitations as lists, and modes as a whole number.")
-        for speed in self.speeds:
-            require_range("a speed", speed, 0, 1000)
-        for excitation in self.excitations:
-            require_range("an excitation", excitation, 1e-6, 1e7)
-        for name, value in self.scatter.items():
-            require_choice("key of scatter", name, (*SPAN_SCATTER, "excitations"))
-            require_range(f"scatter.{name}", value, 0, 0.25)
+            with about_option("span"):
+                require_range("span (in metres)", self.span, *_SPAN_RANGE)
+        _require_list("speeds", self.speeds, 1, "a speed", _SPEED_RANGE)
+        _require_list("excitations", self.excitations, 0, "an excitation", _EXCITATION_RANGE)
+        with about_option("scatter"):
+            for name, value in self.scatter.items():
+                require_choice("key of scatter", name, (*SPAN_SCATTER, "excitations"))
+                require_range(f"scatter.{name}", value, 0, _MAX_SCATTER)
 
 
 class Excitation(NamedTuple):
-    """A frequency of `fixed` + `per_speed` × the mean belt speed."""
+    """Something that shakes a span, at a frequency of `fixed` + `per_speed` × the mean belt speed."""
 
     name: str
     fixed: float = 0.0
     per_speed: float = 0.0
 
     def at(self, speed: Floats | float) -> Floats:
+        """Its frequency in rad/s at those mean belt speeds in m/s."""
         return self.fixed + self.per_speed * np.asarray(speed)
 
 
 class SpanDuty(NamedTuple):
-    """A span's length, and its speed over the mean, at positions through the cycle."""
+    """What a span goes through: its `lengths` in m and its speed over the mean, at positions through the cycle."""
 
     name: str
     lengths: Floats
@@ -80,6 +98,8 @@ class SpanDuty(NamedTuple):
 
 
 class SpeedRange(NamedTuple):
+    """The mean belt speeds, `first` to `last` in m/s, at which a `mode` (from 1) resonates with that `excitation`."""
+
     first: float
     last: float
     mode: int
@@ -88,10 +108,19 @@ class SpeedRange(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SpanVibration:
-    """Tables have a row for each speed and a column for each mode.
+    """How one span vibrates. Each table has a row for each speed and a column for each mode.
 
-    `frequencies` are for the mean length and speed. `lowest` and `highest` bound them through the cycle, at each speed
-    of `sweep`.
+    Attributes:
+        duty: What the span goes through.
+        critical_speed: The mean belt speed in m/s at which it first loses its stiffness, anywhere in the cycle.
+        frequencies: In rad/s, for its mean length, at the speeds that were asked for.
+        unsettled: The largest share by which the last doubling of the sine modes moved one of those.
+        probability: Of resonance, to first order, at the speeds that were asked for.
+        sampled_probability: The same by Monte Carlo sampling.
+        sweep: Mean belt speeds from standstill to the critical one, in m/s.
+        lowest: The lowest frequencies through the cycle, at the speeds of `sweep`.
+        highest: The highest, likewise.
+        avoid: The speeds at which it resonates, without scatter.
     """
 
     duty: SpanDuty
@@ -107,44 +136,70 @@ class SpanVibration:
 
 
 def lone_span(vibration: Vibration) -> SpanDuty:
+    """The duty of a span that belongs to no drive: one length, a steady speed, and fixed excitations."""
     if vibration.span is None:
-        raise PitchlineError("span is missing. Give its length in metres, or add a [drive] to take the spans from.")
+        raise PitchlineError(
+            "span is missing. Give its length in metres, or add a [drive] to take the spans from.", option="span"
+        )
     excitations = [Excitation(f"{value:g} rad/s", value) for value in vibration.excitations]
     return SpanDuty("the span", np.array([vibration.span]), np.ones(1), excitations)
 
 
 def analyse_span(vibration: Vibration, duty: SpanDuty) -> SpanVibration:
-    modes, speeds, margin = int(vibration.modes), np.array(vibration.speeds, dtype=float), vibration.margin
+    """The frequencies of a span with that duty, its probabilities of resonance, and the speeds to avoid."""
+    modes = int(vibration.modes)
+    margin = vibration.margin
+    speeds = np.array(vibration.speeds, dtype=float)
     belt = vibration.tension, vibration.mass_per_length, vibration.bending_stiffness
-    mean, cycle = MovingSpan(duty.lengths.mean(), *belt, 0.0), MovingSpan(duty.lengths, *belt, duty.speed_factors)
+    mean_span = MovingSpan(duty.lengths.mean(), *belt, speed=0.0)
+    cycle = MovingSpan(duty.lengths, *belt, speed=duty.speed_factors)  # at a mean belt speed of 1 m/s
     critical = float((cycle.critical_speed / duty.speed_factors).min())
-    sweep = critical * np.sin(np.linspace(0, np.pi / 2, _SWEEP))
-    through_cycle = cycle.scaled(speed=np.concatenate([sweep, speeds])[:, None]).estimated_frequencies(modes)
-    lowest, highest = through_cycle.min(axis=1), through_cycle.max(axis=1)
 
-    rows = []
-    for speed, low, high in zip(speeds, lowest[_SWEEP:], highest[_SWEEP:], strict=True):
-        span = replace(mean, speed=speed)
-        frequencies, unsettled = span.frequencies(modes)
-        if speed >= critical or not frequencies.all():
-            rows.append((frequencies, unsettled, np.ones(modes), np.ones(modes)))
-            continue
-        band = (1 - margin) * np.minimum(low / frequencies, 1), (1 + margin) * np.maximum(high / frequencies, 1)
-        case = span, np.array([excitation.at(speed) for excitation in duty.excitations]), *band, vibration.scatter
-        rows.append((frequencies, unsettled, first_order(*case), monte_carlo(*case)))
-    table, changes, probability, sampled = map(np.array, zip(*rows, strict=True))
-    lowest, highest = lowest[:_SWEEP], highest[:_SWEEP]
-    avoid = _ranges(sweep, (1 - margin) * lowest, (1 + margin) * highest, duty.excitations)
-    return SpanVibration(duty, critical, table, changes.max(), probability, sampled, sweep, lowest, highest, avoid)
+    # The sweep is densest near the critical speed, where the frequencies fall fastest. One table serves it and the
+    # speeds asked for. The axes are the speeds, the positions in the cycle and the modes.
+    sweep = critical * np.sin(np.linspace(0, np.pi / 2, _SWEEP_SPEEDS))
+    through_cycle = cycle.scaled(speed=np.concatenate([sweep, speeds])[:, None]).estimated_frequencies(modes)
+    swept, asked = np.split(through_cycle, [_SWEEP_SPEEDS])
+
+    frequencies = np.zeros((len(speeds), modes))
+    changes = np.zeros(len(speeds))
+    probability = np.ones_like(frequencies)  # which stands for a speed that is critical
+    sampled_probability = np.ones_like(frequencies)
+    for row, speed in enumerate(speeds):
+        span = replace(mean_span, speed=speed)
+        frequencies[row], changes[row] = span.frequencies(modes)
+        if speed < critical and frequencies[row].all():
+            low = (1 - margin) * np.minimum(asked[row].min(axis=0) / frequencies[row], 1)
+            high = (1 + margin) * np.maximum(asked[row].max(axis=0) / frequencies[row], 1)
+            excitations = np.array([excitation.at(speed) for excitation in duty.excitations])
+            probability[row] = first_order(span, excitations, low, high, vibration.scatter)
+            sampled_probability[row] = monte_carlo(span, excitations, low, high, vibration.scatter)
+
+    lowest = swept.min(axis=1)
+    highest = swept.max(axis=1)
+    return SpanVibration(
+        duty=duty,
+        critical_speed=critical,
+        frequencies=frequencies,
+        unsettled=changes.max(),
+        probability=probability,
+        sampled_probability=sampled_probability,
+        sweep=sweep,
+        lowest=lowest,
+        highest=highest,
+        avoid=_resonant_speeds(sweep, (1 - margin) * lowest, (1 + margin) * highest, duty.excitations),
+    )
 
 
 def merged(ranges: Sequence[SpeedRange]) -> list[tuple[float, float]]:
+    """The first and last speed of each stretch that the ranges cover, rising. Ranges that overlap become one."""
     joined: list[tuple[float, float]] = []
-    for first, last, *_ in sorted(ranges):
-        if joined and first <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], last)
+    for speeds in sorted(ranges):
+        if joined and speeds.first <= joined[-1][1]:
+            first, last = joined.pop()
+            joined.append((first, max(last, speeds.last)))
         else:
-            joined.append((first, last))
+            joined.append((speeds.first, speeds.last))
     return joined
 
 
@@ -157,43 +212,68 @@ def speeds_to_avoid(spans: Sequence[SpanVibration]) -> list[tuple[float, float]]
 
 def most_likely_to_resonate(spans: Sequence[SpanVibration]) -> SpanVibration:
     """The span with the highest probability of resonance at any speed and mode. Of equals, it is the longest."""
-    return max(spans, key=lambda span: (span.probability.max().round(_EQUAL_DIGITS), span.duty.lengths.mean()))
+    return max(spans, key=lambda span: (span.probability.max().round(_EQUAL_DECIMALS), span.duty.lengths.mean()))
 
 
 def check_vibration(vibration: Vibration, spans: Sequence[SpanVibration]) -> tuple[Check, ...]:
-    slowest, worst = (
-        min(spans, key=lambda span: span.critical_speed),
-        max(spans, key=lambda span: span.probability.max()),
+    """Check that no speed is critical or likely to resonate, and that the figures for that can be trusted."""
+    disagreement = max(np.abs(span.probability - span.sampled_probability).max() for span in spans)
+    too_wide = "The scatter is too wide for a first-order probability. Go by the sampled one."
+    change = 100 * max(span.unsettled for span in spans)
+    too_near = "So near the critical speed, the frequencies have not settled. Take them as rough."
+    return (
+        _check_speed(vibration, spans),
+        _check_resonance(vibration, spans),
+        at_most("first order against Monte Carlo", disagreement, _AGREEMENT, too_wide, "", "warn"),
+        at_most("change on doubling the modes", change, _CONVERGED, too_near, "%", "warn"),
     )
-    speed, mode = np.unravel_index(worst.probability.argmax(), worst.probability.shape)
-    unstable = (
-        f"At {slowest.critical_speed:.4g} m/s, {slowest.duty.name} reaches its critical speed and loses its stiffness. "
+
+
+def _check_speed(vibration: Vibration, spans: Sequence[SpanVibration]) -> Check:
+    weakest = min(spans, key=lambda span: span.critical_speed)
+    problem = (
+        f"At {weakest.critical_speed:.4g} m/s, {weakest.duty.name} reaches its critical speed and loses its stiffness. "
         "Run slower, or raise the tension."
     )
-    resonant = (
-        f"At {vibration.speeds[int(speed)]:g} m/s, mode {mode + 1} of {worst.duty.name} resonates with probability "
+    just_under_critical = np.nextafter(weakest.critical_speed, 0)
+    return at_most("belt speed", max(vibration.speeds), just_under_critical, problem, "m/s")
+
+
+def _check_resonance(vibration: Vibration, spans: Sequence[SpanVibration]) -> Check:
+    worst = max(spans, key=lambda span: span.probability.max())
+    row, mode = np.unravel_index(worst.probability.argmax(), worst.probability.shape)
+    problem = (
+        f"At {vibration.speeds[int(row)]:g} m/s, mode {mode + 1} of {worst.duty.name} resonates with probability "
         f"{worst.probability.max():.2f}. Keep out of the speed ranges to avoid, or change the tension."
     )
-    apart = max(np.abs(span.probability - span.sampled_probability).max() for span in spans)
-    rough = "The scatter is too wide for a first-order probability. Go by the sampled one."
-    slow = "So near the critical speed, the frequencies have not settled. Take them as rough."
-    return (
-        at_most("belt speed", max(vibration.speeds), np.nextafter(slowest.critical_speed, 0), unstable, "m/s"),
-        at_most("probability of resonance", worst.probability.max(), _LIKELY, resonant, "", "warn"),
-        at_most("first order against Monte Carlo", apart, _AGREEMENT, rough, "", "warn"),
-        at_most("change on doubling the modes", 100 * max(s.unsettled for s in spans), _CONVERGED, slow, "%", "warn"),
-    )
+    return at_most("probability of resonance", worst.probability.max(), _LIKELY, problem, "", "warn")
 
 
-def _ranges(sweep: Floats, low: Floats, high: Floats, excitations: Sequence[Excitation]) -> list[SpeedRange]:
-    """Frequencies fall with speed and excitations do not, so each enters a band once and leaves it once."""
+def _require_list(option: str, values: Sequence[float], min_count: int, each: str, limits: tuple[float, float]) -> None:
+    """Refuse `values` unless they are a list of `min_count` or more numbers within `limits`. `each` describes one."""
+    with about_option(option):
+        require_range(f"the number of {option}", np.size(values), min_count, _MAX_LIST)
+        if np.ndim(values) != 1:
+            raise PitchlineError(f"{option} is no flat list. Give it as one, such as [10, 20].")
+        for value in values:
+            require_range(each, value, *limits)
+
+
+def _resonant_speeds(sweep: Floats, low: Floats, high: Floats, excitations: Sequence[Excitation]) -> list[SpeedRange]:
+    """The speeds at which each excitation lies between a mode's `low` and `high` frequencies, shape (sweep, modes).
+
+    Frequencies fall with speed and excitations do not, so each enters a band once and leaves it once.
+    """
+
+    def speed_at_crossing(excitation: Excitation, edge: Floats) -> float:
+        above_edge = np.maximum.accumulate(excitation.at(sweep) - edge)
+        return float(np.interp(0, above_edge, sweep))
+
     ranges = []
     for excitation in excitations:
         for mode in range(low.shape[1]):
-            first, last = (
-                float(np.interp(0, np.maximum.accumulate(excitation.at(sweep) - edge[:, mode]), sweep))
-                for edge in (low, high)
-            )
+            first = speed_at_crossing(excitation, low[:, mode])
+            last = speed_at_crossing(excitation, high[:, mode])
             if last > first:
                 ranges.append(SpeedRange(first, last, mode + 1, excitation.name))
     return sorted(ranges)

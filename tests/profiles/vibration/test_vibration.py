@@ -127,3 +127,24 @@ def test_a_span_and_a_drive_exclude_each_other():
         pitchline.vibration(drive, **BELT, span=1, speeds=[1])
     with pytest.raises(PitchlineError, match="span is missing"):
         pitchline.vibration(**BELT, speeds=[1])
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [
+        ("span", None),
+        ("span", 900),
+        ("speeds", []),
+        ("speeds", 5),
+        ("speeds", [-1]),
+        ("excitations", [[1, 2]]),
+        ("modes", 2.5),
+        ("scatter", {"colour": 0.1}),
+        ("scatter", {"tension": 0.9}),
+    ],
+)
+def test_a_refusal_carries_its_option(option, value):
+    given = {"tension": T, "mass_per_length": MU, "bending_stiffness": EI, "speeds": [5], "span": 1, option: value}
+    with pytest.raises(pitchline.PitchlineError) as refusal:
+        pitchline.vibration(**given)
+    assert refusal.value.option == option
