@@ -1,60 +1,77 @@
 """What a designer asks of a part's body."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
+from profiles.base.errors import LONGEST, PitchlineError, require_range
+from profiles.base.options import FlagForm, declares_options, option, require_options
 
 # Coarse metric threads: each size's pitch. The hole is drilled at the size less the pitch.
 THREADS = {"M2": 0.4, "M2.5": 0.45, "M3": 0.5, "M4": 0.7, "M5": 0.8, "M6": 1.0, "M8": 1.25, "M10": 1.5, "M12": 1.75}
 
-_SIZES = "flat", "hub_diameter", "hub_length", "bolt_circle", "bolt_hole", "lightening_diameter", "flange_height"
+_USUAL_KEY_ANGLE = 90.0  # degrees: up, as a keyway is drawn
+# In mm. Beyond these a size is a typing error, or in the wrong unit.
+_SMALLEST_FEATURE = 0.1
+_SMALLEST_BORE = 0.01
+_WIDTHS = 0.01, 1000
+_LARGEST_RIM = 100_000
 
 
-@dataclass(frozen=True, kw_only=True)
+def _size_option(meaning: str, usual: str = "") -> Any:
+    return option(meaning, default=None, unit="mm", within=(_SMALLEST_FEATURE, LONGEST), usual=usual)
+
+
+@declares_options
 class Features:
-    """Lengths in mm, angles in degrees, `density` in g/cm³. docs/bodies.md explains each; None picks a usual size."""
+    """The bore's form, hub, holes, flanges and material of a part.
 
-    bore_shape: Literal["round", "d", "hex"] = "round"
-    flat: float | None = None
-    keyway: bool = False
-    key_angle: float | None = None
-    hub_diameter: float | None = None
-    hub_length: float | None = None
-    set_screws: int = 0
-    screw: str | None = None
-    bolts: int = 0
-    bolt_circle: float | None = None
-    bolt_hole: float | None = None
-    lightening: int = 0
-    lightening_diameter: float | None = None
-    flanges: bool | Literal["fused", "separate"] = False
-    flange_height: float | None = None
-    flange_thickness: float | None = None
-    balance: bool = False
-    material: str = "aluminium"
-    density: float | None = None
+    Lengths are in mm and angles in degrees. None picks a usual size. docs/bodies.md shows how they go together.
+    """
+
+    bore_shape: Literal["round", "d", "hex"] = option("The shape of the bore.", default="round", any_case=True)
+    flat: float | None = _size_option("The size of a D-shaped bore over its flat.", usual="0.9 × bore")
+    keyway: bool = option("Cut a keyway to DIN 6885-1, sized from the bore.", default=False)
+    key_angle: float | None = option(
+        "The direction of the keyway, the flat and the first set screw.",
+        default=None,
+        unit="°",
+        within=(-360, 360),
+        usual=f"{_USUAL_KEY_ANGLE:g}",
+    )
+    hub_diameter: float | None = _size_option("The diameter of a hub under the teeth.", usual="none")
+    hub_length: float | None = _size_option("The length of the hub.", usual="by its size")
+    set_screws: int = option("The number of set screws in the hub.", default=0, within=(0, 4))
+    screw: str | None = option(
+        "The thread of the set screws.", default=None, choices=THREADS, any_case=True, usual="by the bore"
+    )
+    bolts: int = option("The number of bolt holes.", default=0, within=(0, 64))
+    bolt_circle: float | None = _size_option("The diameter of the circle that the bolt holes lie on.")
+    bolt_hole: float | None = _size_option("The diameter of each bolt hole.")
+    lightening: int = option("The number of lightening holes.", default=0, within=(0, 36))
+    lightening_diameter: float | None = _size_option("The diameter of each lightening hole.", usual="as large as fits")
+    flanges: bool | Literal["fused", "separate"] = option(
+        "Add two flanges, which are in one piece with the part unless they are separate.",
+        default=False,
+        flag=FlagForm(choice_flags={"separate": "Add two flat flanges, in files of their own."}),
+    )
+    flange_height: float | None = _size_option("How far the flanges stand above the teeth.", usual="the belt's minimum")
+    flange_thickness: float | None = _size_option("The thickness of each flange.", usual="by its height")
+    balance: bool = option("Add holes that bring the centre of mass onto the axis.", default=False)
+    material: str = option(
+        "The material of the part, which sets its mass and inertia.", default="aluminium", catalogue="materials"
+    )
+    density: float | None = option(
+        "The density of the part, in place of its material's.", default=None, unit="g/cm³", within=(0.1, LONGEST)
+    )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "bore_shape", str(self.bore_shape).lower())
-        require_choice("bore_shape", self.bore_shape, ("round", "d", "hex"))
-        if not isinstance(self.flanges, bool):
-            require_choice("kind of flanges", self.flanges, ("fused", "separate"))
-        if self.screw is not None:
-            object.__setattr__(self, "screw", str(self.screw).upper())
-            require_choice("screw", self.screw, THREADS)
-        for name in (*_SIZES, "flange_thickness", "density"):
-            if getattr(self, name) is not None:
-                require_range(name, getattr(self, name), 0.1)
-        if self.key_angle is not None:
-            require_range("key_angle", self.key_angle, -360, 360)
-        for name, most in (("set_screws", 4), ("bolts", 64), ("lightening", 36)):
-            require_count(name, getattr(self, name), 0, most)
-        turned = self.keyway or self.set_screws or self.bore_shape != "round"
-        for name, needed, what in (
+        require_options(self)
+        has_direction = self.keyway or self.set_screws or self.bore_shape != "round"
+        # Each option, whether what it needs is there, and what that is.
+        needs = (
             ("flat", self.bore_shape == "d", 'bore_shape = "d"'),
             ("keyway", self.bore_shape == "round", "a round bore"),
-            ("key_angle", turned, "a keyway, a shaped bore or set screws"),
+            ("key_angle", has_direction, "a keyway, a shaped bore or set screws"),
             ("hub_length", self.hub_diameter, "a `hub_diameter`"),
             ("set_screws", self.hub_diameter, "a `hub_diameter`, or the screws would pass through the teeth"),
             ("screw", self.set_screws, "a number of `set_screws`"),
@@ -64,14 +81,15 @@ class Features:
             ("lightening_diameter", self.lightening, "a number of `lightening` holes"),
             ("flange_height", self.flanges, "`flanges`"),
             ("flange_thickness", self.flanges, "`flanges`"),
-        ):
-            if getattr(self, name) != getattr(Features, name) and not needed:
-                raise PitchlineError(f"`{name}` needs {what}. Add that, or remove it.")
+        )
+        for name, is_met, need in needs:
+            if _is_given(self, name) and not is_met:
+                raise PitchlineError(f"`{name}` needs {need}. Add that, or remove it.", option=name)
 
     @property
     def key_direction(self) -> float:
-        """In degrees: where the keyway, the flat and the first set screw point."""
-        return 90.0 if self.key_angle is None else self.key_angle
+        """The angle in degrees at which the keyway, the flat and the first set screw point."""
+        return _USUAL_KEY_ANGLE if self.key_angle is None else self.key_angle
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,13 +105,18 @@ class Body:
     features: Features = field(default_factory=Features)
 
     def __post_init__(self) -> None:
-        require_range("width", self.width, 0.01, 1000)
+        require_range("width", self.width, *_WIDTHS)
         require_range("bore", self.bore, 0)
         if self.bore:
-            require_range("bore", self.bore, 0.01)
-        require_range("rim", self.rim, 0, 100_000)
+            require_range("bore", self.bore, _SMALLEST_BORE)
+        require_range("rim", self.rim, 0, _LARGEST_RIM)
         if not isinstance(self.features, Features):
-            raise PitchlineError(f"features is {self.features!r}. Give a Features.")
+            raise PitchlineError(f"features is {self.features!r}. Give a Features.", option="features")
         for name in ("bore_shape", "keyway", "set_screws"):
-            if not self.bore and getattr(self.features, name) != getattr(Features, name):
-                raise PitchlineError(f"`{name}` needs a `bore`. Add one, or remove it.")
+            if not self.bore and _is_given(self.features, name):
+                raise PitchlineError(f"`{name}` needs a `bore`. Add one, or remove it.", option=name)
+
+
+def _is_given(features: Features, name: str) -> bool:
+    """Whether that option differs from its default."""
+    return getattr(features, name) != getattr(Features, name)
