@@ -1,89 +1,124 @@
-"""From workpieces to a proven laser or waterjet program, or a kerf-compensated drawing."""
+"""Laser and waterjet cutting: its options, and the way from workpieces to a proven program or an offset drawing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from cam.cad.svg import read_cut_svg, write_cut_svg
-from cam.operations.cut import CUTS, chosen_contours, cut_program, require_options, uncut_holes
-from cam.operations.operation import Operation
-from cam.operations.program import Program, ToolPath, read_back
+from cam.operations.cut import chosen_contours, compensation_option, cut_option, cut_program, uncut_holes
+from cam.operations.kerf_drawing import kerf_drawing
+from cam.operations.operation import (
+    Feasibility,
+    Operation,
+    as_workpiece,
+    machine_for,
+    machine_option,
+    output_units_option,
+    require_compensation,
+)
+from cam.operations.program import Program, part_comment, read_back
 from cam.setup.lead_sites import largest_circle
-from cam.setup.machine_file import find_machine
 from cam.setup.nesting import nested
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.cut.beam_plan import BeamPlan
 from cam.toolpaths.cut.contour_pass import ContourPass
-from cam.verification.cut_checks import CutProof, wall_checks
+from cam.verification.cut_checks import CutProof
 from cam.verification.cut_replay import CutReplay
-from cam.verification.mill_replay import Cut
-from cam.verification.wall import GOUGE_LIMIT, gouge
 from machines.machine import Machine
 from machines.moves import Comment
-from profiles.base.checks import at_most
-from profiles.base.errors import PitchlineError, require_count, require_range
-from profiles.base.units import MM_PER_UNIT
+from profiles.base.errors import PitchlineError, require_range
+from profiles.base.options import FlagForm, about, declares_options, option, require_options
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import to_xy
 from profiles.geometry.region import Region
-from profiles.geometry.segments import joined
 from profiles.parts.part import PartGeometry
 
 _PLACEHOLDER_FEED = 600.0  # mm/min
+_FULL_POWER = 100  # per cent
+_USUAL_LEAD = 2.0  # mm
+_USUAL_LEAD_KERFS = 3  # where that is longer
+_SHORTEST_LEAD_KERFS = 1.5  # so that a pierce stays clear of the wall
+_LEAD_SHARE = 0.6  # of the spacing, so that a pierce stays clear of the next part
+_CLOSEST_SPACING_KERFS = 2  # one for each of two neighbours
+_HOLE_RADIUS_KERFS = 0.6  # a hole's inscribed radius must be more, to leave a path inside it
+_HOLE_RADIUS_KERFS_BY_CONTROL = 1.2  # likewise, with room for the control to take up its offset
 _FRAME = 5.0  # mm of sheet beyond the leads
-_OF_PROGRAMS = "feed", "power", "pierce_delay", "lead", "joints", "joint_width"
+_SHORTEST_SHEET = 1  # mm
+_OUTLINE_ACCURACY = 0.01  # mm, where only the parts' extent matters
+# The options that a drawing cannot hold.
+_PROGRAM_OPTIONS = "feed", "power", "pierce_delay", "lead", "joints", "joint_width"
+# The narrowest and widest usual kerfs in mm, from vendors' guides.
+_USUAL_KERFS = {"laser": (0.1, 0.3), "micro waterjet": (0.2, 0.8), "waterjet": (0.8, 1.2), "plasma": (1.5, 3.0)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares_options
 class Beam(Operation):
-    """Laser or waterjet cutting with a `kerf` of that width. docs/cutting.md explains each key."""
+    """Laser or waterjet cutting with a `kerf` of that width. docs/keys.md lists each option."""
 
-    kerf: float
-    machine: str | Path = "grbl-laser"
-    feed: float | None = None
-    power: float | None = None
-    pierce_delay: float | None = None
-    lead: float | None = None
-    joints: int | None = None
-    joint_width: float | None = None
-    compensation: str = "computed"
-    cut: str = "all"
-    spacing: float | None = None
-    sheet: Sequence[float] | None = None
-    output_units: str | None = None
+    kerf: float = option("The width of the laser's or waterjet's cut.", unit="mm", within=(0.01, 5))
+    machine: str | Path = machine_option(default="grbl-laser")
+    feed: float | None = option(
+        "The cutting feed, up to the machine's limit.",
+        default=None,
+        unit="mm/min",
+        within=lambda beam: (1, beam.control.max_feed),
+        usual=f"{_PLACEHOLDER_FEED:g}",
+    )
+    power: float | None = option(
+        "The share of full power to cut with.", default=None, unit="%", within=(1, _FULL_POWER), usual=f"{_FULL_POWER}"
+    )
+    pierce_delay: float | None = option("The wait at each pierce.", default=None, unit="s", within=(0, 600), usual="0")
+    lead: float | None = option(
+        "The length of the lead-in, from the pierce to the wall.",
+        default=None,
+        unit="mm",
+        within=lambda beam: (round(_SHORTEST_LEAD_KERFS * beam.kerf, 6), 50),
+        usual=f"{_USUAL_LEAD:g} mm, or {_USUAL_LEAD_KERFS} kerfs",
+    )
+    joints: int | None = option(
+        "The number of micro-joints that hold each part.", default=None, within=(0, 50), usual="0"
+    )
+    joint_width: float | None = option(
+        "The width of the material in each micro-joint.",
+        default=None,
+        unit="mm",
+        within=(0.1, 10),
+        usual="up to 0.5 mm",
+    )
+    compensation: str = compensation_option()
+    cut: str = cut_option()
+    spacing: float | None = option(
+        "Lay all parts out on one sheet, this far from each other and from its edges.",
+        default=None,
+        unit="mm",
+        within=lambda beam: (round(_CLOSEST_SPACING_KERFS * beam.kerf, 6), 500),
+    )
+    sheet: Sequence[float] | None = option(
+        "The width and height of the sheet that the parts are laid out on.",
+        default=None,
+        unit="mm",
+        usual="as needed",
+        flag=FlagForm(sides=True),
+    )
+    output_units: str | None = output_units_option()
 
     def __post_init__(self) -> None:
-        require_range("kerf", self.kerf, 0.01, 5)
-        machine, kerf = self.control, self.kerf
-        ranges = {"feed": (1, machine.max_feed), "power": (1, 100), "pierce_delay": (0, 600), "joint_width": (0.1, 10)}
-        ranges |= {"lead": (round(1.5 * kerf, 6), 50), "spacing": (round(2 * kerf, 6), 500)}
-        require_options(self, {"cut": CUTS, "output_units": MM_PER_UNIT}, ranges, machine)
-        if self.joints is not None:
-            require_count("joints", self.joints, 0, 50)
-        for name in _OF_PROGRAMS if machine.is_drawing else ():
-            if getattr(self, name) is not None:
-                raise PitchlineError(f"a drawing has no `{name}`: the cutting service sets it. Leave it out.")
-        for wrong, problem in (
-            (self.power is not None and "{power}" not in machine.power_on, f"{machine.name} has no `power` to set."),
-            (self.joint_width is not None and not self.joints, "`joint_width` needs the number of `joints`."),
-            (self.joints and self.compensation == "controller", 'micro-joints need compensation = "computed".'),
-            (self.sheet is not None and self.spacing is None, "`sheet` needs the parts' `spacing`."),
-            (self.sheet is not None and np.shape(self.sheet) != (2,), "`sheet` is a width and a height."),
-            (machine.dialect == "svg" and machine.units != "mm", "an SVG is always in mm."),
-        ):
-            if wrong:
-                raise PitchlineError(f"{problem} Correct that, or leave it out.")
-        for side in () if self.sheet is None else self.sheet:
-            require_range("a side of the sheet", side, 1)
+        require_options(self)
+        self._require_machine_can()
+        if self.joint_width is not None and not self.joints:
+            raise _conflict("joint_width", "`joint_width` needs the number of `joints`.")
+        if self.joints and self._by_control:
+            raise _conflict("joints", 'micro-joints need compensation = "computed".')
+        if self.sheet is not None:
+            self._require_sheet(self.sheet)
 
     @cached_property
     def control(self) -> Machine:
-        machine = find_machine(self.machine, "beam")
-        return replace(machine, units=self.output_units or machine.units)
+        """The laser, waterjet or kind of drawing that the program is written for, in this operation's units."""
+        return machine_for("beam", self.machine, self.output_units)
 
     @property
     def shares_a_sheet(self) -> bool:
@@ -97,97 +132,161 @@ class Beam(Operation):
     def program(
         self, part: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None = None
     ) -> Program:
-        """Several parts of one thickness, with a `spacing`, share a sheet of that `name`."""
-        work, machine = self._laid_out(part, name), self.control
-        holes, outers = chosen_contours(work, self.cut)
-        circuits, by_control = dict[Contour, ContourPass](), self.compensation == "controller"
-        for contour in (*holes, *outers):
-            fits = contour.area > 0 or largest_circle(contour)[1] > (1.2 if by_control else 0.6) * self.kerf
-            if fits and (circuit := ContourPass.beside(contour, self.kerf / 2, by_control)):
-                circuits[contour] = circuit
-        if not circuits:
-            raise PitchlineError("no hole is large enough for this kerf. Use a finer one.")
-        checks, notes = uncut_holes(work, [hole for hole in holes if hole not in circuits], "kerf")
-        lead = self.lead or max(2.0, 3 * self.kerf)
-        if self.spacing:
-            needed = np.ceil(to_xy(work.outside.polyline(0.01)).max(axis=0) + self.spacing)
-            size = np.asarray(needed if self.sheet is None else self.sheet, float).tolist()
-            stock = Stock("rectangle", tuple(size), complex(*size) / 2, work.outside)
-        else:
-            stock = Stock.around(work.outside, "rectangle", None, None, lead + _FRAME)
-        if machine.is_drawing:
-            made = self._drawing(work, stock, circuits)
-            return replace(made, checks=(*made.checks, *checks), notes=(*work.notes, *notes))
+        """Plan the cut, write it for the machine, read that text back and prove it.
 
-        lead = min(lead, max(0.6 * self.spacing, 1.5 * self.kerf)) if self.spacing else lead
-        feed, power, delay = (
-            self.feed or min(_PLACEHOLDER_FEED, machine.max_feed),
-            self.power or 100,
-            self.pierce_delay or 0,
+        Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
+        """
+        work = self._laid_out(part if isinstance(part, Sequence) else [part], name)
+        holes, outers = chosen_contours(work, self.cut)
+        passes = self._passes([*holes, *outers])
+        checks, notes = uncut_holes(work, [hole for hole in holes if hole not in passes], "kerf")
+        stock = self._stock(work)
+        if self.control.is_drawing:
+            drawing = kerf_drawing(work, stock, passes, self.kerf, self.control)
+            return replace(drawing, checks=(*drawing.checks, *checks), notes=(*work.notes, *notes))
+
+        plan = self._plan(work, stock, passes)
+        files, blocks = read_back(plan.moves, self.control, work.name)
+        proof = CutProof(
+            trace=CutReplay.of(blocks, self.control, {1: self.kerf / 2}),
+            work=work,
+            walls=list(passes),
+            stock=stock,
+            radius=self.kerf / 2,
+            joints=plan.bridges,
         )
+        if self.feed is None:
+            notes.append(f"The feed of {self._feed:g} mm/min is a placeholder. Give your own `feed`.")
+        return cut_program(files, blocks, proof, f"kerf {self.kerf:g}", self._setup(proof), checks, notes)
+
+    @property
+    def _by_control(self) -> bool:
+        return self.compensation == "controller"
+
+    @property
+    def _sets_power(self) -> bool:
+        return "{power}" in self.control.power_on
+
+    @property
+    def _feed(self) -> float:
+        return self.feed or min(_PLACEHOLDER_FEED, self.control.max_feed)
+
+    @property
+    def _power(self) -> float:
+        return self.power or _FULL_POWER
+
+    @property
+    def _pierce_delay(self) -> float:
+        return self.pierce_delay or 0
+
+    @property
+    def _wanted_lead(self) -> float:
+        return self.lead or max(_USUAL_LEAD, _USUAL_LEAD_KERFS * self.kerf)
+
+    def _require_machine_can(self) -> None:
+        machine = self.control
+        if self._by_control:
+            require_compensation(machine)
+        for name in _PROGRAM_OPTIONS:
+            if machine.is_drawing and getattr(self, name) is not None:
+                problem = f"a drawing has no `{name}`: the cutting service sets it. Leave it out."
+                raise PitchlineError(problem, option=name)
+        if self.power is not None and not self._sets_power:
+            raise _conflict("power", f"{machine.name} has no `power` to set.")
+        if machine.dialect == "svg" and machine.units != "mm":
+            raise _conflict("output_units", "an SVG is always in mm.")
+
+    def _require_sheet(self, sheet: Sequence[float]) -> None:
+        if self.spacing is None:
+            raise _conflict("sheet", "`sheet` needs the parts' `spacing`.")
+        if np.shape(np.array(sheet, object)) != (2,):
+            raise _conflict("sheet", "`sheet` is a width and a height.")
+        with about("sheet"):
+            for side in sheet:
+                require_range("a side of the sheet", side, _SHORTEST_SHEET)
+
+    def _laid_out(self, parts: Sequence[PartGeometry | Workpiece], name: str | None) -> Workpiece:
+        works = [as_workpiece(part) for part in parts]
+        for work in works:
+            if work.hub:
+                problem = "a part with a hub cannot be cut from sheet. Leave the hub out, or mill the part."
+                raise PitchlineError(problem, part=work.name)
+        thicknesses = {work.depth for work in works}
+        if len(thicknesses) != 1 or (self.spacing is None and len(works) > 1):
+            raise PitchlineError("parts that share a sheet need one thickness and a `spacing`. Cut them one by one.")
+        if self.spacing is None:
+            return works[0]
+        return nested(name or works[0].name, works, self.spacing, self.sheet)
+
+    def _passes(self, contours: list[Contour]) -> dict[Contour, ContourPass]:
+        """The path beside each of the contours that the kerf fits."""
+        needed_radius = (_HOLE_RADIUS_KERFS_BY_CONTROL if self._by_control else _HOLE_RADIUS_KERFS) * self.kerf
+        passes = {}
+        for contour in contours:
+            fits = contour.area > 0 or largest_circle(contour)[1] > needed_radius
+            if fits and (beside := ContourPass.beside(contour, self.kerf / 2, self._by_control)):
+                passes[contour] = beside
+        if not passes:
+            raise PitchlineError("no hole is large enough for this kerf. Use a finer one.", option="kerf")
+        return passes
+
+    def _stock(self, work: Workpiece) -> Stock:
+        if not self.spacing:
+            return Stock.around(work.outside, "rectangle", None, None, self._wanted_lead + _FRAME)
+        if self.sheet is None:
+            far_corner = to_xy(work.outside.polyline(_OUTLINE_ACCURACY)).max(axis=0)
+            size = np.ceil(far_corner + self.spacing).tolist()
+        else:
+            size = np.asarray(self.sheet, float).tolist()
+        return Stock("rectangle", tuple(size), complex(*size) / 2, work.outside)
+
+    def _plan(self, work: Workpiece, stock: Stock, passes: dict[Contour, ContourPass]) -> BeamPlan:
+        lead = self._wanted_lead
+        if self.spacing:
+            lead = min(lead, max(_LEAD_SHARE * self.spacing, _SHORTEST_LEAD_KERFS * self.kerf))
         walls = Region.of([*work.outers, *work.holes])
-        plan = BeamPlan(walls, self.kerf, lead, feed, power / 100, delay, bool(machine.pierce))
-        plan.moves += map(Comment, (f"Part {work.name}", f"Kerf {self.kerf:g} mm", stock.label))
-        for contour, circuit in circuits.items():
+        power_share = self._power / _FULL_POWER
+        plan = BeamPlan(walls, self.kerf, lead, self._feed, power_share, self._pierce_delay, bool(self.control.pierce))
+        plan.moves += [Comment(part_comment(work)), Comment(f"Kerf {self.kerf:g} mm"), Comment(stock.label)]
+        for contour, beside in passes.items():
             plan.moves.append(Comment("Hole" if contour.area < 0 else "Outline"))
             if self.joints and contour.area > 0:
-                plan.jointed(contour, circuit, self.joints, self.joint_width)
+                plan.jointed(contour, beside, self.joints, self.joint_width)
             else:
-                plan.closed(contour, circuit)
-        files, blocks = read_back(plan.moves, machine, work.name)
-        trace = CutReplay.of(blocks, machine, {1: self.kerf / 2})
-        proof = CutProof(
-            trace=trace, work=work, walls=[*circuits], stock=stock, radius=self.kerf / 2, joints=plan.bridges
-        )
-        offset = (
-            "The control offsets the path by half of it" if by_control else "It is in the path: the control adds none"
-        )
-        setup = [
-            f"Sheet: {work.depth:g} mm thick, {stock.description}. Set the focus or stand-off first: Z never moves.",
-            f"Kerf {self.kerf:g} mm; measure yours on a test cut. {offset}.",
-            f"Feed {feed:g} mm/min{f', {power:g} % power' * ('{power}' in machine.power_on)}, {delay:g} s to pierce. "
-            f"It pierces {len(trace.entries)} times, and cuts {proof.paths.length.sum():.0f} mm in about "
-            f"{trace.minutes:.1f} minutes.",
-            f"{len(plan.bridges)} micro-joints hold the parts: break them out, and file the tips."
-            if plan.bridges
-            else "Each part comes free as its outline closes.",
-        ]
-        notes += [f"The feed of {feed:g} mm/min is a placeholder. Give your own `feed`."] * (self.feed is None)
-        return cut_program(files, blocks, proof, f"kerf {self.kerf:g}", setup, checks, notes)
+                plan.closed(contour, beside)
+        return plan
 
-    def _laid_out(
-        self, given: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None
-    ) -> Workpiece:
-        parts = given if isinstance(given, Sequence) else [given]
-        works = [Workpiece.of(part) if isinstance(part, PartGeometry) else part for part in parts]
-        if any(work.hub for work in works):
-            raise PitchlineError("a part with a hub cannot be cut from sheet. Leave the hub out, or mill the part.")
-        if len({work.depth for work in works}) != 1 or (self.spacing is None and len(works) > 1):
-            raise PitchlineError("parts that share a sheet need one thickness and a `spacing`. Cut them one by one.")
-        return works[0] if self.spacing is None else nested(name or works[0].name, works, self.spacing, self.sheet)
-
-    def _drawing(self, work: Workpiece, stock: Stock, circuits: dict[Contour, ContourPass]) -> Program:
-        machine, loops, radius = self.control, [circuit.loop for circuit in circuits.values()], self.kerf / 2
-        if machine.dialect == "svg":
-            text = write_cut_svg(work.name, loops).decode()
-            paths = read_cut_svg(text)
+    def _setup(self, proof: CutProof) -> list[str]:
+        if self._by_control:
+            offset = "The control offsets the path by half of it"
         else:
-            from cam.cad.dxf.write import read_cut_layers, write_cut_drawing
+            offset = "It is in the path: the control adds none"
+        settings = [f"Feed {self._feed:g} mm/min"]
+        if self._sets_power:
+            settings.append(f"{self._power:g} % power")
+        settings.append(f"{self._pierce_delay:g} s to pierce")
+        if proof.joints:
+            holding = f"{len(proof.joints)} micro-joints hold the parts: break them out, and file the tips."
+        else:
+            holding = "Each part comes free as its outline closes."
+        return [
+            f"Sheet: {proof.work.depth:g} mm thick, {proof.stock.description}. "
+            "Set the focus or stand-off first: Z never moves.",
+            f"Kerf {self.kerf:g} mm; measure yours on a test cut. {offset}.",
+            f"{', '.join(settings)}. It pierces {len(proof.trace.entries)} times, "
+            f"and cuts {proof.paths.length.sum():.0f} mm in about {proof.trace.minutes:.1f} minutes.",
+            holding,
+        ]
 
-            data = write_cut_drawing(loops, machine.units)
-            text, paths = data.decode(), joined(read_cut_layers(data, machine.units))
-        cut = Cut(paths, np.zeros(len(paths), np.intp), np.zeros(0))
-        depth, _ = gouge([(cut, radius)], work.judged([*work.outers, *work.holes]))
-        checks = (
-            at_most("gouge", depth, GOUGE_LIMIT, f"The cut goes {depth:.4f} mm into a part. Move the parts apart."),
-            *wall_checks(work.judged([*circuits]), paths, radius, 0.0, is_wire=False),
-        )
-        setup = (
-            f"Sheet: {work.depth:g} mm thick, {stock.description}.",
-            f"The contours are those of the beam's centre for a kerf of {self.kerf:g} mm. Tell the service to add "
-            "no offset.",
-        )
-        toolpath = ToolPath(
-            f"kerf {self.kerf:g}", radius, paths, float(paths.length.sum()) / 1000, 0.0, work.depth, None
-        )
-        return Program({"": text}, checks, setup, machine, (toolpath,), work, stock)
+
+def beam_feasibility(diameter: float, depth: float) -> list[Feasibility]:
+    """Whether each kind of beam has a kerf that fits where the largest circle has that `diameter`, at any `depth`."""
+    answers = []
+    for name, (narrowest, widest) in _USUAL_KERFS.items():
+        limit = f"a kerf up to {diameter:g} mm; usual are {narrowest:g} to {widest:g}"
+        answers.append(Feasibility(name, diameter >= narrowest, limit))
+    return answers
+
+
+def _conflict(name: str, problem: str) -> PitchlineError:
+    return PitchlineError(f"{problem} Correct that, or leave it out.", option=name)

@@ -3,56 +3,47 @@
 import math
 from typing import NamedTuple
 
-from cam.setup.tools import USUAL_DIAMETERS
-from cam.verification.mill_checks import LONGEST_REACH
+from cam.operations.operation import Feasibility
+from cam.operations.table import PROCESSES
 from profiles.geometry.contour import Contour
 from profiles.geometry.largest_tool import largest_tool
 from profiles.parts.part import MARK, PartGeometry
 
-_SPARK_GAP = 0.02  # mm, a usual one
-_THINNEST_WIRE = 0.1  # mm, of the usual ones
-# Usual kerfs in mm, from vendors' guides.
-_KERFS = {"laser": (0.1, 0.3), "micro waterjet": (0.2, 0.8), "waterjet": (0.8, 1.2), "plasma": (1.5, 3.0)}
 _CONVEX = 1e6  # mm; stands for no inside radius at all
-_SHARP = math.radians(1)
+_SHARP_CORNER = math.radians(1)  # a contour that turns inwards by more at one point has no radius there
+_NOISE = 1e-4  # hundredths of a mm, so that a size just under a round figure is not rounded down
 
 
-class Choice(NamedTuple):
-    process: str
-    possible: bool
-    limit: str
-
-
-class Tightest(NamedTuple):
-    """`radius` is 0 at a sharp corner."""
+class TightestPlace(NamedTuple):
+    """The smallest inside `radius` of a `feature` in mm, 0 at a sharp corner, and what each process can do there."""
 
     feature: str
     radius: float
-    choices: list[Choice]
+    choices: list[Feasibility]
 
 
-def tightest_places(part: PartGeometry) -> list[Tightest]:
-    """Of the teeth, and of the bore and holes if those are tighter."""
-    teeth = _widest(part.contour)
-    others = [*([part.bore] if part.bore else []), *(hole.contour for hole in part.holes if hole.name != MARK)]
-    holes = min(map(_widest, others), default=_CONVEX)
-    found = [("teeth", teeth)] * (teeth < _CONVEX) + [("bore and holes", holes)] * (holes < teeth)
-    return [Tightest(feature, width / 2, _choices(width, part)) for feature, width in found]
+def tightest_places(part: PartGeometry) -> list[TightestPlace]:
+    """The tightest place of a part's teeth, and that of its bore and holes if it is tighter still."""
+    holes = [hole.contour for hole in part.holes if hole.name != MARK]
+    if part.bore:
+        holes.append(part.bore)
+    in_teeth = _largest_diameter(part.contour)
+    in_holes = min(map(_largest_diameter, holes), default=_CONVEX)
+    places = []
+    if in_teeth < _CONVEX:
+        places.append(_tightest_place("teeth", in_teeth, part.body.width))
+    if in_holes < in_teeth:
+        places.append(_tightest_place("bore and holes", in_holes, part.body.width))
+    return places
 
 
-def _widest(contour: Contour) -> float:
-    return 0.0 if contour.turns.min() < -_SHARP else math.floor(min(largest_tool(contour), _CONVEX) * 100 + 1e-4) / 100
+def _largest_diameter(contour: Contour) -> float:
+    """The diameter of the largest round tool that reaches all of a contour, rounded down to 0.01 mm."""
+    if contour.turns.min() < -_SHARP_CORNER:
+        return 0.0
+    return math.floor(min(largest_tool(contour), _CONVEX) * 100 + _NOISE) / 100
 
 
-def _choices(width: float, part: PartGeometry) -> list[Choice]:
-    mill = max((size for size in USUAL_DIAMETERS if size <= width), default=0)
-    reach = f"; its reach would be {part.body.width / width:.0f} diameters" if mill else ""
-    wire, gap = max(round(width - 2 * _SPARK_GAP, 2), 0), f"with a gap of {_SPARK_GAP:g} mm"
-    return [
-        Choice("milling", bool(mill) and part.body.width <= LONGEST_REACH * width, f"a tool up to Ø{width:g}{reach}"),
-        Choice("wire EDM", wire >= _THINNEST_WIRE, f"a wire up to Ø{wire:g}, {gap}"),
-        *(
-            Choice(name, width >= least, f"a kerf up to {width:g} mm; usual are {least:g} to {most:g}")
-            for name, (least, most) in _KERFS.items()
-        ),
-    ]
+def _tightest_place(feature: str, diameter: float, depth: float) -> TightestPlace:
+    choices = [choice for process in PROCESSES.values() for choice in process.feasibility(diameter, depth)]
+    return TightestPlace(feature, diameter / 2, choices)

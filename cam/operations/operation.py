@@ -2,11 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from cam.operations.program import Program
+from cam.setup.machine_file import find_machine
 from cam.setup.workpiece import Workpiece
 from machines.machine import Machine
 from profiles.base.errors import PitchlineError
+from profiles.base.options import ValueKind, about, option, options_of
+from profiles.base.units import MM_PER_UNIT
 from profiles.parts.part import PartGeometry
 
 
@@ -30,3 +38,53 @@ class Operation(ABC):
     def program_for_sheet(self, parts: Sequence[PartGeometry | Workpiece], name: str) -> Program:
         """One proven program, called `name`, that cuts all the `parts` from one sheet."""
         raise PitchlineError(f"{self.control.name} cuts one part at a time. Write a program for each.")
+
+
+class Feasibility(NamedTuple):
+    """Whether a `process` can make an inside radius, and in words the `limit` that this sets on its tool."""
+
+    process: str
+    possible: bool
+    limit: str
+
+
+def machine_option(default: str) -> Any:
+    """Declare the option `machine`, which every process has."""
+    meaning = "The machine to write for: one of the library, or your own machine file."
+    return option(meaning, default=default, catalogue="machines")
+
+
+def output_units_option() -> Any:
+    """Declare the option `output_units`, which every process has."""
+    return option("The units that the program is written in.", default=None, choices=MM_PER_UNIT, usual="the machine's")
+
+
+def machine_for(process: str, name: str | Path, output_units: str | None) -> Machine:
+    """The machine of that `name`, set to the `output_units` if there are any. It must be one for the `process`."""
+    with about("machine"):
+        machine = find_machine(name, process)
+    return replace(machine, units=output_units or machine.units)
+
+
+def require_compensation(machine: Machine) -> None:
+    """Refuse a machine that cannot offset a path by itself."""
+    if not machine.compensation:
+        problem = f'{machine.name} has no radius compensation. Use compensation = "computed".'
+        raise PitchlineError(problem, option="compensation")
+
+
+def as_workpiece(part: PartGeometry | Workpiece) -> Workpiece:
+    """One of our parts as a workpiece. A workpiece stays as it is."""
+    return Workpiece.of(part) if isinstance(part, PartGeometry) else part
+
+
+def as_list(numbers: float | Sequence[float] | None) -> list[float] | None:
+    """An option that holds one number or several, as a list; None if it is not given."""
+    return None if numbers is None else np.atleast_1d(numbers).tolist()
+
+
+def input_files(operation: Operation) -> list[Path]:
+    """The paths that an operation's options may name, which no output must overwrite."""
+    cls: type = type(operation)
+    names = [getattr(operation, spec.name) for spec in options_of(cls) if spec.kind is ValueKind.FILE]
+    return [Path(name) for name in names if name]

@@ -1,152 +1,102 @@
 """Other people's programs: finding out what one really cuts."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
-
-from cam.operations.cut import chosen_contours, cut_program
-from cam.operations.program import Program, toolpaths
-from cam.setup.materials import Material
-from cam.setup.stock import Stock
-from cam.setup.tools import Tool, cutter
-from cam.setup.workpiece import Workpiece
-from cam.verification.cut_checks import CutProof
-from cam.verification.cut_replay import CutReplay
-from cam.verification.mill_checks import MillProof, check_holes
-from cam.verification.mill_replay import Replay
+from cam.operations.cut import CUTS
+from cam.operations.mill_holding import STOCK_MARGIN
+from cam.operations.program import Program
+from cam.operations.table import PROCESSES, Process
+from cam.operations.translate import read_any
+from cam.operations.verifier import VerifyOptions
+from cam.setup.machine_file import find_machine
+from cam.setup.stock import KINDS, Stock
+from cam.setup.workpiece import Workpiece, middle
 from machines.machine import Machine
-from machines.moves import (
-    Block,
-    Comment,
-)
-from profiles.base.checks import Status, at_most
-from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import at_xy, to_xy
-from profiles.geometry.segments import Segments, joined
-
-_USUAL_ALLOWANCE = 0.1  # mm
-_ASSUMED_MARGIN = 1.0  # mm of stock round the drawing
-_ASSUMED_FRAME = 10.0  # mm, likewise for a wire or beam
-_NEAR = 0.1  # mm
-_LONGEST_CUT_OFF = 12.0  # mm after a stop
-_LONGEST_JOINT = 3.0  # mm
+from machines.moves import Block
+from profiles.base.errors import PitchlineError, require_choice
+from profiles.base.options import about
+from profiles.geometry.plane import checked_points
 
 
-def verified(
-    blocks: Sequence[Block],
-    work: Workpiece,
-    tools: Sequence[Tool],
-    material: Material,
-    machine: Machine,
-    stock: Stock | None,
-) -> Program:
-    """Without a `stock`, that named in the program's comments, or else a box round the drawing."""
-    replay, notes = Replay.of(blocks), list(work.notes)
-    if not replay.cuts:
-        raise PitchlineError("it never cuts below Z0, which must be the top of the stock. Shift it in Z.")
-    stock = stock or _stock(blocks, work, _ASSUMED_MARGIN, notes)
-    cutters = {}
-    for number, tool in _numbered(tools, sorted(replay.cuts)).items():
-        drills = bool(replay.cuts[number].paths.length.max() < 1e-6) or tool.kind == "drill"
-        cutters[number] = cutter(replace(tool, kind="drill" if drills else "end-mill"), material, machine)._replace(
-            number=number
-        )
-    inside = [
-        [hole.signed_distance(cut.paths.middle)[0].max() > 0 for cut in replay.cuts.values()] for hole in work.holes
-    ]
-    uncut = [hole for hole, entered in zip(work.holes, inside, strict=True) if not any(entered)]
-    walls = [*work.outers, *(hole for hole in work.holes if hole not in uncut)]
-    proof = MillProof(
-        replay=replay,
-        work=work,
-        walls=walls,
-        stock=stock,
-        tools=cutters,
-        machine=machine,
-        allowance=_USUAL_ALLOWANCE,
-        ours=False,
-    )
-    checks = (
-        *proof.checks(),
-        *([check_holes(uncut, "is never entered. Make it some other way.", "warn")] if work.holes else []),
-    )
-    return Program({}, checks, (), machine, toolpaths(replay, list(cutters.values())), work, stock, tuple(notes))
+class Verification:
+    """One run of `verify`: `read` each program's text in turn, and then `prove` them together.
+
+    The options say which process the programs are for. `notes` holds what the reader assumed.
+    """
+
+    def __init__(self, options: VerifyOptions) -> None:
+        require_choice("cut", options.cut, CUTS)
+        self._options = options
+        self._process = _meant_process(options)
+        self._verifier = self._process.verifier(options)
+        self._start = _start_point(options.start)
+        self._named_machine: Machine | None = None
+        if options.machine:
+            with about("machine"):
+                self._named_machine = find_machine(options.machine, self._process.name)
+        self._machine = self._named_machine
+        self._blocks: list[Block] = []
+        self.notes: list[str] = []
+
+    def stock_for(self, work: Workpiece) -> Stock | None:
+        """The stock that the options describe round that workpiece; None if they describe none."""
+        kind, size = self._options.stock, self._options.stock_size
+        if kind is None and size is None:
+            return None
+        require_choice("stock", kind, KINDS)
+        bore = work.bore(anywhere=False)
+        with about("stock_size"):
+            return Stock.around(work.outside, str(kind), size, middle(bore) if bore else None, STOCK_MARGIN)
+
+    def read(self, text: str, units: str | None) -> None:
+        """Add the moves of the next program. `units` are those of one that states none."""
+        reading, machine = read_any(text, self._named_machine, units, self._process.name, self._start)
+        if machine.process != self._process.name:
+            flag = _flag(PROCESSES[machine.process].tool_option)
+            raise PitchlineError(f"it is a {machine.process} program. Give {flag} to match.")
+        if (machine.dialect == "3b") != (self._options.start is not None):
+            problem = "3B code, and no other, needs the place that it counts from, as --start X,Y."
+            raise PitchlineError(problem, option="start")
+        self._machine = machine
+        self._blocks += reading.blocks
+        self.notes += reading.notes
+
+    def prove(self, work: Workpiece, stock: Stock | None) -> Program:
+        """Judge all that has been read against the `work`. Without a `stock`, one is assumed."""
+        assert self._machine, "read a program first"
+        return self._verifier.prove(self._blocks, work, self._machine, stock)
 
 
-def verified_cut(
-    blocks: Sequence[Block],
-    work: Workpiece,
-    machine: Machine,
-    width: float,
-    offsets: Sequence[float],
-    stock: Stock | None,
-    cut: str,
-) -> Program:
-    """For a wire or kerf of that `width`. The `offsets` are the registers', with the finishing cut's last."""
-    trace, is_wire = CutReplay.of(blocks, machine, dict(enumerate(offsets, start=1))), machine.process == "wire"
-    if not any(run.cuts for run in trace.runs):
-        raise PitchlineError(f"it never cuts, as {machine.name} would run it. Name its machine with --machine.")
-    notes, paths = list[str](), joined([run.paths for run in trace.runs if run.cuts])
-    holes, outers = chosen_contours(work, cut)
-    reached = [c for c in (*work.outers, *work.holes) if paths.nearest(c.middle).distance.min() < offsets[0] + _NEAR]
-    proof = CutProof(
-        trace=trace,
-        work=work,
-        walls=reached or [*outers, *holes],
-        stock=stock or _stock(blocks, work, _ASSUMED_FRAME, notes),
-        radius=offsets[-1],
-        gap=offsets[-1] - width / 2,
-        reaches={
-            c: o for table in machine.passes for c, o in zip(table.codes, table.offsets, strict=False) if o in offsets
-        },
-        cut_off=_LONGEST_CUT_OFF if is_wire else None,
-        joints=[] if is_wire else _joints(trace),
-        taper=max(math.degrees(math.atan(abs(run.state.lean))) for run in trace.runs),
-    )
-    notes += [f"{len(proof.joints)} gaps in the cut are taken as micro-joints."] * bool(proof.joints)
-    notes += [f"It cuts a taper of {proof.taper:.3g}°: the drawing holds at the lower face."] * bool(proof.taper)
-    uncut = [contour for contour in (*outers, *holes) if contour not in reached]
-    problem = (
-        f"Nothing cuts the contour through {at_xy(uncut[0].start[0]) if uncut else ''}. If that is meant, give --cut."
-    )
-    status: Status = "fail" if set(uncut) & set(outers) else "warn"
-    checks = [at_most("contours not cut", len(uncut), 0, problem, "", status)]
-    return cut_program([], blocks, proof, f"Ø{width:g}", (), checks, notes)
+def _meant_process(options: VerifyOptions) -> Process:
+    """The one process whose tool the options describe. Options of any other are refused."""
+    processes = list(PROCESSES.values())
+    meant = [process for process in processes for name in process.verifier.tool_options if _is_given(options, name)]
+    if len(meant) != 1:
+        first, *others = (process.verifier.request for process in processes)
+        raise PitchlineError(f"give {first}, or else {' or '.join(others)}.")
+    for process in processes:
+        for name in process.verifier.other_options:
+            if _is_given(options, name) and name not in meant[0].verifier.other_options:
+                raise _stray_option(name, processes)
+    return meant[0]
 
 
-def _joints(trace: CutReplay) -> list[Segments]:
-    """The short gaps from the end of each open cut to where the next leads in."""
-    runs = [run.paths for run in trace.runs if run.cuts and len(run.paths) > 1]
-    starts = np.array([paths.end[0] for paths in runs])
-    gaps = ((paths.end[-1], starts[np.abs(starts - paths.end[-1]).argmin()], paths) for paths in runs)
-    return [
-        Segments(np.array([end]), np.array([start]), np.tan(paths.curvature[-1:] * abs(start - end) / 4))
-        for end, start, paths in gaps
-        if 0.05 < abs(start - end) < _LONGEST_JOINT
-        and np.abs(paths.start - end).min(initial=1, where=np.cumsum(paths.length) < paths.length.sum() / 2) > 0.01
-    ]
+def _stray_option(name: str, processes: list[Process]) -> PitchlineError:
+    owners = [_flag(process.tool_option) for process in processes if name in process.verifier.other_options]
+    return PitchlineError(f"{_flag(name)} goes with {' or '.join(owners)}. Add that, or remove it.", option=name)
 
 
-def _stock(blocks: Sequence[Block], work: Workpiece, margin: float, notes: list[str]) -> Stock:
-    """That named in the program's comments, or else a box round the drawing."""
-    labelled = (Stock.labelled(move.text, work.outside) for _, move in blocks[:50] if isinstance(move, Comment))
-    if stock := next(filter(None, labelled), None):
-        return stock
-    notes.append(f"The stock is taken as a box {margin:g} mm round the drawing. If it is larger, give --stock.")
-    return Stock.around(
-        work.outside, "rectangle", (np.ptp(to_xy(work.outside.polyline(0.005)), axis=0) + 2 * margin).tolist(), None, 0
-    )
+def _is_given(options: VerifyOptions, name: str) -> bool:
+    value, default = getattr(options, name), getattr(VerifyOptions, name)
+    return value is not None if default is None else value != default
 
 
-def _numbered(tools: Sequence[Tool], used: list[int]) -> dict[int, Tool]:
-    """By their numbers if those are the program's; or else in rising order, where there are as many."""
-    own = {tool.number: tool for tool in tools}
-    if own.keys() >= set(used) or len(used) != len(tools):
-        if found := {number: own[number] for number in used if number in own}:
-            return found
-        raise PitchlineError(
-            f"it cuts with {', '.join(f'T{n}' for n in used)}. Give a diameter for each, in that order."
-        )
-    return dict(zip(used, tools, strict=True))
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _start_point(start: Sequence[float] | None) -> complex:
+    if start is None:
+        return 0j
+    with about("start"):
+        return complex(checked_points([start], 1)[0])

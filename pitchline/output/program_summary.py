@@ -1,23 +1,65 @@
-"""The section `program` of `summary.json`."""
+"""The section `program` of `summary.json`. Lengths are in mm."""
 
-from cam.operations.program import Program
-from pitchline.output.summary import Summary, rounded
+from typing import NotRequired, TypedDict
+
+from cam.operations.program import Program, ToolPath
+from cam.setup.tools import Cutter
+from pitchline.output.summary import rounded
+
+_MM_PER_METRE = 1000
 
 
-def program_entry(program: Program, files: list[str]) -> Summary:
-    tools = [
-        {
-            "number": toolpath.cutter.number,
-            "diameter": toolpath.cutter.diameter,
-            "reach_needed": rounded(toolpath.depth),
-            "feed_length": round(1000 * toolpath.metres, 1),
-            "minutes": round(toolpath.minutes, 2),
-        }
-        for toolpath in program.toolpaths
-        if toolpath.cutter
-    ]
-    entry: Summary = {"machine": program.machine.name, "files": files, "tools": tools, "setup": list(program.setup)}
-    if program.machine.process != "mill" and program.toolpaths:
-        entry["cut_length"] = round(1000 * program.toolpaths[0].metres, 1)
-        entry["starts"] = [[rounded(point.real), rounded(point.imag)] for point in program.entries]
-    return entry | ({"parts": len(program.work.shapes), "holes": len(program.work.holes)} if program.work else {})
+class CutterEntry(TypedDict):
+    """One end mill or drill: the depth that it must reach, and how far and how long it moves at feed."""
+
+    number: int
+    diameter: float
+    reach_needed: float
+    feed_length: float
+    minutes: float
+
+
+class ProgramEntry(TypedDict):
+    """What `gcode`, `post` or `verify` says of a program.
+
+    A wire or beam has no `tools`, but a `cut_length` and its `starts`, each as [x, y]. The numbers of `parts` and
+    `holes` are there if the program was judged against a drawing.
+    """
+
+    machine: str
+    files: list[str]
+    tools: list[CutterEntry]
+    setup: list[str]
+    cut_length: NotRequired[float]
+    starts: NotRequired[list[list[float]]]
+    parts: NotRequired[int]
+    holes: NotRequired[int]
+
+
+def program_entry(program: Program, files: list[str]) -> ProgramEntry:
+    """The summary of a program that was written to the `files`."""
+    entry: ProgramEntry = {"machine": program.machine.name, "files": files, "tools": [], "setup": list(program.setup)}
+    for toolpath in program.toolpaths:
+        if toolpath.cutter:
+            entry["tools"].append(_cutter_entry(toolpath.cutter, toolpath))
+        else:  # the one path of a wire or beam
+            entry["cut_length"] = _length(toolpath)
+            entry["starts"] = [[rounded(point.real), rounded(point.imag)] for point in program.entries]
+    if program.work:
+        entry["parts"] = len(program.work.shapes)
+        entry["holes"] = len(program.work.holes)
+    return entry
+
+
+def _cutter_entry(cutter: Cutter, toolpath: ToolPath) -> CutterEntry:
+    return {
+        "number": cutter.number,
+        "diameter": cutter.diameter,
+        "reach_needed": rounded(toolpath.depth),
+        "feed_length": _length(toolpath),
+        "minutes": round(toolpath.minutes, 2),
+    }
+
+
+def _length(toolpath: ToolPath) -> float:
+    return round(_MM_PER_METRE * toolpath.metres, 1)

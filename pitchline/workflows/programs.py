@@ -2,58 +2,68 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from cam.files.text import read_bytes, read_text, readable
-from cam.operations.beam import Beam
-from cam.operations.cut import CUTS
-from cam.operations.mill import Mill
-from cam.operations.program import FAILED_SUFFIX, Program
-from cam.operations.translate import read_any, translated
-from cam.operations.verify import verified, verified_cut
-from cam.operations.wire import Wire
-from cam.setup.machine_file import find_machine
-from cam.setup.materials import find_material
-from cam.setup.stock import KINDS, Stock
-from cam.setup.tool_file import read_tools
-from cam.setup.tools import Tool
-from cam.setup.workpiece import Workpiece, middle
+from cam.operations.operation import Operation, input_files
+from cam.operations.program import FAILED_SUFFIX, PART_MARK, Program
+from cam.operations.repost import Repost
+from cam.operations.verifier import VerifyOptions
+from cam.operations.verify import Verification
+from cam.setup.workpiece import Workpiece
 from pitchline.output.atomic import AnyPath, write_files
 from pitchline.output.program_summary import program_entry
 from pitchline.output.summary import Summary, summarise
-from profiles.base.errors import PitchlineError, require_choice, require_range, within
+from profiles.base.errors import require_choice, require_range, within
+from profiles.base.options import about
 from profiles.base.units import MM_PER_UNIT
-from profiles.geometry.plane import checked_points
+
+_MOST_PROGRAMS = 1000  # that one run of `verify` reads
+_DEPTHS = 0.01, 1000  # mm: the thinnest and thickest stock
+
+# A later run knows our files by marks that are part of their formats, and that no rewording touches.
+_SHEET_MARK = "<!-- pitchline:setup -->"
+_MARKS = (
+    rf"[(;] ?{re.escape(PART_MARK.upper())} ",  # a program's first comment
+    re.escape(_SHEET_MARK),
+    re.escape(": set-up sheet</title>"),  # the sheets of release 0.1.0, which have no mark
+)
+_MARKED_WITHIN = 1000  # bytes from a file's start
 
 
 def gcode(
     drawing: AnyPath,
-    operation: Mill | Wire | Beam,
+    operation: Operation,
     out: AnyPath,
     *,
     depth: float,
     layer: str | None = None,
     units: str | None = None,
 ) -> Summary:
-    """Write the program for the closed contours of a DXF, `depth` thick, with its set-up sheet beside it."""
-    return drawing_program(drawing, operation, out, depth, layer, units)[1]
+    """Write the program for the closed contours of a DXF, `depth` thick, with its set-up sheet beside it.
+
+    The `operation` is a `Mill`, a `Wire` or a `Beam`.
+    """
+    _, summary = drawing_program(drawing, operation, out, depth, layer, units)
+    return summary
 
 
 def drawing_program(
-    drawing: AnyPath, operation: Mill | Wire | Beam, out: AnyPath, depth: float, layer: str | None, units: str | None
+    drawing: AnyPath, operation: Operation, out: AnyPath, depth: float, layer: str | None, units: str | None
 ) -> tuple[Program, Summary]:
-    from pitchline.reports.program import setup_sheet
+    """Write what `gcode` writes, and give the program as well as the summary."""
+    from pitchline.reports.program import setup_sheet  # `post` and `verify` need no page
 
-    work, target = _workpiece(drawing, depth, layer, units), Path(out)
+    work = _workpiece(drawing, depth, layer, units)
     with within(drawing):
         program = operation.program(work)
-    sheet = {f"{target.stem}.setup.html": setup_sheet(work.name, program).encode()}
-    inputs = [Path(name) for name in (drawing, operation.machine, getattr(operation, "tool_file", None)) if name]
-    return program, _saved(work.name, program, target, inputs, sheet)
+    target = Path(out)
+    sheet = f"{_SHEET_MARK}\n{setup_sheet(work.name, program)}"
+    inputs = [Path(drawing), *input_files(operation)]
+    return program, _save(work.name, program, target, inputs, {f"{target.stem}.setup.html": sheet.encode()})
 
 
 def post(
@@ -70,32 +80,13 @@ def post(
 
     `units` are those of a program that states none. With `fit_arcs`, a tolerance, runs of short lines become arcs.
     """
-    _require_units(units, output_units)
-    if fit_arcs is not None:
-        require_range("the tolerance for arcs", fit_arcs, 0.0001, 0.5)
-    target, known = (
-        find_machine(Path(machine) if isinstance(machine, PathLike) else machine),
-        source and find_machine(str(source)),
-    )
-    if target.is_drawing:
-        raise PitchlineError(f"{target.name} is a drawing, and no control. Make one with `pitchline gcode`.")
+    _require_units("units", units)
+    _require_units("output_units", output_units)
+    repost = Repost.between(_name(source), _name(machine) or "", output_units, fit_arcs)
     with within(program):
-        reading, dialect = read_any(read_text(Path(program)), known or None, units, target.process)
-        if dialect.process != target.process:
-            raise PitchlineError(
-                f"it is read as a {dialect.process} program, and {target.name} is a {target.process} machine."
-            )
-        made = translated(
-            reading, dialect, replace(target, units=output_units or target.units), Path(out).stem, fit_arcs
-        )
-    made = (
-        made
-        if source
-        else replace(
-            made, notes=(f"It was read as a program for {dialect.name}; if it is not, give --from.", *made.notes)
-        )
-    )
-    return _saved(Path(program).stem, made, Path(out), [Path(program), Path(machine)], {})
+        posted = repost.program(read_text(Path(program)), units, Path(out).stem)
+    inputs = [Path(name) for name in (program, machine, source) if name]
+    return _save(Path(program).stem, posted, Path(out), inputs, {})
 
 
 def verify(
@@ -118,89 +109,92 @@ def verify(
     layer: str | None = None,
     units: str | None = None,
 ) -> Summary:
-    """What a program, or several that run in turn, really cuts from the parts of a DXF.
+    """Find out what a program, or several that run in turn, really cuts from the parts of a DXF.
 
     `tools` are the diameters of T1, T2, …; or of the program's tools in rising order, if it numbers them otherwise.
     A `wire` needs its `gap` or `offsets`, and 3B code the `start` that it counts from. A beam needs its `kerf`.
     """
-    paths, tools = [program] if isinstance(program, str | PathLike) else list(program), np.ravel(tools).tolist()
-    require_range("the number of programs", len(paths), 1, 1000)
-    require_choice("cut", cut, CUTS)
-    if cut != "all" and wire is None and kerf is None:
-        raise PitchlineError("--cut is for a wire or a beam. Remove it.")
-    if bool(len(tools)) + bool(tool_file) + (wire is not None) + (kerf is not None) != 1:
-        raise PitchlineError("give the tools' diameters with --tools or in a --tool-file, or else --wire or --kerf.")
-    if wire is None and not (gap is None and offsets is None and start is None):
-        raise PitchlineError("--gap, --offsets and --start are those of a --wire. Add that, or remove them.")
-    process = "wire" if wire is not None else "beam" if kerf is not None else "mill"
-    if kerf is not None:
-        offsets = [Beam(kerf=kerf).kerf / 2]
-    elif wire is not None:
-        offsets = Wire(wire=wire, gap=gap, offsets=offsets, machine=str(machine or "iso-wire")).passes.offsets
-    origin = 0j if start is None else complex(checked_points([start], 1)[0])
-    listed = read_tools(Path(tool_file)) if tool_file else [Tool(diameter=d, number=k) for k, d in enumerate(tools, 1)]
-    work, control, blank = (
-        _workpiece(against, depth, layer, units),
-        machine and find_machine(str(machine), process),
-        None,
+    paths = [program] if isinstance(program, str | PathLike) else list(program)
+    with about("program"):
+        require_range("the number of programs", len(paths), 1, _MOST_PROGRAMS)
+    options = VerifyOptions(
+        tools=np.ravel(tools).tolist() or None,
+        tool_file=_name(tool_file),
+        wire=wire,
+        gap=gap,
+        offsets=offsets,
+        start=start,
+        kerf=kerf,
+        cut=cut,
+        machine=_name(machine),
+        material=material,
+        stock=stock,
+        stock_size=stock_size,
     )
-    if stock is not None or stock_size is not None:
-        require_choice("stock", stock, KINDS)
-        bore = work.bore(anywhere=False)
-        blank = Stock.around(work.outside, str(stock), stock_size, middle(bore) if bore else None, 1.0)
-    blocks, notes = [], []
+    verification = Verification(options)
+    work = _workpiece(against, depth, layer, units)
+    blank = verification.stock_for(work)
     for path in paths:
         with within(path):
-            reading, dialect = read_any(read_text(Path(path)), control or None, units, process, origin)
-            if dialect.process != process:
-                raise PitchlineError(f"it is a {dialect.process} program. Give --wire, --kerf or --tools to match.")
-            if (dialect.dialect == "3b") != (start is not None):
-                raise PitchlineError("3B code, and no other, needs the place that it counts from, as --start X,Y.")
-        blocks += reading.blocks
-        notes += reading.notes
+            verification.read(read_text(Path(path)), units)
     with within(", ".join(map(str, paths))):
-        if offsets is None:
-            proven = verified(blocks, work, listed, find_material(material), dialect, blank)
-        else:
-            proven = verified_cut(blocks, work, dialect, wire or kerf or 0.0, offsets, blank, cut)
-    return summarise(
-        Path(paths[0]).stem, proven.checks, program=program_entry(proven, []), notes=[*notes, *proven.notes]
-    )
+        proven = verification.prove(work, blank)
+    notes = [*verification.notes, *proven.notes]
+    return summarise(Path(paths[0]).stem, proven.checks, program=program_entry(proven, []), notes=notes)
 
 
-def _require_units(*named: str | None) -> None:
-    for units in filter(None, named):
-        require_choice("unit", units, MM_PER_UNIT)
+def _name(given: AnyPath | None) -> str | None:
+    """A name or a path as text; None if it is not given, or empty."""
+    if not given:
+        return None
+    return str(Path(given) if isinstance(given, PathLike) else given)
+
+
+def _require_units(name: str, units: str | None) -> None:
+    if units:
+        with about(name):
+            require_choice("unit", units, MM_PER_UNIT)
 
 
 def _workpiece(drawing: AnyPath, depth: float, layer: str | None, units: str | None) -> Workpiece:
-    from cam.cad.dxf.contours import read_loops
+    from cam.cad.dxf.contours import read_loops  # ezdxf is slow to load, and `post` does not need it
 
-    require_range("depth", depth, 0.01, 1000)
-    _require_units(units)
+    require_range("depth", depth, *_DEPTHS)
+    _require_units("units", units)
     with within(drawing):
         loops = read_loops(read_bytes(Path(drawing)), layer, units)
         return Workpiece.nested(readable(Path(drawing).stem), loops.contours, depth, loops.notes)
 
 
-def _saved(name: str, program: Program, target: Path, inputs: list[Path], more: dict[str, bytes]) -> Summary:
-    """An older program of the same name is set aside, so that none can look current beside a failed one."""
-    files = program.named(target.stem, target.suffix)
-    pattern = re.compile(
-        rf"{re.escape(target.stem)}(\.\d+-T\d+)?({re.escape(target.suffix)}|{re.escape(FAILED_SUFFIX)})"
-    )
-    older = [file.name for file in target.parent.glob("*") if pattern.fullmatch(file.name) and file.name not in files]
-    beside = [file for file in (*files, *more, *older) if file != target.name and (target.parent / file).is_file()]
-    theirs = [file for file in beside if not _looks_ours(target.parent / file)]
-    failed = [file for file in older if file.endswith(FAILED_SUFFIX) and file not in theirs]
-    write_files(target.parent, files | more, inputs, failed, list({*theirs, *older} - set(failed)))
-    return summarise(name, program.checks, program=program_entry(program, [*files, *more]), notes=list(program.notes))
+def _save(name: str, program: Program, target: Path, inputs: list[Path], sheets: dict[str, bytes]) -> Summary:
+    """Write a program's files and its `sheets`, and summarise it.
+
+    An older program of the same name is set aside, so that none can look current beside a failed one; only our own
+    failed ones are removed. Someone else's file that is in the way is set aside too, unless it is the `target` itself.
+    """
+    folder = target.parent
+    files = program.named(target.stem, target.suffix) | sheets
+    older = [file for file in _programs_named_like(target) if file not in files]
+    in_the_way = [file for file in (*files, *older) if file != target.name and (folder / file).is_file()]
+    foreign = {file for file in in_the_way if not _looks_ours(folder / file)}
+    removed = [file for file in older if file.endswith(FAILED_SUFFIX) and file not in foreign]
+    set_aside = sorted({*foreign, *older} - set(removed))
+    write_files(folder, files, inputs, removed, set_aside)
+    return summarise(name, program.checks, program=program_entry(program, list(files)), notes=list(program.notes))
+
+
+def _programs_named_like(target: Path) -> list[str]:
+    """The files beside `target` that a program of its name may have: one for each tool, passed or failed."""
+    tool_tag = r"(\.\d+-T\d+)?"
+    pattern = re.compile(rf"{re.escape(target.stem)}{tool_tag}({re.escape(target.suffix)}|{re.escape(FAILED_SUFFIX)})")
+    return [file.name for file in target.parent.glob("*") if pattern.fullmatch(file.name)]
 
 
 def _looks_ours(path: Path) -> bool:
-    """Whether it begins as our programs and set-up sheets do."""
+    """Whether a file begins with the mark of our programs or set-up sheets."""
     try:
         with path.open("rb") as file:
-            return bool(re.search(rb"[(;] ?PART |: set-up sheet</title>", file.read(1000)))
+            beginning = file.read(_MARKED_WITHIN)
     except OSError:
         return False
+    return any(re.search(mark.encode(), beginning) for mark in _MARKS)

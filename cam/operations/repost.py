@@ -1,0 +1,55 @@
+"""Other people's programs: the choice of machines, and its checks, for writing one for another control."""
+
+from dataclasses import dataclass, replace
+
+from cam.operations.program import Program
+from cam.operations.translate import read_any, translated
+from cam.setup.machine_file import find_machine
+from machines.machine import Machine
+from profiles.base.errors import PitchlineError, require_range
+from profiles.base.options import about
+
+_ARC_TOLERANCES = 0.0001, 0.5  # mm: from a control's last digit to far more than any cut may stray
+
+
+@dataclass(frozen=True)
+class Repost:
+    """One run of `post`: from the `source` machine, which is guessed if it is None, to the `target`.
+
+    With an `arc_tolerance` in mm, runs of short lines become arcs.
+    """
+
+    source: Machine | None
+    target: Machine
+    arc_tolerance: float | None
+
+    @classmethod
+    def between(
+        cls, source: str | None, target: str, output_units: str | None, arc_tolerance: float | None
+    ) -> "Repost":
+        """Find the machines by their names or files, and refuse what no program could be posted with."""
+        if arc_tolerance is not None:
+            with about("fit_arcs"):
+                require_range("the tolerance for arcs", arc_tolerance, *_ARC_TOLERANCES)
+        with about("machine"):
+            target_machine = find_machine(target)
+        with about("source"):
+            source_machine = find_machine(source) if source else None
+        if target_machine.is_drawing:
+            problem = f"{target_machine.name} is a drawing, and no control. Make one with `pitchline gcode`."
+            raise PitchlineError(problem, option="machine")
+        target_machine = replace(target_machine, units=output_units or target_machine.units)
+        return cls(source_machine, target_machine, arc_tolerance)
+
+    def program(self, text: str, units: str | None, name: str) -> Program:
+        """The `text` as a proven program for the target, called `name`. `units` are those of one that states none."""
+        target = self.target
+        reading, source = read_any(text, self.source, units, target.process)
+        if source.process != target.process:
+            problem = f"it is read as a {source.process} program, and {target.name} is a {target.process} machine."
+            raise PitchlineError(problem, option="machine")
+        program = translated(reading, source, target, name, self.arc_tolerance)
+        if self.source:
+            return program
+        guess = f"It was read as a program for {source.name}; if it is not, give --from."
+        return replace(program, notes=(guess, *program.notes))
