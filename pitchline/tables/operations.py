@@ -1,134 +1,87 @@
-"""A job's `[[operation]]` tables."""
+"""A job's `[[operation]]` tables. Their keys are the options that each process declares."""
 
-from collections.abc import Iterable
-from typing import Any, TypeGuard
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from cam.files.lengths import to_mm
-from cam.files.toml_tables import Length, Table, selector, validated
-from cam.operations.beam import Beam
-from cam.operations.mill import Mill
-from cam.operations.wire import Wire
+from cam.files.toml_tables import Table, selector, validated
+from cam.operations.operation import Operation
+from cam.operations.table import PROCESSES, Process, processes_named_by
 from cam.setup.machine_file import find_machine, is_file
 from pitchline.output.atomic import require_file_name
 from pitchline.tables.curves import JobFiles
-from pitchline.tables.keys import key
+from pitchline.tables.keys import key, table_for
 from profiles.base.errors import PitchlineError, within
+from profiles.base.options import OptionSpec, ValueKind, about
 
-Operation = Mill | Wire | Beam
+__all__ = ["OPERATIONS", "Operation", "OperationTable", "read_operations"]
 
-_TELLING_KEYS = {"tools": "mill", "wire": "wire", "kerf": "beam"}
-_LENGTHS = "tools", "stock_size", "feed", "plunge_feed", "step_down"
-
-
-class MillTable(Table):
-    name: str = key("Goes into its files' names.")
-    machine: str = key("One of the library, or your own file.", choices="@machines")
-    tools: Any = key("End mill diameters, largest first; or auto.", unit="mm")
-    material: str | None = key("Sets speeds and feeds.", None, usual="the body's", choices="@materials")
-    tool_file: str | None = key("A file of your tools.", None)
-    drills: list[Length] | None = key("For round holes of those diameters.", None)
-    stock: str | None = key("The blank's form.", None, usual="by the holding", choices="round,rectangle,near-net")
-    stock_size: Any = key("A diameter, two sides, or a near-net margin.", None, usual="in steps of 5", unit="mm")
-    hold: str | None = key("What holds the part.", None, usual="its bore, or tabs", choices="bore,tabs,none")
-    tabs: int | None = key("For each part.", None, usual="3")
-    tab_width: Length | None = key("Of each tab.", None, usual="3")
-    tab_height: Length | None = key("Of each tab.", None, usual="up to 2")
-    direction: str | None = key("Of the cut.", None, usual="climb", choices="climb,conventional")
-    stepover: float | None = key("The most, sideways.", None, usual="0.5", unit="diameters")
-    allowance: Length | None = key("Left for the finishing pass.", None, usual="up to 0.1")
-    overcut: Length | None = key("How far to cut under the stock.", None, usual="0")
-    safe_height: Length | None = key("Where rapids cross.", None, usual="25")
-    compensation: str | None = key("Wear adds G41 or G42.", None, usual="computed", choices="computed,wear")
-    coolant: str | None = key("While cutting.", None, usual="none", choices="flood,mist")
-    output_units: str | None = key("Of the program.", None, usual="the machine's", choices="mm,in")
-    max_rpm: float | None = key("Your spindle's top speed.", None, usual="the machine's", unit="rpm")
-    rpm: Any = key("One, or one for each tool.", None, usual="by the material", unit="rpm")
-    feed: Any = key("One, or one for each tool.", None, usual="by the material", unit="mm/min")
-    plunge_feed: Any = key("Likewise.", None, usual="by the material", unit="mm/min")
-    step_down: Any = key("Likewise.", None, usual="by the material", unit="mm")
+_MATERIAL = "material"  # the option that a job fills in from its body
 
 
-class WireTable(Table):
-    name: str = key("Goes into its files' names.")
-    machine: str = key("One of the library, or your own file.", choices="@machines")
-    wire: Length = key("Its diameter.")
-    gap: Length | None = key("The spark gap of the last pass.", None)
-    skims: int | None = key("Picks the machine file's table.", None, usual="0")
-    offsets: list[Length] | None = key("Of the rough cut and each skim.", None)
-    alternate: bool | None = key("Skim back and forth.", None, usual="true")
-    compensation: str | None = key("Who offsets the path.", None, usual="computed", choices="computed,controller")
-    cut: str | None = key("Which contours.", None, usual="all", choices="all,holes,outline")
-    entry: str | None = key("Where an outline starts.", None, usual="start-hole", choices="start-hole,edge")
-    start_holes: list[list[Length]] | None = key("Your own, as [[x, y], …].", None, usual="chosen")
-    start_hole_diameter: Length | None = key("The drill for those.", None, usual="1")
-    tab: Length | None = key("The wall left for the cut-off.", None, usual="up to 3")
-    slugless: Length | None = key("Holes up to this wide are burnt out.", None, usual="3")
-    taper: float | None = key("A die's relief.", None, usual="0", unit="°")
-    stock: str | None = key("The blank's form.", None, usual="rectangle", choices="rectangle,round")
-    stock_size: Any = key("A diameter, or two sides.", None, usual="in steps of 5", unit="mm")
-    output_units: str | None = key("Of the program.", None, usual="the machine's", choices="mm,in")
+class OperationTable(Table):
+    """The keys that every operation in a job must have."""
+
+    name: str = key("The operation's name, which goes into the names of its files.")
+    machine: str = key(
+        "The machine to write for: one of the library, or your own machine file. It picks the process.",
+        choices="@machines",
+    )
 
 
-class BeamTable(Table):
-    name: str = key("Goes into its files' names.")
-    machine: str = key("One of the library, or your own file.", choices="@machines")
-    kerf: Length = key("The width of the cut.")
-    feed: Length | None = key("The cutting speed.", None, usual="600", unit="mm/min")
-    power: float | None = key("Of full power.", None, usual="100", unit="%")
-    pierce_delay: float | None = key("The wait at each pierce.", None, usual="0", unit="s")
-    lead: Length | None = key("From the pierce to the wall.", None, usual="2, or 3 kerfs")
-    joints: int | None = key("Micro-joints for each part.", None, usual="0")
-    joint_width: Length | None = key("Their material.", None, usual="up to 0.5")
-    compensation: str | None = key("Who offsets the path.", None, usual="computed", choices="computed,controller")
-    cut: str | None = key("Which contours.", None, usual="all", choices="all,holes,outline")
-    spacing: Length | None = key("Lays all parts on one sheet, this far apart.", None)
-    sheet: list[Length] | None = key("Its width and height.", None, usual="as needed")
-    output_units: str | None = key("Of the program.", None, usual="the machine's", choices="mm,in")
+def _table(process: Process) -> type[OperationTable]:
+    options = [replace(spec, usual="the body's") if spec.name == _MATERIAL else spec for spec in process.options]
+    return table_for(f"{process.operation.__name__}Table", OperationTable, options)
 
 
-OPERATIONS: dict[str, type[Table]] = {"mill": MillTable, "wire": WireTable, "beam": BeamTable}
+# The table of each process, by that one's name.
+OPERATIONS = {name: _table(process) for name, process in PROCESSES.items()}
 
 
 def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str | None) -> dict[str, Operation]:
-    """A mill cuts the body's `material` unless it names its own."""
+    """A job's operations by their names. One that needs a material takes the body's `material`, unless it has one."""
     operations: dict[str, Operation] = {}
     for number, table in enumerate(tables, start=1):
         place = f"operation[{number}]"
-        named = selector(table, "machine", place)
-        machine = files.path(named) if is_file(named) else named
-        with within(f"{place}.machine"):
-            process = find_machine(machine).process
-            if (meant := [kind for key, kind in _TELLING_KEYS.items() if key in table]) and process not in meant:
-                find_machine(machine, meant[0])  # refuses it, and lists those that fit the other keys
-        values = validated(OPERATIONS[process], table, place).model_dump(exclude_none=True)
-        values["machine"] = machine
+        machine_name = selector(table, "machine", place)
+        machine = files.path(machine_name) if is_file(machine_name) else machine_name
+        with within(f"{place}.machine"), about("machine"):
+            process = _process_for(machine, table)
+        values = validated(OPERATIONS[process.name], table, place).model_dump(exclude_none=True)
         name = values.pop("name")
+        del values["machine"]
         with within(place):
-            require_file_name(name)
-            if name.casefold() in map(str.casefold, operations):
-                raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")
-            if process == "mill":
-                operations[name] = _mill(values, files, material)
-            else:
-                operations[name] = Wire(**_in_mm(values, ["stock_size"])) if process == "wire" else Beam(**values)
+            _require_new_name(name, list(operations))
+            arguments = _arguments(process.options, values, files, material)
+            operations[name] = process.operation(**arguments | {"machine": machine})
     return operations
 
 
-def shares_a_sheet(operation: Operation) -> TypeGuard[Beam]:
-    return isinstance(operation, Beam) and operation.spacing is not None
+def _process_for(machine: str | Path, table: dict[str, Any]) -> Process:
+    """The machine's process. If the table's other keys are those of another, the machine is what is wrong."""
+    process = PROCESSES[find_machine(machine).process]
+    meant = processes_named_by(table)
+    if meant and process not in meant:
+        find_machine(machine, meant[0].name)  # refuses it, and lists those that fit the other keys
+    return process
 
 
-def _in_mm(values: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
-    """For keys that hold a length or a list of them."""
-    for name in values.keys() & set(keys):
-        values[name] = [*map(to_mm, values[name])] if isinstance(values[name], list) else to_mm(values[name])
-    return values
+def _require_new_name(name: str, earlier: list[str]) -> None:
+    with about("name"):
+        require_file_name(name)
+        if name.casefold() in map(str.casefold, earlier):
+            raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")
 
 
-def _mill(values: dict[str, Any], files: JobFiles, material: str | None) -> Mill:
-    values = _in_mm(values, _LENGTHS)
-    if "tool_file" in values:
-        values["tool_file"] = files.path(values["tool_file"])
-    if not (material := values.pop("material", material)):
-        raise PitchlineError("material: this key is missing. Add it; see `pitchline list materials`.")
-    return Mill(material=material, **values)
+def _arguments(
+    options: tuple[OptionSpec, ...], values: dict[str, Any], files: JobFiles, material: str | None
+) -> dict[str, Any]:
+    """The keys' `values` with what only the job knows: where its files are, and its body's material."""
+    arguments = dict(values)
+    for spec in options:
+        if spec.kind is ValueKind.FILE and spec.name in values:
+            arguments[spec.name] = files.path(values[spec.name])
+        if spec.name == _MATERIAL and not arguments.setdefault(_MATERIAL, material):
+            problem = "material: this key is missing. Add it; see `pitchline list materials`."
+            raise PitchlineError(problem, option=_MATERIAL)
+    return arguments

@@ -7,95 +7,147 @@ import { address, checkList, downloads } from "./results.js";
 import { change, complain, fileName, keep, now, onDrop, onText, request, settled, state } from "./store.js";
 import { drawToolpath } from "./toolpath.js";
 
-const NEW = {
-  Mill: { name: "mill", machine: "linuxcnc", material: "aluminium", tools: "auto" },
-  "Wire EDM": { name: "wire", machine: "iso-wire", wire: 0.25, gap: 0.02 },
-  Laser: { name: "laser", machine: "grbl-laser", kerf: 0.2 },
-};
-const OPTIONS = {
-  job: [{ key: "formats", label: "CAD files", help: "From step, dxf, svg, stl, 3mf and pdf." }],
-  drawing: [
-    { key: "depth", label: "thickness", unit: "mm", help: "Of the stock." },
-    { key: "layer", label: "layers", default: "all", help: "Those to cut, with commas between." },
-    { key: "units", label: "units", default: "as it states", choices: ["mm", "in"], help: "Of the drawing." },
-  ],
-};
-let result = null, program = null;
+const JOB_FIELDS = [{ key: "formats", label: "CAD files", help: "From step, dxf, svg, stl, 3mf and pdf." }];
+const DRAWING_FIELDS = [
+  { key: "depth", label: "thickness", unit: "mm", help: "The thickness of the stock." },
+  { key: "layer", label: "layers", default: "all", help: "The layers to cut, with commas between." },
+  { key: "units", label: "units", default: "as it states", choices: ["mm", "in"], help: "The units of the drawing." },
+];
+const PLAYING_SECONDS = 20; // for a whole program, however long
+
+let result = null; // the files and programs that were last made
+let program = null; // the one of them that is shown
 
 const player = new Player(byId("make-player"), (frame) => drawToolpath(byId("toolpath"), program, frame + 1));
-const wanted = () => JSON.stringify([request(), state.make]);
 
-async function choose(chosen) {
+// All that the files depend on, as text to compare.
+function currentInput() {
+  return JSON.stringify([request(), state.make]);
+}
+
+async function fileText(name) {
+  const response = await fetch(address(result, name));
+  return response.text();
+}
+
+async function showProgram(chosen) {
   program = chosen;
-  [...byId("program-choice").children].forEach((button, k) => press(button, result.programs[k] === chosen));
-  const frames = chosen?.trails.reduce((sum, trail) => sum + trail.points.length, 0) ?? 0;
-  player.load(frames, 20);
+  const buttons = [...byId("program-choice").children];
+  buttons.forEach((button, index) => press(button, result.programs[index] === chosen));
+  const frames = (chosen?.trails ?? []).reduce((sum, trail) => sum + trail.points.length, 0);
+  player.load(frames, PLAYING_SECONDS);
   player.seek(frames);
   byId("reading").hidden = !chosen;
   fill(byId("setup"), chosen?.setup.map((line) => html("li", {}, line)));
-  const texts = await Promise.all((chosen?.files ?? []).map(async (name) => (await fetch(address(result, name))).text()));
-  if (program === chosen) byId("program").value = texts.join("\n");
+  const texts = await Promise.all((chosen?.files ?? []).map(fileText));
+  if (program === chosen) byId("program").value = texts.join("\n"); // another may have been chosen meanwhile
+}
+
+function hintText(isCurrent) {
+  if (!result) return "Press “Make the files”.";
+  if (!isCurrent) return "The job has changed. Make the files again.";
+  if (program) return "Amber is stock, and white is cut away.";
+  return "The files are ready. For G-code, add an operation on the left.";
 }
 
 // Files of an older text are never offered as if they were current.
 function showResult() {
-  const current = result && state.results.made === wanted();
-  fill(byId("make-downloads"), current && downloads(result));
-  fill(byId("make-checks"), current && checkList(result));
-  for (const id of ["toolpath", "reading"]) byId(id).classList.toggle("stale", !current);
-  const idle = result ? "The job has changed. Make the files again." : "Press “Make the files”.";
-  const ready = program ? "Amber is stock, and white is cut away." : "The files are ready. For G-code, add an operation on the left.";
-  hint(byId("make-hint"), current ? ready : idle, !(current && program));
+  const isCurrent = Boolean(result) && state.results.made === currentInput();
+  fill(byId("make-downloads"), isCurrent ? downloads(result) : null);
+  fill(byId("make-checks"), isCurrent ? checkList(result) : null);
+  for (const id of ["toolpath", "reading"]) byId(id).classList.toggle("stale", !isCurrent);
+  hint(byId("make-hint"), hintText(isCurrent), !(isCurrent && program));
 }
 
-function take(made) {
-  result = made;
-  fill(byId("program-choice"), made?.programs.map((one) => html("button", { onclick: () => choose(one) }, one.title + (one.passed ? "" : " (failed)"))));
-  choose(made?.programs[0] ?? null);
+function programButton(one) {
+  const label = one.passed ? one.title : `${one.title} (failed)`;
+  return html("button", { onclick: () => showProgram(one) }, label);
+}
+
+function takeResult(newResult) {
+  result = newResult;
+  fill(byId("program-choice"), result?.programs.map(programButton));
+  showProgram(result?.programs[0] ?? null);
   showResult();
 }
 
-async function make() {
+async function makeFiles() {
   await settled();
-  const { upload, formats } = state.make, asked = wanted();
+  const input = currentInput();
+  const task = state.make.upload ? "cut" : "make";
+  const formats = state.make.formats.split(/[ ,]+/).filter(Boolean);
   hint(byId("make-hint"), "Making the files…", true);
-  const answer = await work(upload ? "cut" : "make", "Making", { ...request(), ...state.make, formats: formats.split(/[ ,]+/).filter(Boolean) });
-  complain(blame(byId("operations"), answer.error ?? "", null) ? "" : answer.error);
-  if (answer.error) return hint(byId("make-hint"), "No files were made.", true);
-  Object.assign(state.results, { make: answer.result.id, made: asked });
+  const answer = await work(task, "Making", { ...request(), ...state.make, formats });
+  const isBesideField = blame(byId("operations"), answer.error ?? "", null);
+  complain(isBesideField ? "" : answer.error);
+  if (answer.error) {
+    hint(byId("make-hint"), "No files were made.", true);
+    return;
+  }
+  Object.assign(state.results, { make: answer.result.id, made: input });
   keep();
-  take(answer.result);
+  takeResult(answer.result);
 }
 
-function set(values) {
+function setOptions(values) {
   Object.assign(state.make, values);
   keep();
   showResult();
 }
 
-function showOptions() {
-  const { upload } = state.make, back = () => { set({ upload: null }); showOptions(); };
-  byId("drawing-drop").querySelector("span").textContent = upload ? `Cutting ${fileName(upload)}` : "Drop a DXF here to cut it instead";
-  fill(byId("make-options"), upload && html("button", { class: "quiet", onclick: back }, "Back to the job's own parts"),
-    OPTIONS[upload ? "drawing" : "job"].map((entry) => field({ ...entry, path: [entry.key], value: state.make[entry.key] }, (value) => set({ [entry.key]: value }))));
+// With null, the job's own parts are cut.
+function useDrawing(upload) {
+  setOptions({ upload });
+  showOptions();
 }
 
-function add(table) {
-  const { operations } = now.form, name = [table.name, ...operations.map((_, k) => `${table.name}${k + 2}`)].find((one) => operations.every((other) => other.name !== one));
+function optionField(entry) {
+  const filled = { ...entry, path: [entry.key], value: state.make[entry.key] };
+  return field(filled, (value) => setOptions({ [entry.key]: value }));
+}
+
+function showOptions() {
+  const { upload } = state.make;
+  const dropLabel = byId("drawing-drop").querySelector("span");
+  if (upload) {
+    dropLabel.textContent = `Cutting ${fileName(upload)}`;
+    const back = html("button", { class: "quiet", onclick: () => useDrawing(null) }, "Back to the job's own parts");
+    fill(byId("make-options"), back, DRAWING_FIELDS.map(optionField));
+  } else {
+    dropLabel.textContent = "Drop a DXF here to cut it instead";
+    fill(byId("make-options"), JOB_FIELDS.map(optionField));
+  }
+}
+
+function addOperation(table) {
+  const { operations } = now.form;
+  const taken = new Set(operations.map((operation) => operation.name));
+  let name = table.name;
+  for (let number = 2; taken.has(name); number += 1) name = `${table.name}${number}`;
   change([{ path: ["operation", operations.length], value: { ...table, name } }]);
 }
 
+// Only once: a click would be lost if its button were replaced while it is pressed.
+function showProcessButtons() {
+  const holder = byId("add-operation");
+  if (holder.children.length) return;
+  const button = ({ label, table }) => html("button", { onclick: () => addOperation(table) }, `+ ${label}`);
+  fill(holder, now.form.processes.map(button));
+}
+
+// Shows the step as it was left, with the files that were last made if the server still has them.
 export async function startMaking() {
   showOptions();
-  take(state.results.make ? (await ask("GET", `result/${state.results.make}`)).result ?? null : null);
+  const answer = state.results.make ? await ask("GET", `result/${state.results.make}`) : {};
+  takeResult(answer.result ?? null);
 }
 
 document.addEventListener("opened", startMaking);
-byId("make-files").onclick = make;
-fill(byId("add-operation"), Object.entries(NEW).map(([label, table]) => html("button", { onclick: () => add(table) }, `+ ${label}`)));
-onDrop(byId("drawing-drop"), (upload) => { set({ upload }); showOptions(); });
+byId("make-files").onclick = makeFiles;
+onDrop(byId("drawing-drop"), useDrawing);
 new ResizeObserver(() => player.show(player.frame)).observe(byId("toolpath"));
 onText(() => {
   showSections(byId("operations"), now.form.operations, true);
+  showProcessButtons();
   showResult();
 });
