@@ -1,4 +1,4 @@
-"""Bores that are not plain circles."""
+"""Bores that are not plain circles: hexagonal, D-shaped, or with a keyway."""
 
 import math
 from typing import NamedTuple
@@ -9,11 +9,14 @@ from profiles.base.errors import PitchlineError, require_range
 from profiles.geometry.contour import Contour
 from profiles.parts.features import Body
 
-_USUAL_FLAT = 0.9  # of the bore: the size over the flat of most motor shafts
-_QUARTER = math.tan(math.pi / 8)
+_USUAL_FLAT = 0.9  # of the bore: a D's size over its flat, unless one is given
+_FLAT_RANGE = 0.55, 0.995  # of the bore; the flat must clear the axis, and be wide enough to cut
+_QUARTER_BULGE = math.tan(math.pi / 8)  # that of a quarter circle
 
 
 class Keyway(NamedTuple):
+    """The keyway for bores up to `largest_bore`, in mm. Its `depth` counts from the bore, and `corner` is a radius."""
+
     largest_bore: float
     width: float
     depth: float
@@ -21,7 +24,7 @@ class Keyway(NamedTuple):
 
 
 # DIN 6885 sheet 1, from two catalogues. The corner radii are the largest allowed, and are unconfirmed.
-_SMALLEST_KEYED = 6
+_SMALLEST_KEYED_BORE = 6
 _KEYWAYS = (
     Keyway(8, 2, 1.0, 0.16),
     Keyway(10, 3, 1.4, 0.16),
@@ -36,7 +39,10 @@ _KEYWAYS = (
 
 
 class ShapedBore(NamedTuple):
-    """A clockwise contour, with what messages and drawings call it."""
+    """A bore's clockwise contour, with the `name` that messages and drawings give it.
+
+    `sizes` are in mm, each under the words that say how it is measured.
+    """
 
     contour: Contour
     name: str
@@ -44,26 +50,19 @@ class ShapedBore(NamedTuple):
 
 
 def shaped_bore(body: Body) -> ShapedBore | None:
-    features, radius = body.features, body.bore / 2
+    """The body's bore, turned to its `key_angle`; or None if it is a plain circle."""
+    features = body.features
     if features.bore_shape == "hex":
-        vertices = radius / math.cos(math.pi / 6) * np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
-        bore = ShapedBore(Contour.through(vertices, np.zeros(6)), "hexagonal bore", {"across flats": body.bore})
+        bore = _hexagonal(body.bore)
     elif features.bore_shape == "d":
-        across = size_over_flat(body)
-        require_range("flat", across, round(0.55 * body.bore, 3), round(0.995 * body.bore, 3))
-        corner = complex(across - radius, math.sqrt(across * (body.bore - across)))
-        bore = ShapedBore(_round_from([corner.conjugate(), corner], [0]), "D-shaped bore", {"over the flat": across})
+        bore = _d_shaped(body.bore, size_over_flat(body))
     elif features.keyway:
-        key = _keyway(body.bore)
-        side, top, corner_radius = key.width / 2, radius + key.depth, key.corner
-        half = [complex(math.sqrt(radius**2 - side**2), side), complex(top - corner_radius, side)]
-        half.append(complex(top, side - corner_radius))
-        contour = _round_from([*np.conj(half), *half[::-1]], [0, _QUARTER, 0, _QUARTER, 0])
-        bore = ShapedBore(contour, "keyway", {"wide": key.width, "over the keyway": body.bore + key.depth})
+        bore = _keyed(body.bore)
     else:
         return None
     turn = np.exp(1j * np.radians(features.key_direction))
-    return bore._replace(contour=Contour.through((bore.contour.start * turn).round(12), bore.contour.bulge).reversed())
+    turned = Contour.through((bore.contour.start * turn).round(12), bore.contour.bulge)
+    return bore._replace(contour=turned.reversed())
 
 
 def size_over_flat(body: Body) -> float:
@@ -71,15 +70,49 @@ def size_over_flat(body: Body) -> float:
     return body.features.flat or _USUAL_FLAT * body.bore
 
 
+# Each of the three shapes runs counter-clockwise, and has its flat or keyway on +x.
+
+
+def _hexagonal(across_flats: float) -> ShapedBore:
+    corner_radius = across_flats / 2 / math.cos(math.pi / 6)
+    vertices = corner_radius * np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
+    return ShapedBore(Contour.through(vertices, np.zeros(6)), "hexagonal bore", {"across flats": across_flats})
+
+
+def _d_shaped(diameter: float, over_flat: float) -> ShapedBore:
+    smallest, largest = (round(share * diameter, 3) for share in _FLAT_RANGE)
+    require_range("flat", over_flat, smallest, largest)
+    corner = complex(over_flat - diameter / 2, math.sqrt(over_flat * (diameter - over_flat)))
+    contour = _closed_round_axis([corner.conjugate(), corner], [0])
+    return ShapedBore(contour, "D-shaped bore", {"over the flat": over_flat})
+
+
+def _keyed(diameter: float) -> ShapedBore:
+    key = _keyway(diameter)
+    radius = diameter / 2
+    side = key.width / 2
+    top = radius + key.depth
+    upper_half = [
+        complex(math.sqrt(radius**2 - side**2), side),
+        complex(top - key.corner, side),
+        complex(top, side - key.corner),
+    ]
+    contour = _closed_round_axis([*np.conj(upper_half), *upper_half[::-1]], [0, _QUARTER_BULGE, 0, _QUARTER_BULGE, 0])
+    return ShapedBore(contour, "keyway", {"wide": key.width, "over the keyway": diameter + key.depth})
+
+
 def _keyway(bore: float) -> Keyway:
-    if not _SMALLEST_KEYED <= bore <= _KEYWAYS[-1].largest_bore:
+    largest = _KEYWAYS[-1].largest_bore
+    if not _SMALLEST_KEYED_BORE <= bore <= largest:
         raise PitchlineError(
-            f"DIN 6885 keyways are listed for bores of {_SMALLEST_KEYED} to {_KEYWAYS[-1].largest_bore} mm, not "
-            f'{bore:g}. Use bore_shape = "d", or set screws.'
+            f"DIN 6885 keyways are listed for bores of {_SMALLEST_KEYED_BORE} to {largest} mm, not {bore:g}. "
+            'Use bore_shape = "d", or set screws.',
+            option="keyway",
         )
     return next(key for key in _KEYWAYS if bore <= key.largest_bore)
 
 
-def _round_from(vertices: list[complex], bulges: list[float]) -> Contour:
-    """Closed by one arc round the axis."""
-    return Contour.through(vertices, [*bulges, math.tan((np.pi - np.angle(vertices[-1])) / 2)])
+def _closed_round_axis(vertices: list[complex], bulges: list[float]) -> Contour:
+    """The contour through vertices that are symmetric about the x axis, closed by one arc round the origin."""
+    closing_bulge = math.tan((np.pi - np.angle(vertices[-1])) / 2)
+    return Contour.through(vertices, [*bulges, closing_bulge])

@@ -1,4 +1,8 @@
-"""Volume, first moment and polar moment of a part, from its outlines and not from a solid model."""
+"""Volume, first moment and polar moment of a part, from its outlines and not from a solid model.
+
+The helpers return all three as one complex array of shape (3,), so that they add up. For a plane region they are its
+area and its moments of area, which a thickness turns into those of a volume.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +15,9 @@ from profiles.parts.flanges import edge_points
 from profiles.parts.part import Hole, PartGeometry
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-_SCREW_STRIPS = 200
+_MAX_SWEEP = 0.2  # rad of an arc that one Gauss rule covers
+_SCREW_STRIPS = 200  # into which a set screw's hole is cut
+_BORE_ACCURACY = 1e-3  # mm, of the polygon at which those strips start
 
 
 class Moments(NamedTuple):
@@ -23,16 +29,19 @@ class Moments(NamedTuple):
 
 
 def moments(part: PartGeometry) -> Moments:
-    bottom, shoulder, top = part.levels
-    bore = _within(part.bore) if part.bore else np.zeros(3, complex)
-    total = part.body.width * _within(part.reference) + (top - bottom) * bore
+    """The moments of a part's volume, with its hub and fused flanges but without any separate flanges."""
+    bottom, hub_top, top = part.levels
+    bore = _enclosed(part.bore) if part.bore else np.zeros(3, complex)
+    total = part.body.width * _enclosed(part.reference) + (top - bottom) * bore
     if part.body.rim:
         total += part.body.width * _disc(Hole(0j, part.body.rim))
     for hole in part.holes:
-        total -= (top - (bottom if part.hub and abs(hole.centre) < part.hub.diameter / 2 else shoulder)) * _disc(hole)
+        through_hub = part.hub is not None and abs(hole.centre) < part.hub.diameter / 2
+        depth = top - (bottom if through_hub else hub_top)
+        total -= depth * _disc(hole)
     if flanges := part.fused_flanges:
         total += 2 * (flanges.thickness - flanges.flare) * _polygon(edge_points(part, flanges.reach))
-        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True):  # through the flare of both
             reach = flanges.shoulder + (flanges.reach - flanges.shoulder) * (1 + node) / 2
             total += weight * flanges.flare * _polygon(edge_points(part, reach))
     if part.hub:
@@ -42,14 +51,18 @@ def moments(part: PartGeometry) -> Moments:
 
 
 def _disc(disc: Hole) -> Vectors:
-    return np.pi * disc.diameter**2 / 4 * np.array([1, disc.centre, abs(disc.centre) ** 2 + disc.diameter**2 / 8])
+    area = np.pi * disc.diameter**2 / 4
+    return area * np.array([1, disc.centre, abs(disc.centre) ** 2 + disc.diameter**2 / 8])
 
 
-def _within(contour: Contour) -> Vectors:
-    """Negative for a hole. By Green's theorem, along each arc in short stretches."""
-    segment, along = contour.sample(contour.length / np.ceil(np.abs(contour.sweep) / 0.2 + 1e-9))
-    same = segment[:-1] == segment[1:]
-    segment, first, half = segment[1:][same, None], along[:-1][same, None], np.diff(along)[same, None] / 2
+def _enclosed(contour: Contour) -> Vectors:
+    """The moments inside a contour, negative for a hole. They come from Green's theorem, on short stretches."""
+    stretches = np.ceil(np.abs(contour.sweep) / _MAX_SWEEP + 1e-9)  # a line has one
+    segment, along = contour.sample(contour.length / stretches)
+    same_segment = segment[:-1] == segment[1:]
+    segment = segment[1:][same_segment, None]
+    first = along[:-1][same_segment, None]
+    half = np.diff(along)[same_segment, None] / 2
     at = first + half * (1 + _NODES)
     points = contour.point(segment, at)
     flux = dot(points, contour.normal(segment, at)) * half * _WEIGHTS
@@ -57,18 +70,25 @@ def _within(contour: Contour) -> Vectors:
 
 
 def _polygon(corners: Vectors) -> Vectors:
+    """The moments inside a polygon, as the sum of the triangles from the axis to each side."""
     following = np.roll(corners, -1)
-    twice, squares = cross(corners, following), np.abs(corners) ** 2 + dot(corners, following) + np.abs(following) ** 2
-    return np.array([twice.sum() / 2, (twice * (corners + following)).sum() / 6, (twice * squares).sum() / 12])
+    twice_area = cross(corners, following)
+    squares = np.abs(corners) ** 2 + dot(corners, following) + np.abs(following) ** 2
+    first = (twice_area * (corners + following)).sum() / 6
+    return np.array([twice_area.sum() / 2, first, (twice_area * squares).sum() / 12])
 
 
 def _screw_hole(part: PartGeometry, direction: complex) -> Vectors:
-    """In thin strips, each from the bore out to the hub's surface."""
+    """The moments of the volume of a set screw's hole, in thin strips from the bore out to the hub's surface."""
     assert part.hub and part.bore
-    radius, turn = part.hub.drill / 2, np.pi * (np.arange(_SCREW_STRIPS) + 0.5) / _SCREW_STRIPS
-    across, area = radius * np.cos(turn), 2 * np.pi * (radius * np.sin(turn)) ** 2 / _SCREW_STRIPS
+    radius = part.hub.drill / 2
+    angle = np.pi * (np.arange(_SCREW_STRIPS) + 0.5) / _SCREW_STRIPS
+    across = radius * np.cos(angle)
+    section = 2 * np.pi * (radius * np.sin(angle)) ** 2 / _SCREW_STRIPS
     outer = np.sqrt(part.hub.diameter**2 / 4 - across**2)
     rays = shapely.linestrings(to_xy(np.column_stack([1j * across, outer + 1j * across]) * direction))
-    inner = shapely.length(shapely.intersection(rays, shapely.Polygon(to_xy(part.bore.polyline(1e-3)))))
-    volume, centre = area * (outer - inner), ((outer + inner) / 2 + 1j * across) * direction
-    return np.array([1 + 0 * centre, centre, np.abs(centre) ** 2 + (outer - inner) ** 2 / 12]) @ volume
+    bore = shapely.Polygon(to_xy(part.bore.polyline(_BORE_ACCURACY)))
+    inner = shapely.length(shapely.intersection(rays, bore))
+    volume = section * (outer - inner)
+    centre = ((outer + inner) / 2 + 1j * across) * direction
+    return np.array([np.ones_like(centre), centre, np.abs(centre) ** 2 + (outer - inner) ** 2 / 12]) @ volume

@@ -1,4 +1,8 @@
-"""The smooth pieces of which an outline is made."""
+"""The smooth pieces of which an outline is made.
+
+A piece is an exact line or arc, or a stretch of a curve that a formula gives. The curves of one formula are a *family*,
+such as all the flanks of a gear. A *chain* is a sequence of pieces, each of which starts where the last one ends.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +14,11 @@ from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.plane import Floats, Indices, Vectors
 from profiles.geometry.segments import Segments
 
+# What a piece is to its part. A "back" closes a sector gear, and an "edge" belongs to no tooth.
 Role = Literal["tip", "tip fillet", "flank", "root fillet", "root", "back", "belt", "edge"]
 
-_ARC_WITHIN = 5e-7  # mm, and radians at its ends
-_ALONG = np.linspace(0, 1, 9)
+_ARC_WITHIN = 5e-7  # mm, and radians at its start: a stretch that is as near to an arc is that arc
+_PROBES = np.linspace(0, 1, 9)  # the fractions of a stretch at which it is compared with an arc
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +33,9 @@ class ArcPiece:
     def trace(self, fraction: Floats) -> tuple[Vectors, Vectors]:
         """Points and unit tangents, for fractions from 0 at the start to 1 at the end."""
         arc = Segments(np.array([self.start]), np.array([self.end]), np.array([self.bulge]))
-        position = np.zeros(fraction.shape, np.intp), (fraction - 0.5) * arc.length
-        return arc.point(*position), 1j * arc.normal(*position)
+        segment = np.zeros(fraction.shape, np.intp)
+        along = (fraction - 0.5) * arc.length
+        return arc.point(segment, along), 1j * arc.normal(segment, along)
 
 
 class Family(Protocol):
@@ -50,6 +56,7 @@ class FamilyPiece:
     last: float
 
     def trace(self, fraction: Floats) -> tuple[Vectors, Vectors]:
+        """Points and unit tangents, for fractions from 0 at the start to 1 at the end."""
         point, tangent = self.family.trace(np.array(self.member), self.first + fraction * (self.last - self.first))
         return point, tangent if self.last > self.first else -tangent
 
@@ -61,17 +68,20 @@ class Batch:
     """The pieces of one family, traced together. `numbers` are their places in the chain that they came from."""
 
     def __init__(self, pieces: list[FamilyPiece], numbers: list[int]) -> None:
-        self.pieces, self.numbers = pieces, np.array(numbers)
+        self.pieces = pieces
+        self.numbers = np.array(numbers)
         self._member = np.array([piece.member for piece in pieces])
         self._first, self._run = np.array([(piece.first, piece.last - piece.first) for piece in pieces]).T
 
     def trace(self, piece: Indices, fraction: Floats) -> tuple[Vectors, Vectors]:
+        """Points and unit tangents at fractions of the pieces with those indices. The arguments broadcast."""
         at = self._first[piece] + fraction * self._run[piece]
         points, tangents = self.pieces[0].family.trace(self._member[piece], at)
         return points, tangents * np.sign(self._run[piece])
 
 
 def batches(chain: Sequence[Piece]) -> list[Batch]:
+    """The pieces of a chain that are no lines or arcs, in one batch for each family."""
     groups: dict[int, tuple[list[FamilyPiece], list[int]]] = {}
     for number, piece in enumerate(chain):
         if isinstance(piece, FamilyPiece):
@@ -82,31 +92,34 @@ def batches(chain: Sequence[Piece]) -> list[Batch]:
 
 
 def arc_pieces(role: Role, segments: Segments) -> list[Piece]:
+    """Each of the lines and arcs as a piece with that `role`."""
     columns = segments.start.tolist(), segments.end.tolist(), segments.bulge.tolist()
     return [ArcPiece(role, *arc) for arc in zip(*columns, strict=True)]
 
 
 @dataclass(frozen=True, slots=True)
 class Parallel:
-    """The curve `inset` inside a pitch curve, against that curve's arc length."""
+    """The curve `inset` (mm) inside a pitch curve, as a family of one whose parameter is that curve's arc length."""
 
     curve: PitchCurve
     inset: float
 
     def trace(self, member: Indices, at: Floats) -> tuple[Vectors, Vectors]:
+        """Points and unit tangents beside the arc lengths `at`, whatever the `member`."""
         point, tangent, _ = self.curve.frame(at)
         return point + 1j * tangent * self.inset, tangent
 
     def pieces(self, role: Role, first: Floats, last: Floats) -> list[Piece]:
-        """Between pairs of arc lengths: true lines and arcs wherever the curve is such."""
+        """A piece between each pair of arc lengths. It is a true line or arc wherever the curve is one."""
         members = np.arange(len(first))[:, None]
-        points, tangents = self.trace(members, first[:, None] + (last - first)[:, None] * _ALONG)
+        points, tangents = self.trace(members, first[:, None] + (last - first)[:, None] * _PROBES)
         tangents = tangents * np.sign(last - first)[:, None]
         turn = np.angle(tangents[:, 1:] / tangents[:, :-1]).sum(axis=1)
         arcs = Segments(points[:, 0], points[:, -1], np.where(np.abs(turn) < _ARC_WITHIN, 0, np.tan(turn / 4)))
-        beside, askew = np.abs(arcs.beside(members, points)).max(axis=1), np.abs(arcs.start_tangent - tangents[:, 0])
-        exact = ((beside < _ARC_WITHIN) & (askew < _ARC_WITHIN)) | bool(self.curve.circle)
+        distance_error = np.abs(arcs.beside(members, points)).max(axis=1)
+        direction_error = np.abs(arcs.start_tangent - tangents[:, 0])
+        exact = ((distance_error < _ARC_WITHIN) & (direction_error < _ARC_WITHIN)) | bool(self.curve.circle)
         return [
-            arc if is_exact else FamilyPiece(role, self, 0, *ends)
-            for arc, is_exact, *ends in zip(arc_pieces(role, arcs), exact, first, last, strict=True)
+            arc if is_exact else FamilyPiece(role, self, 0, start, end)
+            for arc, is_exact, start, end in zip(arc_pieces(role, arcs), exact, first, last, strict=True)
         ]
