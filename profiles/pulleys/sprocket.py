@@ -1,7 +1,7 @@
 """ISO 606 sprockets on any convex curve.
 
 A chain steps by chords, so the rollers' centres lie on the curve exactly one pitch apart in a straight line. Each gap
-has the mean of the standard's two forms, for the round sprocket on which the chain turns as much at a roller.
+has the form for the round sprocket on which the chain turns as much at a roller.
 """
 
 import tomllib
@@ -17,21 +17,25 @@ from profiles.base.errors import PitchlineError
 from profiles.base.lookup import look_up
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import CurveSource, SizedCurve
-from profiles.geometry.plane import Floats, Indices, Vectors, at_polar, dot, edges, unit
-from profiles.geometry.root_finding import first_crossing
-from profiles.geometry.segments import Segments
+from profiles.geometry.plane import Floats, Vectors, at_polar, edges, unit
 from profiles.parts.dimensions import Dimension, outline_dimensions
 from profiles.parts.features import Body
 from profiles.parts.part import PartGeometry
-from profiles.parts.pieces import ArcPiece, Piece
 from profiles.parts.toothing import Rim, ToothedOutline
 from profiles.pulleys.pulley import check_scale
+from profiles.pulleys.sprocket_teeth import ISO_MIN_TEETH, sprocket_outline
 
-LEAST_TEETH, _MOST_TEETH = 9, 120  # the range of the standard's formulas
-_FEWEST_FORMED = 6
-_LEAST_LAND = 0.04  # pitches
-_SETTLED = 1e-10  # mm
+_FEWEST_FORMED = 6  # teeth; a tighter turn gets no outline at all
+_CONCAVE = -1e-4  # rad; a chain that turns further backwards at a roller would leave its gap
 _PLATE_CLEARANCE = 0.8  # mm between a hub and the chain's plates
+_CHAMFER = 0.125  # pitches to take off each side of a tooth's tip
+_SWINGS = np.linspace(0, np.pi / 3, 31)  # rad, by which a link is lifted from the sprocket
+
+_MAX_RESIZINGS = 3  # a source may change its shape with its size
+_SAME_SIZE = 1e-9  # of the curve's length
+_MAX_STEPS = 100  # towards equal chords
+_SETTLED = 1e-10  # mm by which a chord misses the pitch when the steps stop
+_WHOLE_LINK = 1e-6  # mm; a chord that misses the pitch by more is no link
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,115 +72,84 @@ class Chain:
 
 @cache
 def chains() -> tuple[Chain, ...]:
+    """Every chain of the catalogue."""
     entries = tomllib.loads(files(__package__).joinpath("chains.toml").read_text(encoding="utf-8"))["chain"]
     return tuple(Chain(**entry) for entry in entries)
 
 
 def find_chain(name: str) -> Chain:
+    """The catalogue's chain of that name, in any of its usual spellings. An unknown name is refused."""
     return look_up("chain", name, chains())
 
 
 def design_sprocket(name: str, source: CurveSource, chain: Chain, teeth: int, body: Body) -> ToothedOutline:
-    """The first roller sits at the curve's start."""
+    """Scale the curve to whole links and cut a gap for each roller. The first roller sits at the curve's start."""
     sized, positions = _whole_links(source, chain.pitch, teeth)
     rollers = sized.curve.frame(positions)[0]
     links = unit(edges(rollers))
     turns = np.angle(links / np.roll(links, 1))
-    if turns.min() < -1e-4:
-        raise PitchlineError(
-            f"the curve is concave near {at_polar(rollers[turns.argmin()])}, where a chain would not lie in its gap. "
-            "Make it convex there."
-        )
-    local, where = round(2 * np.pi / turns.max(), 2), at_polar(rollers[turns.argmax()])
-    problem = (
-        f"The chain turns near {where}, as on a round sprocket of {local:g} teeth; ISO 606 starts at {LEAST_TEETH}. "
-        "Use more teeth or a rounder curve."
-    )
-    if local < _FEWEST_FORMED:
-        raise PitchlineError("t" + problem[1:])
-    part = PartGeometry(name, sized.curve, _outline(rollers, turns, chain), positions, body)
-    bend = at_least("tooth count at the tightest bend", local, LEAST_TEETH, problem, "teeth")
-    checks = (*sized.checks, *check_scale(sized, teeth), bend, _check_entry(part, rollers, chain))
-    notes = [*sized.notes, f"The teeth's sides are flat: chamfer each by {0.125 * chain.pitch:.1f} mm at the tip."]
-    problem = f"The chain needs teeth of at most {chain.tooth_width:g} mm. Make it thinner, or turn the teeth down."
-    width = at_least("room between the chain's plates", chain.tooth_width - body.width, 0, problem)
-    return ToothedOutline(part, chain, replace(sized, notes=tuple(notes)), (*checks, width))
+    bend = _check_bend(rollers, turns)
+    part = PartGeometry(name, sized.curve, sprocket_outline(rollers, turns, chain.pitch, chain.roller), positions, body)
+    entry = _check_entry(part, rollers, chain)
+    checks = (*sized.checks, *check_scale(sized, teeth), bend, entry, _check_width(body, chain))
+    note = f"The teeth's sides are flat: chamfer each by {_CHAMFER * chain.pitch:.1f} mm at the tip."
+    return ToothedOutline(part, chain, replace(sized, notes=(*sized.notes, note)), checks)
 
 
 def _whole_links(source: CurveSource, pitch: float, teeth: int) -> tuple[SizedCurve, Floats]:
     """The curve at the size where that many chords close, and the arc length of each roller."""
-    steps = np.full(teeth, pitch * np.pi / teeth / np.sin(np.pi / teeth))
-    for _ in range(3):  # a source may change its shape with its size
+    steps = np.full(teeth, pitch * np.pi / teeth / np.sin(np.pi / teeth))  # of arc length, at first as on a circle
+    for _ in range(_MAX_RESIZINGS):
         sized = source.sized(steps.sum(), 0)
-        for _ in range(100):
+        for _ in range(_MAX_STEPS):
             scale = steps.sum() / sized.curve.length
-            chords = scale * np.abs(edges(sized.curve.frame((np.cumsum(steps) - steps) / scale)[0]))
+            rollers = sized.curve.frame((np.cumsum(steps) - steps) / scale)[0]
+            chords = scale * np.abs(edges(rollers))
             if np.abs(chords - pitch).max() < _SETTLED:
                 break
             steps *= pitch / chords
-        if abs(scale - 1) < 1e-9:
+        if abs(scale - 1) < _SAME_SIZE:
             break
-    if np.abs(chords - pitch).max() > 1e-6:
+    if not np.abs(chords - pitch).max() <= _WHOLE_LINK:
         raise PitchlineError("no whole chain lies on this curve, which bends too tightly. Use more teeth.")
-    return replace(sized, curve=PitchCurve(sized.curve.spline.scaled(scale))), np.cumsum(steps) - steps
+    curve = PitchCurve(sized.curve.spline.scaled(scale))
+    return replace(sized, curve=curve), np.cumsum(steps) - steps
 
 
-def _outline(rollers: Vectors, turns: Floats, chain: Chain) -> tuple[Piece, ...]:
-    pitch, roller, count = chain.pitch, chain.roller, len(rollers)
-    local = (2 * np.pi / turns.clip(min=1e-9)).clip(max=_MOST_TEETH)
-    seat, half_seat = 0.505 * roller + 0.0345 * roller ** (1 / 3), np.radians(130 - 90 / local) / 2
-    flank = roller * (0.06 * (local + 2) + 0.004 * (local**2 + 180))
-    link = unit(edges(rollers))
-    inward = 1j * link * np.exp(-0.5j * turns)
-
-    # Rows 0 and 1 are the two flanks of the tooth after each roller.
-    owner, hand = np.array([np.arange(count), np.arange(1, count + 1) % count]), np.array([[1], [-1]])
-    ray = inward[owner] * np.exp(-1j * hand * half_seat[owner])
-    centres, radii = rollers[owner] + (seat + flank[owner]) * ray, flank[owner]
-    pitch_arcs = Segments(rollers, np.roll(rollers, -1), np.tan(turns[owner].mean(axis=0) / 4))
-    height = (pitch * (1.125 - 0.8 / local[owner].mean(axis=0)) - roller) / 2
-
-    def on_flank(row: int, tooth: Indices, run: Floats) -> Vectors:
-        return centres[row, tooth] - radii[row, tooth] * ray[row, tooth] * np.exp(
-            1j * hand[row] * run / radii[row, tooth]
+def _check_bend(rollers: Vectors, turns: Floats) -> Check:
+    """Judge the chain's sharpest turn. A turn backwards, or one too sharp for any tooth, is refused."""
+    if turns.min() < _CONCAVE:
+        where = rollers[turns.argmin()]
+        raise PitchlineError(
+            f"the curve is concave near {at_polar(where)}, where a chain would not lie in its gap. "
+            "Make it convex there.",
+            where=where,
         )
-
-    def runs(tooth: Indices, tops: Floats) -> list[Floats]:
-        def below(row: int) -> Floats:
-            def spare(k: Indices, run: Floats) -> Floats:
-                return tops[k] - pitch_arcs.beside(tooth[k], on_flank(row, tooth[k], run))
-
-            return first_crossing(spare, np.arange(len(tooth)), 0 * tops, 0 * tops + pitch, 16, 4)
-
-        return [below(0), below(1)]
-
-    every = np.arange(count)
-    for _ in range(40):
-        run = runs(every, height)
-        tips = np.array([on_flank(row, every, run[row]) for row in (0, 1)])
-        pointed = dot(tips[1] - tips[0], link) < _LEAST_LAND * pitch
-        if not pointed.any():
-            break
-        height[pointed] -= 0.01 * pitch
-    feet, bend = rollers[owner] + seat * ray, pitch_arcs.curvature / (1 + height * pitch_arcs.curvature)
-    tip_bulge = np.tan(np.arcsin(np.abs(tips[1] - tips[0]) * bend / 2) / 2).round(12)
-    flank_bulge = np.tan(np.array(run) / radii / 4)
-    return tuple(
-        piece
-        for k in range(count)
-        for piece in (
-            ArcPiece("root", feet[1, k - 1], feet[0, k], -np.tan(half_seat[k] / 2)),
-            ArcPiece("flank", feet[0, k], tips[0, k], flank_bulge[0, k]),
-            ArcPiece("tip", tips[0, k], tips[1, k], tip_bulge[k]),
-            ArcPiece("flank", tips[1, k], feet[1, k], flank_bulge[1, k]),
-        )
+    local_teeth = round(2 * np.pi / turns.max(), 2)
+    where = rollers[turns.argmax()]
+    too_sharp = (
+        f"chain turns near {at_polar(where)}, as on a round sprocket of {local_teeth:g} teeth; "
+        f"ISO 606 starts at {ISO_MIN_TEETH}. Use more teeth or a rounder curve."
     )
+    if local_teeth < _FEWEST_FORMED:
+        raise PitchlineError(f"the {too_sharp}", where=where)
+    problem = f"The {too_sharp}"
+    return at_least("tooth count at the tightest bend", local_teeth, ISO_MIN_TEETH, problem, "teeth", where=where)
 
 
 def _check_entry(part: PartGeometry, rollers: Vectors, chain: Chain) -> Check:
     """Each roller swings into its gap about its seated neighbour, from either side."""
-    swing, link = np.exp(1j * np.linspace(0, np.pi / 3, 31)), edges(rollers)[:, None]
-    paths = np.concatenate([rollers[:, None] + link / swing, np.roll(rollers, -1)[:, None] - link * swing]).ravel()
-    room = part.contour.signed_distance(paths)[0] - chain.roller / 2
-    problem = f"A roller strikes the tooth near {at_polar(paths[room.argmin()])}. Use more teeth or a rounder curve."
-    return at_least("room for the rollers", room.min(), 0, problem)
+    swing = np.exp(1j * _SWINGS)
+    link = edges(rollers)[:, None]
+    about_previous = rollers[:, None] + link / swing
+    about_next = np.roll(rollers, -1)[:, None] - link * swing
+    centres = np.concatenate([about_previous, about_next]).ravel()
+    room = part.contour.signed_distance(centres)[0] - chain.roller / 2
+    where = centres[room.argmin()]
+    problem = f"A roller strikes the tooth near {at_polar(where)}. Use more teeth or a rounder curve."
+    return at_least("room for the rollers", room.min(), 0, problem, where=where)
+
+
+def _check_width(body: Body, chain: Chain) -> Check:
+    problem = f"The chain needs teeth of at most {chain.tooth_width:g} mm. Make it thinner, or turn the teeth down."
+    return at_least("room between the chain's plates", chain.tooth_width - body.width, 0, problem)
