@@ -6,26 +6,30 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import shapely
 
-from profiles.base.errors import PitchlineError, require_range
+from profiles.base.errors import PitchlineError, require_range, within
+from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.shapes import Circle
 from profiles.curves.track import Track
-from profiles.gears.basic_rack import INCH, Rack
+from profiles.gears.basic_rack import Rack
 from profiles.gears.pair import SolvedPair
+from profiles.gears.sector_back import sector_back
 from profiles.gears.teeth import Teeth, cut_teeth
 from profiles.gears.tooth_roots import Unformable
 from profiles.geometry.plane import Floats, Indices, to_xy
 from profiles.parts.dimensions import Dimension, lengths, outline_dimensions
 from profiles.parts.features import Body
 from profiles.parts.part import PartGeometry, with_mark
-from profiles.parts.pieces import ArcPiece, Piece
+from profiles.parts.pieces import Piece
 from profiles.parts.toothing import Rim
 
-NAMES = "driver", "driven"
+DRIVER, DRIVEN = NAMES = "driver", "driven"
 
 _RIM_WALL = 3.0  # modules, unless a rim is given
-_MOST_BACKLASH = 0.5  # modules
+_MAX_BACKLASH = 0.5  # modules; more would leave little of a tooth's tip
 _NOTABLE_SHORTENING = 0.01  # modules; a tooth that has lost more of its height is counted in a note
+_OUTLINE_ACCURACY = 0.002  # modules, of the polygon that shows whether teeth cross
+_MARK_MARGIN = 1e-6  # mm; a mark may be as large as the module, however that was rounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ class Gear:
             Dimension("Module", f"{teeth.module:.5g} mm"),
             Dimension("Pressure angle", f"{rack.pressure_angle:g}°"),
             lengths("Addendum, dedendum", teeth.addendum, teeth.dedendum),
-            Dimension("Diametral pitch", f"{INCH / teeth.module:.5g}", inches_only=True),
+            Dimension("Diametral pitch", f"{MM_PER_UNIT['in'] / teeth.module:.5g}", inches_only=True),
         ]
         shift = teeth.addendum / teeth.module - rack.addendum
         if round(shift, 6):
@@ -76,111 +80,119 @@ class Gear:
 
 
 class Engagements(NamedTuple):
-    """The sides that meet. The driver's tooth number k is at the pitch point after k pitches."""
+    """Indices of the driver's sides, and of the driven gear's sides that they meet."""
 
     driver: Indices
     driven: Indices
 
 
-def engagements(driver: Teeth, driven: Teeth, number: Indices, hand: int) -> Engagements:
-    def side(teeth: Teeth, pitches: Indices | Floats) -> Indices:
-        tooth = np.rint(pitches - teeth.centres[0] / (np.pi * teeth.module)).astype(np.intp) % len(teeth.centres)
-        return 2 * tooth + (hand > 0)
+def engagements(driver: Teeth, driven: Teeth, number: Indices, facing: int) -> Engagements:
+    """The sides of that `facing` (±1) that meet when the pair has rolled each `number` of pitches."""
 
-    return Engagements(side(driver, -number), side(driven, number.astype(float) - hand / 2))
+    def side(teeth: Teeth, pitches: Indices | Floats) -> Indices:
+        first_centre = teeth.centres[0] / (np.pi * teeth.module)
+        tooth = np.rint(pitches - first_centre).astype(np.intp) % len(teeth.centres)
+        return 2 * tooth + 1 if facing > 0 else 2 * tooth
+
+    return Engagements(side(driver, -number), side(driven, number.astype(float) - facing / 2))
 
 
 def round_gear(name: str, count: int, module: float, rack: Rack, body: Body) -> Gear:
-    """With a tooth on the +x axis."""
+    """A round spur gear of `count` teeth and no mate, with a tooth on the +x axis."""
     _require_backlash(rack, module)
     curve = Circle().sized(np.pi * module * count, 0).curve
+    centres = np.pi * module * np.arange(float(count))
     try:
-        teeth = cut_teeth(
-            Track(curve), np.pi * module * np.arange(float(count)), module, rack, rack.profile_shift
-        ).blunted()
+        teeth = cut_teeth(Track(curve), centres, module, rack, rack.profile_shift).blunted()
         return Gear(_part(name, curve, teeth, teeth.outline(), body), teeth, rack)
-    except Unformable:
+    except Unformable as error:
         raise PitchlineError(
-            f"undercut leaves nothing of {count} teeth of this form. Use more teeth, or more profile shift."
+            f"undercut leaves nothing of {count} teeth of this form. Use more teeth, or more profile shift.",
+            where=error.where,
         ) from None
 
 
 def pair_teeth(solved: SolvedPair, rack: Rack) -> list[Teeth]:
-    """At driver angle zero, a tooth of the driver stands in a gap of its mate."""
-    module, closed = solved.module, not solved.spec.sweep
+    """The teeth of the driver and of its mate. At driver angle zero, a tooth of the driver stands in a gap."""
+    module = solved.module
+    closed = not solved.spec.sweep
     _require_backlash(rack, module)
-    first, second = (np.arange(float(count)) for count in solved.teeth)
-    pitches = first if closed else first - first[-1], second + (0.5 if closed else -0.5)
-    tracks = Track(solved.curves[0]), Track(solved.curves[1], clockwise=solved.spec.internal)
-    driver, driven = (
-        cut_teeth(track, np.pi * module * at, module, rack, shift * rack.profile_shift)
-        for track, at, shift in zip(tracks, pitches, (1, -1), strict=True)
-    )
+    driver_pitches, driven_pitches = (np.arange(float(count)) for count in solved.teeth)
+    if closed:
+        driven_pitches += 0.5
+    else:  # the driver rolls backwards along its curve, and its mate has a tooth beyond each end
+        driver_pitches -= driver_pitches[-1]
+        driven_pitches -= 0.5
+    driver_track = Track(solved.curves[0])
+    driven_track = Track(solved.curves[1], clockwise=solved.spec.internal)
+    driver = cut_teeth(driver_track, np.pi * module * driver_pitches, module, rack, rack.profile_shift)
+    driven = cut_teeth(driven_track, np.pi * module * driven_pitches, module, rack, -rack.profile_shift)
     return _cleared(driver, driven, closed)
 
 
 def pair_gears(
     solved: SolvedPair, rack: Rack, both: list[Teeth], bodies: tuple[Body, Body], hub: float | None
 ) -> tuple[Gear, Gear]:
-    """Each has a mark where they touch at driver angle zero."""
-    module, gears = solved.module, []
+    """The driver and its mate, from `both` their teeth. Each has a mark where they touch at driver angle zero.
+
+    `hub` is the diameter round which the outline of a sector gear closes, or None for the usual one.
+    """
+    gears = []
     for name, curve, teeth, body in zip(NAMES, solved.curves, both, bodies, strict=True):
-        outline = teeth.outline(closed=not solved.spec.sweep)
-        if solved.spec.sweep:
-            outline += _back(teeth, outline, body, hub)
-        part = _part(name, curve, teeth, outline, body)
-        if solved.spec.internal and name == NAMES[1]:
-            reach = np.abs(part.contour.start).max() + _RIM_WALL * module
-            ring = replace(body, bore=0, rim=body.rim or float(np.ceil(2 * reach)))
-            part = part.changed(body=ring, tooth_positions=curve.length - teeth.centres[::-1])
-        point, tangent, _ = teeth.track.frame(np.zeros(()))
-        part = with_mark(part, complex(point + 1j * tangent * teeth.dedendum), complex(1j * tangent), module + 1e-6)
-        gears.append(Gear(part, teeth, rack, role=name))
+        with within(part=name):
+            outline = teeth.outline(closed=not solved.spec.sweep)
+            if solved.spec.sweep:
+                outline += sector_back(teeth, outline, body, hub)
+            part = _part(name, curve, teeth, outline, body)
+            if solved.spec.internal and name == DRIVEN:
+                part = _as_ring(part, teeth)
+        gears.append(Gear(_marked(part, teeth), teeth, rack, role=name))
     return gears[0], gears[1]
 
 
 def _require_backlash(rack: Rack, module: float) -> None:
-    require_range("backlash, in mm,", rack.backlash, 0, round(_MOST_BACKLASH * module, 3))
+    try:
+        require_range("backlash, in mm,", rack.backlash, 0, round(_MAX_BACKLASH * module, 3))
+    except PitchlineError as error:
+        error.option = "backlash"
+        raise
 
 
 def _cleared(driver: Teeth, driven: Teeth, closed: bool) -> list[Teeth]:
     """No tip may reach past the end of its mate's flank, unless the rack has undercut room for it there."""
-    pair, number = (driver, driven), np.arange(max(len(driver.centres), len(driven.centres) * closed))
+    pair = driver, driven
+    count = max(len(driver.centres), len(driven.centres)) if closed else len(driver.centres)
     limits = [np.full(len(teeth.top), np.inf) for teeth in pair]
-    for hand in (-1, 1):
-        sides = engagements(driver, driven, number, hand)
-        for own in (0, 1):
-            mate, facing = pair[1 - own].roots, sides[1 - own]
-            room = pair[own].within_rack[sides[own]] & mate.generated[facing] & (mate.undercut[facing] > 0)
-            np.minimum.at(limits[own], sides[own], np.where(room, np.inf, -mate.low[facing]))
+    for facing in (-1, 1):
+        sides = engagements(driver, driven, np.arange(count), facing)
+        for own, mate in ((0, 1), (1, 0)):
+            mate_roots, mate_sides = pair[mate].roots, sides[mate]
+            undercut = mate_roots.generated[mate_sides] & (mate_roots.undercut[mate_sides] > 0)
+            has_room = pair[own].within_rack[sides[own]] & undercut
+            np.minimum.at(limits[own], sides[own], np.where(has_room, np.inf, -mate_roots.low[mate_sides]))
     return [teeth.lowered(limit).blunted() for teeth, limit in zip(pair, limits, strict=True)]
-
-
-def _back(teeth: Teeth, toothed: list[Piece], body: Body, hub: float | None) -> list[Piece]:
-    """From a segment's last root to its first: tangents to the hub, or one straight line where that clears it."""
-    start, end = toothed[-1].trace(np.ones(1))[0][0], toothed[0].trace(np.zeros(1))[0][0]
-    floors, tangents, _ = teeth.track.frame(teeth.roots.floor)
-    nearest = np.abs(floors + 1j * tangents * teeth.dedendum).min()
-    if hub is not None:
-        require_range("hub", hub, 0.1, np.floor(19 * nearest) / 10)
-    boss = max(body.bore, body.features.hub_diameter or 0)
-    radius = hub / 2 if hub else min(max(body.bore, boss / 2 + 2 * teeth.module, 0.3 * nearest), 0.95 * nearest)
-    leaves, arrives = np.arccos(radius / abs(start)), np.arccos(radius / abs(end))
-    if (wrap := np.angle(end / start) % (2 * np.pi) - leaves - arrives) < 0.01:
-        return [ArcPiece("back", start, end)]
-    first, middle, last = radius * np.exp(1j * (np.angle(start) + leaves + wrap * np.array([0, 0.5, 1])))
-    arcs = [(first, last)] if wrap < 3 else [(first, middle), (middle, last)]
-    round_hub = (ArcPiece("back", *ends, np.tan(wrap / len(arcs) / 4)) for ends in arcs)
-    return [ArcPiece("back", start, first), *round_hub, ArcPiece("back", last, end)]
 
 
 def _part(name: str, curve: PitchCurve, teeth: Teeth, outline: list[Piece], body: Body) -> PartGeometry:
     try:
         part = PartGeometry(name, curve, tuple(outline), teeth.centres, body)
-        ring = shapely.Polygon(to_xy(part.contour.polyline(0.002 * teeth.module).round(9)))
+        polygon = shapely.Polygon(to_xy(part.contour.polyline(_OUTLINE_ACCURACY * teeth.module).round(9)))
     except PitchlineError:
         raise Unformable(curve.tightest[0]) from None
     # Teeth that each fit the curve can still be cut off, or run into each other.
-    if not ring.is_valid:
+    if not polygon.is_valid:
         raise Unformable(curve.tightest[0])
     return part
+
+
+def _as_ring(part: PartGeometry, teeth: Teeth) -> PartGeometry:
+    """The part with a rim in place of its bore. Its track runs clockwise, against its pitch curve."""
+    usual_radius = np.abs(part.contour.start).max() + _RIM_WALL * teeth.module
+    body = replace(part.body, bore=0, rim=part.body.rim or float(np.ceil(2 * usual_radius)))
+    return part.changed(body=body, tooth_positions=part.pitch_curve.length - teeth.centres[::-1])
+
+
+def _marked(part: PartGeometry, teeth: Teeth) -> PartGeometry:
+    point, tangent, _ = teeth.track.frame(np.zeros(()))
+    floor = complex(point + 1j * tangent * teeth.dedendum)
+    return with_mark(part, floor, complex(1j * tangent), teeth.module + _MARK_MARGIN)

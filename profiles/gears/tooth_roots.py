@@ -5,43 +5,56 @@ Then it has a plain arc, tangent to flank and root, which clears the mate's tips
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from profiles.base.errors import PitchlineError
-from profiles.gears.basic_rack import LEAST_LAND
+from profiles.gears.basic_rack import MIN_LAND
 from profiles.gears.envelopes import Flanks, Trochoids
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_polar, dot
 from profiles.geometry.root_finding import first_crossing
 from profiles.parts.pieces import ArcPiece, FamilyPiece, Piece
 
-_PINCHED = 0.8  # of the tip radius
-_LEAST_ARC = 0.05  # modules
-_JOINED = 2e-5  # mm
-_SHORTEST = 0.003  # modules; a shorter stretch of flank under an undercut is left to the fillet
+_PINCHED = 0.8  # of the tip radius; a generated fillet that moves more slowly with its turn is pinched
+_MIN_FILLET_SPEED = 0.002  # modules per radian; the same limit, for a rack with sharp corners
+_MIN_ARC_RADIUS = 0.05  # modules, to start a plain arc from
+_JOINED = 2e-5  # mm between two pieces that count as meeting
+_SHORTEST_STRETCH = 0.003  # modules; a shorter stretch of flank under an undercut is left to the fillet
+_BISECTIONS = 28  # find a place on a flank far more closely than _JOINED
+
+# The search for the radius of a plain arc
+_DEEPEST_JOIN = 1.5  # root depths under the track
+_MIN_REGULARITY = 0.02  # keeps the join off the flank's cusp
+_MAX_RESIZINGS = 24
+_GROWTH = 1.01  # of a radius that does not reach the root
+_GROWTH_PER_MISS = 1.2  # and this much more, for each mm by which it falls short
+_SHRINKAGE = 0.87  # of a radius that would pass the middle of its gap
 
 
 class Unformable(PitchlineError):
-    """No tooth of this size fits the curve near `where`."""
+    """The refusal that no tooth of this size fits the curve near `where`."""
 
     def __init__(self, where: complex) -> None:
-        super().__init__(f"the teeth are too large for the curve near {at_polar(where)}.")
-        self.where = where
+        super().__init__(f"the teeth are too large for the curve near {at_polar(where)}.", where=where)
 
 
 @dataclass(frozen=True, eq=False)
-class Roots:
-    """Arrays with an entry for each side. Below its `join`, a side follows its fillet, from fraction 0 to 1.
+class ToothRoots:
+    """The lower ends of all sides, in arrays with an entry for each.
 
-    Its working flank ends at the reach `low`, and the outline goes on at `resume`: a fraction of the fillet, or, where
-    negative, that much reach before the join.
+    At the reach `join` a flank passes into its fillet, which runs from fraction 0 there to 1 at the arc length `floor`.
+    The fillet is `generated` by the rack, or else a plain arc: `arm` turned about `centre` by `sweep`.
+
+    Undercut ends the working flank higher up, at the reach `low`. The outline then goes on at `resume`, which is a
+    fraction of the fillet, or where it is negative, that much reach before the join.
     """
 
     trochoids: Trochoids
     generated: Mask
     join: Floats
     floor: Floats
-    centre: Vectors  # this, `arm` and `sweep` describe the plain arcs
+    centre: Vectors
     arm: Vectors
     sweep: Floats
     low: Floats
@@ -53,107 +66,155 @@ class Roots:
         return self.low - self.join
 
     def point(self, side: Indices, at: Floats) -> Vectors:
-        """Along the untrimmed side, with `at` as for `resume`."""
-        flanks, fraction = self.trochoids.flanks, at.clip(min=0)
-        fillet = self.trochoids.at(side, flanks.angle + fraction * (np.pi / 2 - flanks.angle))[0]
+        """Points along the sides as they are before trimming, with `at` counted as `resume` is."""
+        flanks = self.trochoids.flanks
+        fraction = at.clip(min=0)
+        points = self.trochoids.at(side, flanks.angle + fraction * (np.pi / 2 - flanks.angle))[0]
         if not self.generated[side].all():
-            arc = self.centre[side] + self.arm[side] * np.exp(1j * self.sweep[side] * fraction)
-            fillet = np.where(self.generated[side], fillet, arc)
-        return np.where(at < 0, flanks.at(side, self.join[side] - at)[0], fillet) if (at < 0).any() else fillet
+            on_arc = self.centre[side] + self.arm[side] * np.exp(1j * self.sweep[side] * fraction)
+            points = np.where(self.generated[side], points, on_arc)
+        if (at < 0).any():
+            points = np.where(at < 0, flanks.at(side, self.join[side] - at)[0], points)
+        return points
 
     def pieces(self, side: int) -> list[Piece]:
-        """From the working flank's lower end to the root, in the order of the outline."""
-        flanks, resume, join = self.trochoids.flanks, self.resume[side], self.join[side]
-        hand, fraction = int(flanks.hand[side]), max(resume, 0)
-        pieces: list[Piece] = [FamilyPiece("flank", flanks, side, *(join - resume, join)[::hand])] * int(resume < 0)
+        """The pieces between the working flank's lower end and the root, in the order of the outline."""
+        flanks = self.trochoids.flanks
+        resume, join = self.resume[side], self.join[side]
+        fraction = max(resume, 0)
+        # Each pair is written from the top down. The outline runs up a side that faces backwards.
+        order = int(flanks.facing[side])
+        pieces: list[Piece] = []
+        if resume < 0:
+            reaches = join - resume, join
+            pieces.append(FamilyPiece("flank", flanks, side, *reaches[::order]))
         if self.generated[side]:
             turns = flanks.angle + fraction * (np.pi / 2 - flanks.angle), np.pi / 2
-            pieces.append(FamilyPiece("root fillet", self.trochoids, side, *turns[::hand]))
+            pieces.append(FamilyPiece("root fillet", self.trochoids, side, *turns[::order]))
         else:
             ends = self.centre[side] + self.arm[side] * np.exp(1j * self.sweep[side] * np.array([fraction, 1]))
-            bulge = np.tan(hand * self.sweep[side] * (1 - fraction) / 4)
-            pieces.append(ArcPiece("root fillet", ends[::hand][0], ends[::hand][1], bulge))
-        return pieces[::hand]
+            start, end = ends[::order]
+            pieces.append(ArcPiece("root fillet", start, end, np.tan(order * self.sweep[side] * (1 - fraction) / 4)))
+        return pieces[::order]
 
 
-def tooth_roots(flanks: Flanks, module: float, depth: float, radius: float, top: Floats, next_side: Floats) -> Roots:
-    """For roots `depth` under the track. `top` is the reach of the tips, and `next_side` the crossing over a gap."""
-    sides = np.arange(len(top))
+class _PlainArcs(NamedTuple):
+    """The fillets of some sides, with the fields of `ToothRoots`."""
+
+    join: Floats
+    floor: Floats
+    centre: Vectors
+    arm: Vectors
+    sweep: Floats
+
+
+def tooth_roots(
+    flanks: Flanks, module: float, depth: float, radius: float, top: Floats, next_side: Floats
+) -> ToothRoots:
+    """The roots, `depth` under the track, that a rack with tips of that `radius` leaves. Lengths are in mm.
+
+    For each side, `top` is the reach of its tip, and `next_side` is where the flank across its gap crosses the track.
+    """
+    count = len(top)
+    sides = np.arange(count)
     trochoids = Trochoids(flanks, depth - radius, radius)
     speed = trochoids.at(sides[:, None], np.geomspace(flanks.angle, np.pi / 2, 32))[2].min(axis=1)
-    generated = speed >= max(_PINCHED * radius, 0.002 * module)
-    join, floor = np.full(len(sides), trochoids.join), trochoids.floor(sides)
-    centre, arm, sweep = np.zeros(len(sides), complex), np.zeros(len(sides), complex), np.zeros(len(sides))
-    if (plain := sides[~generated]).size:
-        limit = (flanks.crossing + next_side)[plain] / 2 - flanks.hand[plain] * LEAST_LAND * module
-        arcs = _arcs(flanks, plain, depth, max(radius, _LEAST_ARC * module), limit, top[plain])
+    generated = speed >= max(_PINCHED * radius, _MIN_FILLET_SPEED * module)
+    join = np.full(count, trochoids.join)
+    floor = trochoids.floor(sides)
+    centre = np.zeros(count, complex)
+    arm = np.zeros(count, complex)
+    sweep = np.zeros(count)
+    plain = sides[~generated]
+    if plain.size:
+        gap_middle = (flanks.crossing + next_side)[plain] / 2
+        limit = gap_middle - flanks.facing[plain] * MIN_LAND * module
+        arcs = _plain_arcs(flanks, plain, depth, max(radius, _MIN_ARC_RADIUS * module), limit, top[plain])
         join[plain], floor[plain], centre[plain], arm[plain], sweep[plain] = arcs
-    roots = Roots(trochoids, generated, join, floor, centre, arm, sweep, join, np.zeros(len(sides)))
-    return _trimmed(roots, top, module)
+    untrimmed = ToothRoots(trochoids, generated, join, floor, centre, arm, sweep, low=join, resume=np.zeros(count))
+    return _trimmed(untrimmed, top, module)
 
 
-def _arcs(
-    flanks: Flanks, sides: Indices, depth: float, wanted: float, limit: Floats, top: Floats
-) -> tuple[Floats, Floats, Vectors, Vectors, Floats]:
-    """Each of the radius `wanted`; smaller where its floor would pass the arc length `limit`, and larger where the
-    flank turns back before it comes that deep."""
-    radius, hand = np.full(len(flanks.hand), wanted), flanks.hand[sides]
+def _plain_arcs(flanks: Flanks, sides: Indices, depth: float, wanted: float, limit: Floats, top: Floats) -> _PlainArcs:
+    """Arcs of the radius `wanted`, tangent to flank and root.
 
-    def circle(side: Indices, reach: Floats) -> tuple[Vectors, Vectors, Floats, Floats]:
+    One is smaller where its floor would pass the arc length `limit`, and larger where the flank turns back before it
+    comes that deep.
+    """
+    radius = np.full(len(flanks.facing), wanted)
+
+    def touching_circle(side: Indices, reach: Floats) -> tuple[Vectors, Vectors, Floats, Floats]:
+        """Its centre, the flank's normal, the arc length under it, and how far it stays above the root."""
         point, normal, _ = flanks.at(side, reach)
         centre = point + radius[side] * normal
-        floor, height = flanks.track.locate(centre, flanks.under(side, reach) + flanks.hand[side] * radius[side])
+        floor, height = flanks.track.locate(centre, flanks.under(side, reach) + flanks.facing[side] * radius[side])
         return centre, normal, floor, height + depth - radius[side]
 
-    lowest = np.full(len(sides), -1.5 * depth / np.sin(flanks.angle))
-    lowest = first_crossing(lambda side, reach: flanks.at(side, reach)[2] - 0.02, sides, 0 * lowest, lowest, 48, 1)
-    for _ in range(24):
-        join = first_crossing(lambda side, reach: circle(side, reach)[3], sides, top / 2, lowest)
-        centre, normal, floor, miss = circle(sides, join)
+    def above_root(side: Indices, reach: Floats) -> Floats:
+        return touching_circle(side, reach)[3]
+
+    def before_cusp(side: Indices, reach: Floats) -> Floats:
+        return flanks.at(side, reach)[2] - _MIN_REGULARITY
+
+    deepest = np.full(len(sides), -_DEEPEST_JOIN * depth / np.sin(flanks.angle))
+    lowest = first_crossing(before_cusp, sides, np.zeros(len(sides)), deepest, samples=48, levels=1)
+    for _ in range(_MAX_RESIZINGS):
+        join = first_crossing(above_root, sides, top / 2, lowest)
+        centre, normal, floor, miss = touching_circle(sides, join)
         shallow = np.abs(miss) > _JOINED / 10
-        misfit = shallow | (hand * (floor - limit) > 0)
+        misfit = shallow | (flanks.facing[sides] * (floor - limit) > 0)
         if not misfit.any():
-            return join, floor, centre, -radius[sides] * normal, np.angle(-1j * flanks.track.frame(floor)[1] / normal)
-        radius[sides] = np.where(shallow, 1.01 * radius[sides] + 1.2 * miss.clip(0, depth), radius[sides])
-        radius[sides[misfit & ~shallow]] *= 0.87
+            sweep = np.angle(-1j * flanks.track.frame(floor)[1] / normal)
+            return _PlainArcs(join, floor, centre, -radius[sides] * normal, sweep)
+        grown = _GROWTH * radius[sides] + _GROWTH_PER_MISS * miss.clip(0, depth)
+        radius[sides] = np.where(shallow, grown, radius[sides])
+        radius[sides[misfit & ~shallow]] *= _SHRINKAGE
     raise Unformable(centre[misfit][0])
 
 
-def _trimmed(roots: Roots, top: Floats, module: float) -> Roots:
+def _trimmed(roots: ToothRoots, top: Floats, module: float) -> ToothRoots:
     """Past a cusp the envelope loops back through the flank. Cut the loop out."""
-    flanks, every = roots.trochoids.flanks, np.arange(len(top))
+    flanks = roots.trochoids.flanks
+    all_sides = np.arange(len(top))
 
-    def regular(side: Indices, reach: Floats) -> Floats:
+    def regularity(side: Indices, reach: Floats) -> Floats:
         return flanks.at(side, reach)[2]
 
-    cusp = first_crossing(regular, every, np.zeros(len(top)).clip(roots.join, top), roots.join, 48, 2)
-    sides = every[cusp > roots.join]
+    start = np.zeros(len(top)).clip(roots.join, top)
+    cusp = first_crossing(regularity, all_sides, start, roots.join, samples=48, levels=2)
+    sides = all_sides[cusp > roots.join]
     if not sides.size:
         return roots
 
-    def foot(side: Indices, points: Vectors) -> Floats:
+    def nearest_reach(side: Indices, points: Vectors) -> Floats:
         """The reach, above the cusp, of the position on the flank nearest to each point."""
-        low, step = np.broadcast_to(cusp[side], points.shape), (top - cusp)[side]
-        for _ in range(28):
+        reach = np.broadcast_to(cusp[side], points.shape)
+        step = (top - cusp)[side]
+        for _ in range(_BISECTIONS):
             step = step / 2
-            at, tangent = flanks.trace(side, low + step)
-            low = low + step * (dot(points - at, tangent) > 0)
-        return low
+            on_flank, tangent = flanks.trace(side, reach + step)
+            reach = np.where(dot(points - on_flank, tangent) > 0, reach + step, reach)
+        return reach
 
-    def outside(side: Indices, at: Floats) -> Floats:
+    def outside_flank(side: Indices, at: Floats) -> Floats:
         points = roots.point(side, at)
-        reach = foot(side, points)
+        reach = nearest_reach(side, points)
         on_flank, normal, _ = flanks.at(side, reach)
         beside = dot(points - on_flank, normal)
         return np.where(reach > cusp[side], beside, -np.abs(beside))
 
-    recovers = first_crossing(regular, sides, roots.join[sides], cusp[sides], 48, 2)
-    resume = first_crossing(outside, sides, roots.join[sides] - recovers, np.ones(len(sides)), 6, 9)
-    resume = np.where(resume > -_SHORTEST * module, resume.clip(min=0), resume)
+    # Below its cusp a flank can turn regular again before the join. The search for the crossing starts there.
+    regular_again = first_crossing(regularity, sides, roots.join[sides], cusp[sides], samples=48, levels=2)
+    loop_start = roots.join[sides] - regular_again
+    resume = first_crossing(outside_flank, sides, loop_start, np.ones(len(sides)), samples=6, levels=9)
+    resume = np.where(resume > -_SHORTEST_STRETCH * module, resume.clip(min=0), resume)
     points = roots.point(sides, resume)
-    low = foot(sides, points)
-    if (apart := ~(np.abs(flanks.at(sides, low)[0] - points) < _JOINED) | (resume >= 1)).any():
-        raise Unformable(points[apart][0])
-    roots = replace(roots, low=roots.low.copy())
-    roots.low[sides], roots.resume[sides] = low, resume
+    low = nearest_reach(sides, points)
+    meets_flank = np.abs(flanks.at(sides, low)[0] - points) < _JOINED
+    broken = ~meets_flank | (resume >= 1)
+    if broken.any():
+        raise Unformable(points[broken][0])
+    roots = replace(roots, low=roots.low.copy(), resume=roots.resume.copy())
+    roots.low[sides] = low
+    roots.resume[sides] = resume
     return roots
