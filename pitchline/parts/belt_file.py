@@ -10,6 +10,8 @@ from profiles.pulleys.belts import Belt, find_belt
 
 
 class _GrooveTable(Table):
+    """The keys of a groove, or of the belt's own tooth. docs/belts.md explains each."""
+
     depth: Length
     root_radius: Length
     tip_radius: Length
@@ -23,6 +25,8 @@ class _GrooveTable(Table):
 
 
 class _BeltTable(Table):
+    """The keys of a belt file."""
+
     format: int
     name: str
     pitch: Length
@@ -36,12 +40,14 @@ class _BeltTable(Table):
 
 
 def any_belt(name: AnyPath, clearance: float = 0.0, allowance: float = 0.0) -> Belt:
-    return (_read_belt(Path(name)) if is_file(name) else find_belt(str(name))).with_fit(clearance, allowance)
+    """The belt of that name in the catalogue, or the one in that file, with the user's fit in mm."""
+    belt = _read_belt(Path(name)) if is_file(name) else find_belt(str(name))
+    return belt.with_fit(clearance, allowance)
 
 
 def _read_belt(path: Path) -> Belt:
     with within(path):
-        entry = validated(_BeltTable, read_versioned(path)).model_dump(exclude={"format"}, exclude_none=True)
+        table = validated(_BeltTable, read_versioned(path))
         with within("name"):
-            require_file_name(entry["name"])
-        return Belt.dimensioned(**entry)
+            require_file_name(table.name)
+        return Belt.dimensioned(**table.model_dump(exclude={"format"}, exclude_none=True))
