@@ -169,11 +169,10 @@ def _rename_all(folder: Path, moves_out: list[_Rename], moves_in: list[_Rename])
             begun.append(move)
             move.source.replace(move.target)
     except BaseException as failure:
-        # An interrupt can come just before a move or just after it. Only the disk knows which.
-        if begun and os.path.lexists(begun[-1].source):
+        if begun and not _was_made(begun[-1], failure):
             begun.pop()
-        interrupt = _undo(begun)
-        changes = _changes_left(moves_out, begun[len(moves_out) :])
+        stuck, interrupt = _undo(begun)
+        changes = _changes_left(moves_out, stuck)
         if changes and isinstance(failure, OSError) and interrupt is None:
             raise PitchlineError(
                 f"{folder}: cannot write there: {failure.strerror}, nor undo what was begun. {changes}"
@@ -185,31 +184,35 @@ def _rename_all(folder: Path, moves_out: list[_Rename], moves_in: list[_Rename])
         raise
 
 
-def _undo(moves: list[_Rename]) -> KeyboardInterrupt | None:
-    """Undo every move that can be undone. An interrupt meanwhile is held back, and returned."""
+def _was_made(move: _Rename, failure: BaseException) -> bool:
+    """Whether a move took place in spite of `failure`. An interrupt can come just before it, or just after."""
+    return not isinstance(failure, OSError) and not os.path.lexists(move.source)
+
+
+def _undo(moves: list[_Rename]) -> tuple[list[_Rename], KeyboardInterrupt | None]:
+    """Undo every move that can be undone. Returns the others, and any interrupt, which is held back meanwhile."""
+    stuck = []
     interrupt = None
     for move in reversed(moves):
         try:
             move.target.replace(move.source)
-        except OSError:
-            continue
-        except KeyboardInterrupt as error:
-            interrupt = error
-    return interrupt
+        except (OSError, KeyboardInterrupt) as failure:
+            if not _was_made(_Rename(move.target, move.source), failure):
+                stuck.append(move)
+            if isinstance(failure, KeyboardInterrupt):
+                interrupt = failure
+    return stuck[::-1], interrupt
 
 
-def _changes_left(moves_out: list[_Rename], moved_in: list[_Rename]) -> str:
-    """Sentences on how the folder differs from before, as the disk shows it after an undo. Empty if it does not."""
+def _changes_left(moves_out: list[_Rename], stuck: list[_Rename]) -> str:
+    """Sentences on how the folder differs from before, for the moves that could not be undone."""
+    stuck_out = set(moves_out).intersection(stuck)
+    put_back = [move.source for move in moves_out if move not in stuck_out]
     sentences = []
-    put_back = []
-    for move in moves_out:
-        if os.path.lexists(move.target):
+    for move in stuck:
+        if move in stuck_out:
             sentences.append(f"The earlier {move.source.name} is kept as {move.target}: move it back.")
-        else:
-            put_back.append(move.source)
-    for move in moved_in:
-        undone = os.path.lexists(move.source)
-        if not undone and not any(_is_same_entry(move.target, path) for path in put_back):
+        elif not any(_is_same_entry(move.target, path) for path in put_back):  # or the earlier file has replaced it
             sentences.append(f"{move.target} is new, and part of an unfinished set: do not use it.")
     return " ".join(sentences)
 

@@ -101,6 +101,24 @@ def test_a_disk_that_fails_for_good_loses_nothing(tmp_path, caplog):
         assert "No file was changed" not in message
 
 
+@pytest.mark.parametrize("renames", range(1, RENAMES))
+def test_a_disk_that_goes_away_is_not_said_to_be_unchanged(tmp_path, monkeypatch, renames):
+    """Nothing can be seen there any more, so no leftover shows."""
+    folder, real, calls = tmp_path / "share", os.replace, itertools.count()
+    write_files(folder, OLD)
+
+    def replace(source, target):
+        if next(calls) == renames:
+            real(folder, tmp_path / "unplugged")
+        real(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    with pytest.raises(PitchlineError) as refusal:
+        replace_old_by_new(folder)
+    real(tmp_path / "unplugged", folder)
+    assert_nothing_is_lost_or_untold(folder, str(refusal.value))
+
+
 def test_a_staging_folder_that_will_not_go_is_no_failure(tmp_path, monkeypatch, caplog):
     def held_open(*_, **__):
         raise OSError(errno.EACCES, "Permission denied")
