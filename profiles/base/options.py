@@ -103,8 +103,10 @@ class OptionSpec:
             return self.usual
         if isinstance(self.default, float):
             return f"{self.default:g}"
-        if isinstance(self.default, int | str):
+        if isinstance(self.default, bool):
             return str(self.default).lower()
+        if isinstance(self.default, int | str):
+            return str(self.default)
         return ""
 
     @property

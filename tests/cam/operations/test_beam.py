@@ -115,10 +115,8 @@ def test_all_parts_of_a_job_share_a_sheet(tmp_path):
     job = tmp_path / shutil.copy(SAMPLES / "elliptical-gears.toml", tmp_path)
     with job.open("a") as file:
         for name, machine in (("service", "kerf-dxf"), ("laser", "grbl-laser")):
-            file.write(
-                f'\n[[operation]]\nname = "{name}"\nmachine = "{machine}"\nkerf = 0.2\nspacing = 5\nsheet = [400, '
-                "300]\n"
-            )
+            file.write(f'\n[[operation]]\nname = "{name}"\nmachine = "{machine}"\n')
+            file.write("kerf = 0.2\nspacing = 5\nsheet = [400, 300]\n")
     assert pitchline.build(job, tmp_path / "out", formats=["svg"])["passed"]
     drawn = ezdxf.readfile(tmp_path / "out" / "elliptical-gears.service.dxf").modelspace().query('*[layer=="OUTLINE"]')
     first, second = (polygon(x + 1j * y, bulges) for x, y, bulges in (np.array(e.get_points("xyb")).T for e in drawn))

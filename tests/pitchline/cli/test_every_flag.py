@@ -1,7 +1,10 @@
 """No flag is accepted and then ignored. A case is a command, and flags to add to it in turn."""
 
+import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +12,7 @@ import typer.main
 
 import pitchline
 from pitchline.cli import app
-from tests.support import contents
+from tests.support import ROOT, contents
 
 PULLEY, GEAR = (
     "pulley --belt XL --teeth 30 --width 2 --bore 8 -o o/p.svg --json",
@@ -21,9 +24,9 @@ VERIFY, INSPECT = "verify --against small.dxf --depth 0.4 --json", "inspect smal
 CASES = [
     (
         PULLEY,
-        "--belt T5|--teeth 31|--width 3|--curve shape=ellipse,aspect=0.9|--clearance 0.1|--allowance 0.1|--out "
-        "o/q.svg|--bore 9|--bore-shape hex|--keyway|--hub-diameter 16|--lightening "
-        "4|--flanges|--separate-flanges|--material brass|--density 1",
+        "--belt T5|--teeth 31|--width 3|--curve shape=ellipse,aspect=0.9|--clearance 0.1|--allowance 0.1|"
+        "--out o/q.svg|--bore 9|--bore-shape hex|--keyway|--hub-diameter 16|--lightening 4|"
+        "--flanges|--separate-flanges|--material brass|--density 1",
     ),
     (
         f"{PULLEY} --bore-shape d --hub-diameter 16 --set-screws 1",
@@ -41,8 +44,8 @@ CASES = [
     ),
     (
         f"{GEAR} --module 2 --json",
-        "--teeth 21|--width 3|--module 3|--pressure-angle 25|--addendum 0.9|--dedendum 1.3|--tip-radius "
-        "0.2|--backlash 0.1|--profile-shift 0.2|--bore 8",
+        "--teeth 21|--width 3|--module 3|--pressure-angle 25|--addendum 0.9|--dedendum 1.3|"
+        "--tip-radius 0.2|--backlash 0.1|--profile-shift 0.2|--bore 8",
     ),
     (f"{GEAR} --diametral-pitch 12", "--diametral-pitch 16"),
     ("belt --belt XL --teeth 20,30 --centres 90", "--belt L|--teeth 20,32|--centres 120|--units in|--json"),
@@ -51,16 +54,16 @@ CASES = [
     ("build job.toml -o o --formats svg --correct seen", "--operation a"),
     (
         f"{MILL} --stock near-net:0.5",
-        "--machine fanuc|--depth 0.3|--out o/q.nc|--tools 0.7|--tool-file tools.toml|--drills 5|--material "
-        "brass|--layer OUTLINE --hold none|--output-units in|--stock near-net:1|--hold none|--direction "
-        "conventional|--stepover 0.3|--allowance 0.03|--overcut 0.2|--safe-height 9|--compensation wear|--coolant "
-        "mist|--max-rpm 5000|--rpm 4000|--feed 50|--plunge-feed 5|--step-down 0.05|--json",
+        "--machine fanuc|--depth 0.3|--out o/q.nc|--tools 0.7|--tool-file tools.toml|--drills 5|"
+        "--material brass|--layer OUTLINE --hold none|--output-units in|--stock near-net:1|--hold none|"
+        "--direction conventional|--stepover 0.3|--allowance 0.03|--overcut 0.2|--safe-height 9|--compensation wear|"
+        "--coolant mist|--max-rpm 5000|--rpm 4000|--feed 50|--plunge-feed 5|--step-down 0.05|--json",
     ),
     (f"{MILL} --hold tabs", "--tabs 4|--tab-width 2|--tab-height 0.2"),
     (
         f"{WIRE} --offsets 0.15,0.12",
-        "--wire 0.15|--offsets 0.13|--one-way|--start-hole 13,0|--start-hole-diameter 2|--tab 0.9|--slugless "
-        "6|--taper 1|--cut holes|--layer OUTLINE|--units in",
+        "--wire 0.15|--offsets 0.13|--one-way|--start-hole 13,0|--start-hole-diameter 2|--tab 0.9|"
+        "--slugless 6|--taper 1|--cut holes|--layer OUTLINE|--units in",
     ),
     (f"{WIRE} --gap 0.02 --stock round:30", "--gap 0.03|--entry edge"),
     (f"{WIRE} --machine wire.toml", "--skims 0"),
@@ -86,8 +89,8 @@ CASES = [
     (f"{VERIFY} bore.nc --kerf 0.2", "--cut holes"),
     (
         f"{INSPECT} points.csv",
-        "--out o/p|--tolerance 0.06|--zone-centre 0.01|--uncertainty 0.001|--probe-radius 0.01|--align "
-        "none|--outliers 3|--layer HOLES|--units in|--feature other|--plane yz|--columns 2,1",
+        "--out o/p|--tolerance 0.06|--zone-centre 0.01|--uncertainty 0.001|--probe-radius 0.01|"
+        "--align none|--outliers 3|--layer HOLES|--units in|--feature other|--plane yz|--columns 2,1",
     ),
     ("inspect small.step points.csv --tolerance 1 -o o", "--level 0.1|--part 2|--json"),
     (
@@ -155,3 +158,33 @@ def test_the_cases_cover_every_flag():
     for name, command in typer.main.get_command(app).commands.items():
         options = [[*one.opts, *one.secondary_opts] for one in command.params if one.opts[0].startswith("-")]
         assert name == "serve" or not [names for names in options if not {(name, one) for one in names} & changed], name
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"{MILL} --tabs 2.5", "--tabs is '2.5'. Give a whole number."),
+        (f"{MILL} --stepover half", "--stepover is 'half'. Give a number."),
+        (f"{MILL} --tools 6x2", "--tools is '6x2'. Give a length"),
+        (f"{MILL} --stock round:big", "--stock is 'big'. Give a length"),
+        (f"{MILL} --compensation controller", "Choose from: computed, wear."),
+        (f"{MILL} --start-hole 1,2", "--start-hole does not go with --tools."),
+        (f"{WIRE} --gap 0.02 --start-hole 1,x", "--start-hole is 'x'."),
+        (f"{CUT} --machine grbl-laser --kerf 0.2 --stock :9", "--stock does not go with --kerf."),
+        (f"{CUT} --machine grbl-laser --kerf 0.2 --feed 1,200", "feed is [1.0, 200.0], which is no number."),
+        (f"{MILL} --kerf 0.2", "give --tools for a mill, as in 6,2 or auto; --wire and --gap for wire EDM; or --kerf"),
+        (f"{PULLEY} --bore-shape square", "unknown bore_shape 'square'."),
+    ],
+)
+def test_a_bad_flag_gets_one_message(run, tmp_path, monkeypatch, command, message):
+    monkeypatch.chdir(tmp_path)
+    outcome = run(*shlex.split(command))
+    assert (outcome.status, len(outcome.err.splitlines())) == (2, 1) and message in outcome.err, outcome.err
+
+
+@pytest.mark.parametrize("arguments", ["--version", "pulley --help", "post --help"])
+def test_only_the_commands_that_need_the_processes_load_them(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "pitchline", *arguments.split()]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    modules = set(re.findall(r"\| +(\w+)", done.stderr))
+    assert "typer" in modules and not modules & {"numpy", "scipy"}

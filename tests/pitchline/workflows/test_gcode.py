@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import pitchline
 from cam.cad.dxf.contours import read_loops
 from cam.setup.workpiece import Workpiece
-from pitchline import Mill, PitchlineError
+from pitchline import Beam, Mill, PitchlineError
 from profiles.geometry.contour import Contour
-from tests.support import ROOT
+from tests.support import ROOT, edit
 from tests.support.geometry import distances, gouge_and_left, polygon, sides
 from tests.support.rs274 import interpret, paths_of
 from tests.support.strategies import jagged_outlines
@@ -255,3 +255,50 @@ def test_no_tool_gouges_a_random_outline(tmp_path_factory, outline, small, ratio
     for toolpath in program.toolpaths:
         assert gouge_and_left(shape, paths_of(motions, toolpath.cutter.number), toolpath.radius)[0] <= 0.002
     assert {check.name for check in program.checks if check.status == "fail"} <= {"material left"}
+
+
+def small_hole(space):
+    space.add_circle((0, 0), 20)
+    space.add_circle((0, 0), 1)
+
+
+def square_hole(space):
+    space.add_circle((0, 0), 20)
+    space.add_lwpolyline([(-5, -5), (5, -5), (5, 5), (-5, 5)], close=True)
+
+
+@pytest.mark.parametrize(
+    ("draw", "kerf", "statuses"),
+    [(plate, 0.2, {"pass"}), (square_hole, 0.2, {"pass", "warn"}), (small_hole, 3, {"pass", "fail"})],
+)
+def test_the_set_up_sheet_says_that_all_checks_hold_only_if_none_warns(tmp_path, draw, kerf, statuses):
+    summary = pitchline.gcode(saved(tmp_path, draw), Beam(kerf=kerf), tmp_path / "p.nc", depth=1)
+    assert {check["status"] for check in summary["checks"]} == statuses
+    sheet = (tmp_path / "p.setup.html").read_text(encoding="utf-8")
+    assert ("All checks hold" in sheet) == (statuses == {"pass"})
+
+
+def test_our_own_sheet_is_replaced_whatever_its_words_and_a_users_file_is_set_aside(tmp_path):
+    drawing = saved(tmp_path, plate)
+    sheet = tmp_path / "p.setup.html"
+
+    def backups_after_a_run():
+        pitchline.gcode(drawing, Beam(kerf=0.2), tmp_path / "p.nc", depth=1)
+        return [path.read_text(encoding="utf-8") for path in tmp_path.glob("*.bak")]
+
+    assert backups_after_a_run() == []
+    edit(sheet, "set-up sheet", "setting sheet")
+    assert backups_after_a_run() == []
+    sheet.write_text("<!DOCTYPE html>\n<title>part: set-up sheet</title>")  # as the first release wrote it
+    assert backups_after_a_run() == []
+    sheet.write_text("my own notes")
+    assert backups_after_a_run() == ["my own notes"]
+
+
+def test_post_never_overwrites_the_machine_file_of_its_source(tmp_path):
+    source = tmp_path / "mine.toml"
+    source.write_text('format = 1\nextends = "linuxcnc"\n')
+    (tmp_path / "in.nc").write_text("G21 G90\nG0 X0 Y0 Z5\nG1 X9 F100\nM30\n")
+    with pytest.raises(PitchlineError, match=r"mine\.toml"):
+        pitchline.post(tmp_path / "in.nc", source, machine="haas", source=source)
+    assert "extends" in source.read_text()
