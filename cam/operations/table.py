@@ -21,7 +21,7 @@ class Process:
     - `operation` is the class that declares its options and makes its programs.
     - `tool_option` is the required option that no other process has, and so tells which process is meant.
     - `request` is how a refusal asks for that option on the command line.
-    - `verifier` proves other people's programs.
+    - `verifier` proves other people's programs. Processes may share one, and then the machine tells them apart.
     - `feasibility` says whether it can cut an inside radius: it takes that circle's diameter and the depth, in mm.
     - `button` is the workbench's label for adding an operation, and `example` the keys that this starts with.
     """

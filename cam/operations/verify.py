@@ -27,14 +27,12 @@ class Verification:
     def __init__(self, options: VerifyOptions) -> None:
         require_choice("cut", options.cut, CUTS)
         self._options = options
-        self._process = _meant_process(options)
+        self._process = _meant_process(options, _named_machine(options))
+        _require_no_strays(options, self._process)
         self._verifier = self._process.verifier(options)
         self._start = _start_point(options.start)
-        self._named_machine: Machine | None = None
-        if options.machine:
-            with about("machine"):
-                self._named_machine = find_machine(options.machine, self._process.name)
-        self._machine = self._named_machine
+        self._named_machine = _named_machine(options, self._process.name)
+        self._last_machine: Machine | None = None  # that the last program was read for
         self._blocks: list[Block] = []
         self.notes: list[str] = []
 
@@ -52,43 +50,59 @@ class Verification:
         """Add the moves of the next program. `units` are those of one that states none."""
         reading, machine = read_any(text, self._named_machine, units, self._process.name, self._start)
         if machine.process != self._process.name:
-            flag = _flag(PROCESSES[machine.process].tool_option)
+            flag = _tool_flag(PROCESSES[machine.process])
             raise PitchlineError(f"it is a {machine.process} program. Give {flag} to match.")
         if (machine.dialect == "3b") != (self._options.start is not None):
             problem = "3B code, and no other, needs the place that it counts from, as --start X,Y."
             raise PitchlineError(problem, option="start")
-        self._machine = machine
+        self._last_machine = machine
         self._blocks += reading.blocks
         self.notes += reading.notes
 
     def prove(self, work: Workpiece, stock: Stock | None) -> Program:
         """Judge all that has been read against the `work`. Without a `stock`, one is assumed."""
-        assert self._machine, "read a program first"
-        return self._verifier.prove(self._blocks, work, self._machine, stock)
+        assert self._last_machine, "read a program first"
+        return self._verifier.prove(self._blocks, work, self._last_machine, stock)
 
 
-def _meant_process(options: VerifyOptions) -> Process:
-    """The one process whose tool the options describe. Options of any other are refused."""
+def _meant_process(options: VerifyOptions, machine: Machine | None) -> Process:
+    """The process whose tool the options describe. Where several take that tool, the `machine` picks among them."""
     processes = list(PROCESSES.values())
-    meant = [process for process in processes for name in process.verifier.tool_options if _is_given(options, name)]
-    if len(meant) != 1:
-        first, *others = (process.verifier.request for process in processes)
+    given = {name for process in processes for name in process.verifier.tool_options if _is_given(options, name)}
+    if len(given) != 1:
+        first, *others = dict.fromkeys(process.verifier.request for process in processes)
         raise PitchlineError(f"give {first}, or else {' or '.join(others)}.")
-    for process in processes:
+    candidates = [process for process in processes if given <= set(process.verifier.tool_options)]
+    if machine and PROCESSES[machine.process] in candidates:
+        return PROCESSES[machine.process]
+    return candidates[0]
+
+
+def _require_no_strays(options: VerifyOptions, meant: Process) -> None:
+    """Refuse an option that only other processes take."""
+    for process in PROCESSES.values():
         for name in process.verifier.other_options:
-            if _is_given(options, name) and name not in meant[0].verifier.other_options:
-                raise _stray_option(name, processes)
-    return meant[0]
+            if _is_given(options, name) and name not in meant.verifier.other_options:
+                owners = [one for one in PROCESSES.values() if name in one.verifier.other_options]
+                flags = " or ".join(dict.fromkeys(map(_tool_flag, owners)))
+                raise PitchlineError(f"{_flag(name)} goes with {flags}. Add that, or remove it.", option=name)
 
 
-def _stray_option(name: str, processes: list[Process]) -> PitchlineError:
-    owners = [_flag(process.tool_option) for process in processes if name in process.verifier.other_options]
-    return PitchlineError(f"{_flag(name)} goes with {' or '.join(owners)}. Add that, or remove it.", option=name)
+def _named_machine(options: VerifyOptions, process: str | None = None) -> Machine | None:
+    """The machine that the options name, if they do. With a `process`, it must be one for that."""
+    if not options.machine:
+        return None
+    with about("machine"):
+        return find_machine(options.machine, process)
 
 
 def _is_given(options: VerifyOptions, name: str) -> bool:
     value, default = getattr(options, name), getattr(VerifyOptions, name)
     return value is not None if default is None else value != default
+
+
+def _tool_flag(process: Process) -> str:
+    return _flag(process.verifier.tool_options[0])
 
 
 def _flag(name: str) -> str:

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -167,6 +168,13 @@ def test_a_contour_that_is_not_cut_is_placed_on_that_contour(holes_only):
     (check,) = (one for one in pitchline.verify(**holes_only, kerf=0.2)["checks"] if one["code"] == "contours-not-cut")
     root_radius, tip_radius = 12 - 2.5, 12 + 2
     assert check["status"] == "fail" and root_radius - 0.01 < np.hypot(*check["where"]) < tip_radius + 0.01
+
+
+def test_a_further_process_may_share_a_verifier(holes_only, monkeypatch):
+    monkeypatch.setitem(PROCESSES, "plasma", replace(PROCESSES["beam"], name="plasma"))
+    assert pitchline.verify(**holes_only, kerf=0.2, cut="holes", machine="grbl-laser")["passed"]
+    with pytest.raises(PitchlineError, match=r"or else --wire or --kerf\.$"):
+        pitchline.verify(**holes_only)
 
 
 @pytest.mark.parametrize(
