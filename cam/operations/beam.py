@@ -247,6 +247,7 @@ class Beam(Operation):
         walls = Region.of([*work.outers, *work.holes])
         power_share = self._power / _FULL_POWER
         plan = BeamPlan(walls, self.kerf, lead, self._feed, power_share, self._pierce_delay, bool(self.control.pierce))
+        # These comments are part of the format: by them, a later run knows the program's process and stock.
         plan.moves += [Comment(part_comment(work)), Comment(f"Kerf {self.kerf:g} mm"), Comment(stock.label)]
         for contour, beside in passes.items():
             plan.moves.append(Comment("Hole" if contour.area < 0 else "Outline"))

@@ -188,6 +188,7 @@ class Wire(Operation):
         own_starts = self._own_starts(work, walls, contours)
         plan = WirePlan(self.control, self.passes, self._by_control, self.alternate, self.taper)
         offset_by = "in the control" if self._by_control else "in the path"
+        # These comments are part of the format: by them, a later run knows the program's process and stock.
         plan.begin([part_comment(work), f"Wire {self.wire:g} mm - offsets {offset_by}", stock.label])
 
         cuts = _WireCuts(plan)

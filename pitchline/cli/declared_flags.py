@@ -11,7 +11,7 @@ from typer import Option
 
 from pitchline.cli.body_flags import flag_length
 from profiles.base.errors import PitchlineError
-from profiles.base.options import OptionSpec, ValueKind
+from profiles.base.options import OptionSpec, ValueKind, about
 
 # The options of one or more classes, each under the word that marks its flags in the help.
 OptionGroups = Mapping[str, Sequence[OptionSpec]]
@@ -78,22 +78,22 @@ class DeclaredFlags:
 
     def value(self, spec: OptionSpec, typed: Any, units: str) -> Any:
         """What was `typed` into an option's flag, as the option takes it. A plain length is in the `units`."""
-        label = self.spelling(spec.name).removeprefix("--").replace("-", "_")
+        flag = self.spelling(spec.name).removeprefix("--")
         if spec.kind in (ValueKind.SWITCH, ValueKind.TEXT):
             return typed
         if spec.kind is ValueKind.FILE:
             return Path(typed)
         if spec.kind is ValueKind.POINTS:
-            return [_lengths(label, point, units) for point in typed]
+            return [_lengths(flag, point, units) for point in typed]
         if typed.lower() in spec.choices:
             return typed.lower()
         number_units = units if spec.is_length else "mm"
         if spec.kind in _LISTS:
-            return _lengths(label, typed, number_units, sides=spec.flag.sides)
+            return _lengths(flag, typed, number_units, sides=spec.flag.sides)
         if "," in typed and self._takes_a_list(spec.name):
-            return _lengths(label, typed, number_units)  # no decimal comma, then; the option will refuse the list
+            return _lengths(flag, typed, number_units)  # no decimal comma, then; the option will refuse the list
         if spec.is_length:
-            return flag_length(label, typed, units)
+            return flag_length(flag, typed, units)
         return _plain_number(spec, typed)
 
     def _first(self, name: str) -> OptionSpec:
@@ -151,8 +151,12 @@ class GivenFlags:
 
     def values(self, options: Iterable[OptionSpec], units: str = "mm") -> dict[str, Any]:
         """The values of those of the `options` that were given, with lengths in mm. A plain length is in `units`."""
-        given = [spec for spec in options if spec.name in self.typed]
-        return {spec.name: self.flags.value(spec, self.typed[spec.name], units) for spec in given}
+        values = {}
+        for spec in options:
+            if spec.name in self.typed:
+                with about(spec.name):
+                    values[spec.name] = self.flags.value(spec, self.typed[spec.name], units)
+        return values
 
 
 def _lengths(name: str, text: str, units: str = "mm", *, sides: bool = False) -> list[float]:
@@ -166,7 +170,7 @@ def _plain_number(spec: OptionSpec, text: str) -> float:
         return int(text) if is_count else float(text)
     except ValueError:
         wanted = "a whole number" if is_count else "a number"
-        raise PitchlineError(f"{_dashed(spec.name)} is {text[:60]!r}. Give {wanted}.", option=spec.name) from None
+        raise PitchlineError(f"{_dashed(spec.name)} is {text[:60]!r}. Give {wanted}.") from None
 
 
 def _help_for(spec: OptionSpec) -> str:

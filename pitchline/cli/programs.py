@@ -121,7 +121,9 @@ def _operation(machine: str, given: GivenFlags) -> "Operation":
         stray_flag = given.flags.spelling(strays[0])
         tool_flag = given.flags.spelling(process.tool_option)
         raise pitchline.PitchlineError(f"{stray_flag} does not go with {tool_flag}. Remove it.", option=strays[0])
-    return process.operation(**given.values(process.options) | {"machine": machine})
+    arguments = given.values(process.options)
+    arguments["machine"] = machine
+    return process.operation(**arguments)
 
 
 def _written_files(summary: Mapping[str, Any], out: Path) -> str:

@@ -39,6 +39,8 @@ def add_command(app: typer.Typer, command: Command, load_options: Callable[[], O
     """
 
     class LazyCommand(TyperCommand):
+        """Typer builds this from a function with no flags. It takes its flags and its action from the whole command."""
+
         @cached_property
         def _whole(self) -> Any:
             single = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -47,13 +49,15 @@ def add_command(app: typer.Typer, command: Command, load_options: Callable[[], O
 
         @property
         def params(self) -> Any:
+            """The arguments and flags of the whole command."""
             return self._whole.params
 
         @params.setter
-        def params(self, of_the_placeholder: Any) -> None:
-            pass
+        def params(self, ignored: Any) -> None:
+            """Drop the empty list that the base class stores."""
 
         def invoke(self, ctx: Any) -> Any:
+            """Run the whole command with the values that have been parsed."""
             return self._whole.invoke(ctx)
 
     app.command(command.__name__, cls=LazyCommand, help=command.__doc__)(lambda: None)

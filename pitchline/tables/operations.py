@@ -53,7 +53,8 @@ def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str
         with within(place):
             _require_new_name(name, list(operations))
             arguments = _arguments(process.options, values, files, material)
-            operations[name] = process.operation(**arguments | {"machine": machine})
+            arguments["machine"] = machine
+            operations[name] = process.operation(**arguments)
     return operations
 
 
@@ -81,7 +82,9 @@ def _arguments(
     for spec in options:
         if spec.kind is ValueKind.FILE and spec.name in values:
             arguments[spec.name] = files.path(values[spec.name])
-        if spec.name == _MATERIAL and not arguments.setdefault(_MATERIAL, material):
-            problem = "material: this key is missing. Add it; see `pitchline list materials`."
-            raise PitchlineError(problem, option=_MATERIAL)
+        if spec.name == _MATERIAL:
+            arguments[_MATERIAL] = values.get(_MATERIAL, material)
+            if not arguments[_MATERIAL]:
+                problem = "material: this key is missing. Add it; see `pitchline list materials`."
+                raise PitchlineError(problem, option=_MATERIAL)
     return arguments

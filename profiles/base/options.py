@@ -1,7 +1,7 @@
 """Options that are declared once, as the fields of a class.
 
     @declares_options
-    class Beam:
+    class Laser:
         pierce_delay: float | None = option("The wait at each pierce.", default=None, unit="s", within=(0, 600))
 
         def __post_init__(self) -> None:
