@@ -1,4 +1,8 @@
-"""Distances of many points from a wall, quickly: each finds a landmark near it, and walks from there to its segment."""
+"""Distances of many points from a wall, quickly.
+
+Each point finds the nearest of some thousand samples of the wall in a k-d tree, and walks from that sample's segment to
+the one that it lies beside. The few points for which the walk may be wrong are then measured exactly.
+"""
 
 from typing import NamedTuple
 
@@ -6,76 +10,120 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats, Indices, Vectors, to_xy
+from profiles.geometry.plane import Floats, Indices, Mask, Vectors, to_xy
 
-_LANDMARKS = 6000
-_MOST_STEPS = 12
-_AT_ONCE = 1 << 15  # points; they then stay in the processor's cache
-_CORNER = 0.01  # radians
+_MIN_SAMPLES = 6000  # close enough that the nearest one lies on the right stretch of a fine tooth
+_MAX_WALK = 12  # segments; a point that has not arrived by then is measured exactly
+_CHUNK = 1 << 15  # points at once; they then stay in the processor's cache
+_CORNER = 0.01  # radians of turn at a vertex, above which the wall is not smooth there
+_CORNER_MARGIN = 2  # sample spacings, added to a point's distance, within which a corner may mislead the walk
+_CORNER_REACH = 6  # sample spacings, beyond which no corner does
 
 
-class Reading(NamedTuple):
-    """`distance` is positive out of the material, and grows along `normal`. `place` is the distance round the wall."""
+class Projection(NamedTuple):
+    """Points projected onto a wall. Each array has an entry for each point.
+
+    `distance` is in mm, positive out of the material, and grows along the unit `normal`. The nearest place on the wall
+    lies on that `segment`, `arc_length` mm round the wall from its start.
+    """
 
     distance: Floats
     normal: Vectors
     segment: Indices
-    place: Floats
+    arc_length: Floats
 
-    def only(self, chosen: np.ndarray | slice) -> "Reading":
-        return Reading(self.distance[chosen], self.normal[chosen], self.segment[chosen], self.place[chosen])
+    def select(self, chosen: Indices) -> "Projection":
+        """The projection of the `chosen` points alone."""
+        return Projection(self.distance[chosen], self.normal[chosen], self.segment[chosen], self.arc_length[chosen])
 
 
-class Gauge:
+class DistanceField:
+    """The signed distance from a `wall`, prepared for many points.
+
+    `samples` are evenly spaced points round the wall's `perimeter`, with their outward `normals`, in a k-d `tree`.
+    """
+
     def __init__(self, wall: Contour) -> None:
-        self.wall, self.lap = wall, float(wall.length.sum())
-        self._middles, self._spacing = np.cumsum(wall.length) - wall.length / 2, self.lap / max(_LANDMARKS, len(wall))
-        places = np.arange(0.5, self.lap / self._spacing) * self._spacing
-        self.landmarks, self.normals = wall.at_distance(places)
-        self._owner = np.searchsorted(self._middles + wall.length / 2, places).clip(max=len(wall) - 1)
-        self.tree = KDTree(to_xy(self.landmarks), leafsize=24, balanced_tree=False)
-        sharp = np.flatnonzero(np.abs(wall.turns) > _CORNER)
+        self.wall = wall
+        self.perimeter = float(wall.length.sum())
+        self._middles = np.cumsum(wall.length) - wall.length / 2
+        self._spacing = self.perimeter / max(_MIN_SAMPLES, len(wall))
         ends = self._middles + wall.length / 2
+
+        arc_lengths = np.arange(0.5, self.perimeter / self._spacing) * self._spacing
+        self.samples, self.normals = wall.at_distance(arc_lengths)
+        self._sample_segments = np.searchsorted(ends, arc_lengths).clip(max=len(wall) - 1)
+        self.tree = KDTree(to_xy(self.samples), leafsize=24, balanced_tree=False)
+
+        # Each corner is listed from both sides, as the arc length jumps where a contour closes.
+        sharp = np.flatnonzero(np.abs(wall.turns) > _CORNER)
         self._corners = np.sort([-np.inf, *(ends - wall.length)[sharp], *ends[wall.preceding[sharp]], np.inf])
 
-    def read(self, points: Vectors, near: Indices | None = None) -> Reading:
-        """`near` are the segments of an earlier reading, if the points have hardly moved since."""
-        batches = (slice(first, first + _AT_ONCE) for first in range(0, max(len(points), 1), _AT_ONCE))
-        parts = [self._read(points[batch], None if near is None else near[batch]) for batch in batches]
-        return Reading(*map(np.concatenate, zip(*parts, strict=True)))
+    def reach_from(self, centre: complex) -> float:
+        """The distance from `centre` to the farthest place on the wall, in mm."""
+        return np.abs(self.samples - centre).max()
 
-    def _read(self, points: Vectors, near: Indices | None) -> Reading:
+    def project(self, points: Vectors, near: Indices | None = None) -> Projection:
+        """Project `points`, of shape (n,), onto the wall.
+
+        If they have hardly moved since an earlier projection, pass its segments as `near` to save the search.
+        """
+        projections = []
+        for first in range(0, max(len(points), 1), _CHUNK):
+            chunk = slice(first, first + _CHUNK)
+            projections.append(self._project(points[chunk], None if near is None else near[chunk]))
+        return Projection(*map(np.concatenate, zip(*projections, strict=True)))
+
+    def _project(self, points: Vectors, near: Indices | None) -> Projection:
         wall = self.wall
-        segment = self._owner[self.tree.query(to_xy(points))[1]] if near is None else near.copy()
-        along, going, came = wall.foot(segment, points), np.arange(len(points)), np.zeros(len(points))
-        for _ in range(_MOST_STEPS):
-            way = np.sign(along[going]) * (np.abs(along[going]) > wall.length[segment[going]] / 2)
-            onwards = (way != 0) & (way != -came)  # one that turns back lies off a vertex
-            going, came = going[onwards], way[onwards]
-            if not going.size:
-                break
-            segment[going] = np.where(came > 0, wall.following[segment[going]], wall.preceding[segment[going]])
-            along[going] = wall.foot(segment[going], points[going])
-        half = wall.length[segment] / 2
-        beyond, along = np.abs(along) > half, along.clip(-half, half)
-        distance, normal, place = (
-            wall.beside(segment, points),
-            wall.normal(segment, along),
-            self._middles[segment] + along,
-        )
-        off = np.flatnonzero(beyond)
-        vertex = np.where(along[off] > 0, wall.following[segment[off]], segment[off])
-        off, vertex = off[sharp := np.abs(wall.turns[vertex]) > _CORNER], vertex[sharp]
-        away, side = points[off] - wall.start[vertex], np.sign(wall.turns[vertex])
-        distance[off], normal[off] = side * np.abs(away), side * np.exp(1j * np.angle(away))
+        segment, along, still_walking = self._walk(points, near)
+        half_length = wall.length[segment] / 2
+        past_end = np.abs(along) > half_length
+        along = along.clip(-half_length, half_length)
+        distance = wall.beside(segment, points)
+        normal = wall.normal(segment, along)
+        arc_length = self._middles[segment] + along
+
+        # A point past the end of its segment, at a corner, is measured from the vertex.
+        at_end = np.flatnonzero(past_end)
+        vertex = np.where(along[at_end] > 0, wall.following[segment[at_end]], segment[at_end])
+        is_corner = np.abs(wall.turns[vertex]) > _CORNER
+        at_corner, corner = at_end[is_corner], vertex[is_corner]
+        from_corner = points[at_corner] - wall.start[corner]
+        side = np.sign(wall.turns[corner])
+        distance[at_corner] = side * np.abs(from_corner)
+        normal[at_corner] = side * np.exp(1j * np.angle(from_corner))
 
         # Inside a corner, the wall across it may be nearer than the one that the walk found.
-        after = np.searchsorted(self._corners, place)
-        room = np.minimum(self._corners[after] - place, place - self._corners[after - 1])
-        doubtful = ~beyond & (room < np.minimum(np.abs(distance) + 2 * self._spacing, 6 * self._spacing))
-        doubtful[going] = True
-        if doubtful.any():
-            distance[doubtful], normal[doubtful] = wall.signed_distance(points[doubtful])
-            segment[doubtful], exact, _ = wall.nearest(points[doubtful])
-            place[doubtful] = self._middles[segment[doubtful]] + exact
-        return Reading(distance, normal, segment, place)
+        uncertain = ~past_end & self._near_corner(arc_length, distance)
+        uncertain[still_walking] = True
+        if uncertain.any():
+            distance[uncertain], normal[uncertain] = wall.signed_distance(points[uncertain])
+            segment[uncertain], exactly_along, _ = wall.nearest(points[uncertain])
+            arc_length[uncertain] = self._middles[segment[uncertain]] + exactly_along
+        return Projection(distance, normal, segment, arc_length)
+
+    def _walk(self, points: Vectors, near: Indices | None) -> tuple[Indices, Floats, Indices]:
+        """Each point's segment, its foot's distance from that segment's middle, and the points that did not arrive."""
+        wall = self.wall
+        segment = self._sample_segments[self.tree.query(to_xy(points))[1]] if near is None else near.copy()
+        along = wall.foot(segment, points)
+        walking = np.arange(len(points))
+        last_direction = np.zeros(len(points))
+        for _ in range(_MAX_WALK):
+            past_end = np.abs(along[walking]) > wall.length[segment[walking]] / 2
+            direction = np.sign(along[walking])
+            onwards = past_end & (direction != -last_direction)  # one that turns back lies off a vertex
+            walking = walking[onwards]
+            last_direction = direction[onwards]
+            if not walking.size:
+                break
+            current = segment[walking]
+            segment[walking] = np.where(last_direction > 0, wall.following[current], wall.preceding[current])
+            along[walking] = wall.foot(segment[walking], points[walking])
+        return segment, along, walking
+
+    def _near_corner(self, arc_length: Floats, distance: Floats) -> Mask:
+        next_corner = np.searchsorted(self._corners, arc_length)
+        to_corner = np.minimum(self._corners[next_corner] - arc_length, arc_length - self._corners[next_corner - 1])
+        return to_corner < np.minimum(np.abs(distance) + _CORNER_MARGIN * self._spacing, _CORNER_REACH * self._spacing)

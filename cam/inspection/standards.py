@@ -8,12 +8,27 @@ import re
 from bisect import bisect_left
 from typing import NamedTuple
 
-_BANDS = 25.4, 50.8, 101.6, 177.8, 304.8, 508.0
-_BY_BAND = 0.05, 0.08, 0.10, 0.13, 0.15, 0.18, 0.20
-_MINUS_BANDS, _MINUS = (50.0, 175.0), (0.05, 0.08, 0.10)
+# Each tolerance holds up to the diameter above it, and the last one for all that are larger.
+_PLUS_DIAMETERS = 25.4, 50.8, 101.6, 177.8, 304.8, 508.0
+_PLUS_TOLERANCES = 0.05, 0.08, 0.10, 0.13, 0.15, 0.18, 0.20  # also those of the pitch over 90°
+_MINUS_DIAMETERS = 50.0, 175.0
+_MINUS_TOLERANCES = 0.05, 0.08, 0.10
+
+_MINUS_DESIGNATIONS = re.compile(r"A?T\d")  # T and AT pulleys, such as T5 and AT10, may be smaller but not larger
+_ADJACENT_PITCH = 0.025
+_RUNOUT = 0.13  # up to the diameter below
+_RUNOUT_DIAMETER = 203.2
+_RUNOUT_GROWTH = 0.0005  # for each mm of diameter above that
+_GROOVE_MARGIN = 0.05  # our own, by which a point may deviate more than the pitch over 90°
 
 
 class PulleyTolerances(NamedTuple):
+    """The limits for one pulley, in mm.
+
+    `diameter` holds the lowest and the highest error of the outside diameter. The pitch errors may have either sign:
+    `adjacent_pitch` is between neighbouring grooves, and `quarter_pitch` within 90°. `runout` is that of the tips.
+    """
+
     diameter: tuple[float, float]
     adjacent_pitch: float
     quarter_pitch: float
@@ -21,11 +36,20 @@ class PulleyTolerances(NamedTuple):
 
     @property
     def deviation(self) -> float:
-        """Our own limit, so that a wrong groove cannot pass: the standards' groove tolerances are unconfirmed."""
-        return self.quarter_pitch + 0.05
+        """The largest deviation of any point, so that a wrong groove cannot pass.
+
+        This limit is our own, as the standards' groove tolerances are unconfirmed.
+        """
+        return self.quarter_pitch + _GROOVE_MARGIN
 
 
 def pulley_tolerances(belt: str, diameter: float) -> PulleyTolerances:
-    usual = _BY_BAND[bisect_left(_BANDS, diameter)]
-    size = (-_MINUS[bisect_left(_MINUS_BANDS, diameter)], 0.0) if re.match(r"A?T\d", belt) else (0.0, usual)
-    return PulleyTolerances(size, 0.025, usual, 0.13 + 0.0005 * max(diameter - 203.2, 0))
+    """Look up the limits for a pulley of that outside `diameter`, for the `belt` of that designation."""
+    plus = _PLUS_TOLERANCES[bisect_left(_PLUS_DIAMETERS, diameter)]
+    minus = _MINUS_TOLERANCES[bisect_left(_MINUS_DIAMETERS, diameter)]
+    return PulleyTolerances(
+        diameter=(-minus, 0.0) if _MINUS_DESIGNATIONS.match(belt) else (0.0, plus),
+        adjacent_pitch=_ADJACENT_PITCH,
+        quarter_pitch=plus,
+        runout=_RUNOUT + _RUNOUT_GROWTH * max(diameter - _RUNOUT_DIAMETER, 0),
+    )

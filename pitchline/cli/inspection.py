@@ -1,13 +1,15 @@
 """The commands `inspect` and `plan`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 import pitchline
 from pitchline.cli.body_flags import flag_length, length
 from pitchline.cli.terminal import AsJson, OutFolder, finish
+
+_MAX_COLUMN_DIGITS = 8  # of a column's number; Python refuses to convert a very long one
 
 _Nominal = Annotated[Path, Argument(help="A job file, a DXF or a STEP file.")]
 _Part = Annotated[str | None, Option(help="Which of a job's parts; or which solid of a STEP file, by number.")]
@@ -38,29 +40,22 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Compare measured points with the nominal, and say why they differ."""
-    numbers = None if columns is None else [number.strip() for number in columns.split(",")]
-    if numbers and not all(number.isdecimal() and len(number) < 9 for number in numbers):
-        raise pitchline.PitchlineError(f"--columns is {columns!r}. Give their numbers, as in 4,5,6.")
-    texts = {
-        "tolerance": tolerance,
-        "zone_centre": zone_centre,
-        "uncertainty": uncertainty,
-        "probe_radius": probe_radius,
-        "level": level,
-    }
-    sizes: dict[str, Any] = {name: flag_length(name, text) for name, text in texts.items()}
     inspection = pitchline.inspect(
         nominal,
         *points,
-        **sizes,
+        tolerance=flag_length("tolerance", tolerance),
+        zone_centre=flag_length("zone_centre", zone_centre),
+        uncertainty=flag_length("uncertainty", uncertainty),
+        probe_radius=flag_length("probe_radius", probe_radius),
         align=align,
         outliers=outliers,
         part=part,
         layer=layer,
+        level=flag_length("level", level),
         units=units,
         feature=feature,
         plane=plane,
-        columns=None if numbers is None else [*map(int, numbers)],
+        columns=None if columns is None else _column_numbers(columns),
     )
     finish(inspection.save(out), out / "report.html", as_json)
 
@@ -78,7 +73,23 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Write the points to probe, as a table and as a DMIS program."""
-    texts = {"probe_radius": probe_radius, "depth": depth, "level": level}
-    sizes: dict[str, Any] = {name: flag_length(name, text) for name, text in texts.items()}
-    summary = pitchline.probe_plan(nominal, out, **sizes, count=count, part=part, layer=layer, units=units)
-    finish(summary, ", ".join(str(out / name) for name in summary["plan"]["files"]), as_json)
+    summary = pitchline.probe_plan(
+        nominal,
+        out,
+        probe_radius=flag_length("probe_radius", probe_radius),
+        depth=flag_length("depth", depth),
+        count=count,
+        part=part,
+        layer=layer,
+        level=flag_length("level", level),
+        units=units,
+    )
+    written = ", ".join(str(out / name) for name in summary["plan"]["files"])
+    finish(summary, written, as_json)
+
+
+def _column_numbers(text: str) -> list[int]:
+    words = [word.strip() for word in text.split(",")]
+    if not all(word.isdecimal() and len(word) <= _MAX_COLUMN_DIGITS for word in words):
+        raise pitchline.PitchlineError(f"--columns is {text!r}. Give their numbers, as in 4,5,6.", option="columns")
+    return [int(word) for word in words]

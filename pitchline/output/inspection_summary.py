@@ -1,118 +1,302 @@
-"""An inspection's figures, as `summary.json` holds them. What is not known is left out, or in a list is null."""
+"""The sections that inspections and probing plans put into `summary.json`, with their types.
 
+Lengths are in mm and angles in degrees. What is not known is left out, or in a list is null.
+"""
+
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import NotRequired, TypedDict, TypeGuard
 
 import numpy as np
 
-from cam.inspection.correction import repeatable
+from cam.inspection.bore import MeasuredBore
+from cam.inspection.capability import cpk, variations
+from cam.inspection.causes import Causes
+from cam.inspection.circle import FittedCircle
+from cam.inspection.correction import MeasuredDistortion
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.registration import REMOVED
-from cam.inspection.teeth import TeethErrors, largest, spread
-from pitchline.output.summary import Summary, rounded
+from cam.inspection.probing import ProbePlan
+from cam.inspection.registration import OUTLIER
+from cam.inspection.rules import AlignmentMethod
+from cam.inspection.teeth import TeethErrors
+from cam.inspection.verdict import Verdict
+from pitchline.output.summary import rounded
+from profiles.geometry.plane import Floats
 
-_SYMMETRIC = 2  # equal poses; a half turn changes no scale
+_FINE_DECIMALS = 9  # for fractions such as a scale error, and for the circle, which reference data sets give so finely
 
 
-def findings(found: Evaluation, verdict: str) -> Summary:
-    rules, measured, alignment, bore = found.rules, found.measured, found.placing.alignment, found.placing.bore
-    section = _known(
-        points=len(found.deviations),
-        min_deviation=found.deviations.min(),
-        max_deviation=found.deviations.max(),
-        profile=found.profile,
-        tolerance=rules.tolerance,
-        zone_centre=rules.zone_centre,
-        uncertainty=rules.uncertainty,
-        passed=verdict == "pass",
-        verdict=verdict,
-        source={"name": measured.name, "sha256": measured.checksum},
-        probe_radius=measured.probe_radius,
-        method=rules.method,
-        face_down=alignment.mirrored,
-        alignment=_known(x=alignment.shift.real, y=alignment.shift.imag, angle=np.degrees(alignment.angle)),
-        outliers=measured.rows[found.placing.edge == REMOVED].tolist(),
-        wear_offset=found.wear_offset,
-    )
-    if circle := found.circle:
-        centre = np.array([circle.centre.real, circle.centre.imag, measured.level]) @ measured.frame
-        section["circle"] = {
-            "centre": centre.round(9).tolist(),
-            "diameter": round(2 * circle.radius, 9),
-            "roundness": rounded(circle.roundness),
-        }
-    if bore:
-        off = bore.centre - found.nominal.axis
-        sizes = _known(points=bore.points, diameter=bore.diameter, size_error=bore.size, roundness=bore.roundness)
-        section["bore"] = sizes | _known(x=off.real, y=off.imag, position=2 * abs(off))
-    if teeth := found.teeth:
-        section |= {"rim": _known(size_error=found.rim_size, runout=found.rim_runout), "teeth": _teeth(teeth, found)}
-    if causes := found.causes:
-        terms = {name: {"value": round(v, 9), "uncertainty": round(u, 9)} for name, (v, u) in causes.terms.items()}
-        section["causes"] = terms | {"rest": {"value": rounded(causes.rest)}}
+class SourceEntry(TypedDict):
+    """The name of the measured file, and its checksum."""
+
+    name: str
+    sha256: str
+
+
+class AlignmentEntry(TypedDict):
+    """The points were turned about the origin by `angle`, and then shifted by `x` and `y`."""
+
+    x: float
+    y: float
+    angle: float
+
+
+class CircleEntry(TypedDict):
+    """The least-squares circle of a plain round outline. Its `centre` is [x, y, z] in the measured file's axes."""
+
+    centre: list[float]
+    diameter: float
+    roundness: float
+
+
+class BoreEntry(TypedDict):
+    """The measured bore. It lies `x` and `y` off the axis, and `position` is the diameter of the zone that holds it."""
+
+    points: int
+    diameter: NotRequired[float]
+    size_error: NotRequired[float]
+    roundness: float
+    x: float
+    y: float
+    position: float
+
+
+class RimEntry(TypedDict, total=False):
+    """The error of the diameter over the tips, and their runout."""
+
+    size_error: float
+    runout: float
+
+
+class TeethEntry(TypedDict):
+    """The worst errors of all teeth. `each` holds the `tooth_columns`, with an entry for every tooth."""
+
+    count: int
+    single_pitch: NotRequired[float]
+    cumulative_pitch: NotRequired[float]
+    form: NotRequired[float]
+    runout: NotRequired[float]
+    transmission_error: NotRequired[float]
+    transmission_angle: NotRequired[float]
+    each: dict[str, list[float | None]]
+
+
+class CauseEntry(TypedDict):
+    """One cause of the deviations, with its uncertainty for k = 2. The entry "rest" has none."""
+
+    value: float
+    uncertainty: NotRequired[float]
+
+
+class InspectionSection(TypedDict):
+    """The section "inspection": the figures of one measured part. `outliers` are the removed points' rows."""
+
+    points: int
+    min_deviation: float
+    max_deviation: float
+    profile: float
+    tolerance: NotRequired[float]
+    zone_centre: float
+    uncertainty: float
+    passed: bool
+    verdict: Verdict
+    source: SourceEntry
+    probe_radius: float
+    method: AlignmentMethod
+    face_down: bool
+    alignment: AlignmentEntry
+    outliers: list[int]
+    wear_offset: NotRequired[float]
+    circle: NotRequired[CircleEntry]
+    bore: NotRequired[BoreEntry]
+    rim: NotRequired[RimEntry]
+    teeth: NotRequired[TeethEntry]
+    causes: NotRequired[dict[str, CauseEntry]]
+
+
+class VariationEntry(TypedDict):
+    """One figure over several parts: its mean, its standard deviation and its range."""
+
+    mean: float
+    sigma: float
+    range: float
+
+
+class BatchSection(TypedDict):
+    """The section "batch": how so many `parts` vary, and the figures of `each`."""
+
+    parts: int
+    spread: dict[str, VariationEntry]
+    cpk: NotRequired[float]
+    each: list[InspectionSection]
+
+
+class CorrectionSection(TypedDict):
+    """The section "correction": the `error` that `build` can take out, and what it needs to know the nominal again."""
+
+    length: float
+    area: float
+    axis: list[float]
+    any_way_round: bool
+    error: list[float]
+
+
+class PlanSection(TypedDict):
+    """The section "plan": how many `points` are probed and `left_out`, the ball's `approach`, and the `files`."""
+
+    points: int
+    left_out: int
+    approach: float
+    files: list[str]
+
+
+def inspection_section(evaluation: Evaluation, verdict: Verdict) -> InspectionSection:
+    """Collect the figures of one measured part, which got that `verdict`."""
+    rules, measured, registration = evaluation.rules, evaluation.measured, evaluation.registration
+    alignment = registration.alignment
+    section: InspectionSection = {
+        "points": len(evaluation.deviations),
+        "min_deviation": rounded(evaluation.deviations.min()),
+        "max_deviation": rounded(evaluation.deviations.max()),
+        "profile": rounded(evaluation.profile),
+        "zone_centre": rounded(rules.zone_centre),
+        "uncertainty": rounded(rules.uncertainty),
+        "passed": verdict == "pass",
+        "verdict": verdict,
+        "source": {"name": measured.name, "sha256": measured.checksum},
+        "probe_radius": rounded(measured.probe_radius),
+        "method": rules.method,
+        "face_down": alignment.mirrored,
+        "alignment": {
+            "x": rounded(alignment.shift.real),
+            "y": rounded(alignment.shift.imag),
+            "angle": rounded(np.degrees(alignment.angle)),
+        },
+        "outliers": measured.rows[registration.edge == OUTLIER].tolist(),
+    }
+    if _is_known(rules.tolerance):
+        section["tolerance"] = rounded(rules.tolerance)
+    if _is_known(evaluation.wear_offset):
+        section["wear_offset"] = rounded(evaluation.wear_offset)
+    if evaluation.circle:
+        section["circle"] = _circle_entry(evaluation, evaluation.circle)
+    if registration.bore:
+        section["bore"] = _bore_entry(registration.bore, evaluation.nominal.axis)
+    if evaluation.teeth:
+        section["rim"] = _rim_entry(evaluation)
+        section["teeth"] = _teeth_entry(evaluation, evaluation.teeth)
+    if evaluation.causes:
+        section["causes"] = _cause_entries(evaluation.causes)
     return section
 
 
-def correction(found: Sequence[Evaluation]) -> Summary:
-    """What `build` needs to take the parts' mean error out, and to know their nominal again."""
-    causes, nominal = [one.causes for one in found if one.causes], found[0].nominal
-    if len(causes) < len(found):
-        return {}
-    entry = {
-        "length": rounded(nominal.gauge.lap),
-        "area": rounded(nominal.outline.area),
-        "axis": [rounded(nominal.axis.real), rounded(nominal.axis.imag)],
-        "any_way_round": any(one.placing.equals > _SYMMETRIC for one in found),
-        "error": (repeatable(causes, found[0].aim).round(9) + 0.0).tolist(),
+def batch_section(parts: Sequence[Evaluation], each: list[InspectionSection]) -> BatchSection:
+    """Collect the variation of two or more `parts`, beside the sections of `each`."""
+    spread = {
+        name: VariationEntry(mean=rounded(figure.mean), sigma=rounded(figure.sigma), range=rounded(figure.range))
+        for name, figure in variations(parts).items()
     }
-    return {"correction": entry}
+    section: BatchSection = {"parts": len(parts), "spread": spread, "each": each}
+    capability = cpk(parts)
+    if _is_known(capability):
+        section["cpk"] = rounded(capability)
+    return section
 
 
-def batch_figures(found: Sequence[Evaluation]) -> Summary:
-    """Cpk is that of the worst point on each side of the zone, from part to part."""
-    rules, rows = found[0].rules, {}
-    columns = {
-        "profile": [one.profile for one in found],
-        "max_deviation": [one.deviations.max() for one in found],
-        "min_deviation": [one.deviations.min() for one in found],
-        "mean_deviation": [one.deviations.mean() for one in found],
-        "rim_size_error": [one.rim_size for one in found],
-        "adjacent_pitch": [largest(one.teeth.single) if one.teeth else np.nan for one in found],
+def correction_section(measured: MeasuredDistortion) -> CorrectionSection:
+    """Store a measured distortion, for a later build to take out."""
+    return {
+        "length": rounded(measured.perimeter),
+        "area": rounded(measured.area),
+        "axis": [rounded(measured.axis.real), rounded(measured.axis.imag)],
+        "any_way_round": measured.any_way_round,
+        "error": (measured.distortion.numbers.round(_FINE_DECIMALS) + 0.0).tolist(),  # adding 0.0 leaves no -0.0
     }
-    for name, values in columns.items():
-        if not np.isnan(values).any():
-            rows[name] = _known(mean=np.mean(values), sigma=np.std(values, ddof=1), range=np.ptp(values))
-    margins = [
-        (rules.tolerance / 2 - side * (np.mean(values) - rules.zone_centre)) / (3 * np.std(values, ddof=1))
-        for side, values in ((1, columns["max_deviation"]), (-1, columns["min_deviation"]))
-        if rules.tolerance and np.ptp(values) > 1e-7
-    ]
-    return _known(parts=len(found), spread=rows, cpk=min(margins, default=None))
 
 
-def tooth_columns(teeth: TeethErrors) -> dict[str, np.ndarray]:
-    columns = {"width": teeth.teeth.widths + teeth.width, "width_error": teeth.width, "depth_error": teeth.depth}
-    for name, values in (("single_pitch", teeth.single), ("cumulative_pitch", teeth.cumulative), ("form", teeth.form)):
-        columns |= {f"{name}_back": values[:, 0], f"{name}_front": values[:, 1]}
-    return columns | {"tip_error": teeth.rim}
+def plan_section(plan: ProbePlan, files: list[str]) -> PlanSection:
+    """Collect the figures of a probing plan that was written to those `files`."""
+    return {"points": len(plan.points), "left_out": len(plan.left_out), "approach": plan.approach, "files": files}
 
 
-def _teeth(teeth: TeethErrors, found: Evaluation) -> Summary:
-    transmission = spread(teeth.transmission()[1])
-    figures = _known(
-        count=teeth.teeth.count,
-        single_pitch=largest(teeth.single),
-        cumulative_pitch=spread(teeth.cumulative),
-        form=largest(teeth.form),
-        runout=spread(teeth.seats) if found.has_datum else None,
-        transmission_error=transmission,
-        transmission_angle=360 * transmission / teeth.teeth.track.length,
-    )
+def tooth_columns(teeth: TeethErrors) -> dict[str, Floats]:
+    """Name each tooth's figures as the summary and `teeth.csv` do. NaN marks one that was not measured."""
+    return {
+        "width": teeth.widths,
+        "width_error": teeth.width_errors,
+        "depth_error": teeth.depth_errors,
+        "single_pitch_back": teeth.single_pitch[:, 0],
+        "single_pitch_front": teeth.single_pitch[:, 1],
+        "cumulative_pitch_back": teeth.cumulative_pitch[:, 0],
+        "cumulative_pitch_front": teeth.cumulative_pitch[:, 1],
+        "form_back": teeth.form[:, 0],
+        "form_front": teeth.form[:, 1],
+        "tip_error": teeth.tips,
+    }
+
+
+def _circle_entry(evaluation: Evaluation, circle: FittedCircle) -> CircleEntry:
+    return {
+        "centre": evaluation.in_file_axes(circle.centre).round(_FINE_DECIMALS).tolist(),
+        "diameter": round(2 * circle.radius, _FINE_DECIMALS),
+        "roundness": rounded(circle.roundness),
+    }
+
+
+def _bore_entry(bore: MeasuredBore, axis: complex) -> BoreEntry:
+    off_axis = bore.centre - axis
+    entry: BoreEntry = {
+        "points": bore.points,
+        "roundness": rounded(bore.roundness),
+        "x": rounded(off_axis.real),
+        "y": rounded(off_axis.imag),
+        "position": rounded(bore.position_error(axis)),
+    }
+    if _is_known(bore.diameter):
+        entry["diameter"] = rounded(bore.diameter)
+    if _is_known(bore.size_error):
+        entry["size_error"] = rounded(bore.size_error)
+    return entry
+
+
+def _rim_entry(evaluation: Evaluation) -> RimEntry:
+    entry: RimEntry = {}
+    if _is_known(evaluation.rim_size_error):
+        entry["size_error"] = rounded(evaluation.rim_size_error)
+    if _is_known(evaluation.rim_runout):
+        entry["runout"] = rounded(evaluation.rim_runout)
+    return entry
+
+
+def _teeth_entry(evaluation: Evaluation, teeth: TeethErrors) -> TeethEntry:
     each = {
-        name: [None if np.isnan(v) else rounded(v) for v in values] for name, values in tooth_columns(teeth).items()
+        name: [rounded(value) if _is_known(value) else None for value in column]
+        for name, column in tooth_columns(teeth).items()
     }
-    return figures | {"each": each}
+    entry: TeethEntry = {"count": teeth.tooth_map.count, "each": each}
+    if _is_known(single_pitch := teeth.worst_single_pitch.size):
+        entry["single_pitch"] = rounded(single_pitch)
+    if _is_known(cumulative_pitch := teeth.total_cumulative_pitch):
+        entry["cumulative_pitch"] = rounded(cumulative_pitch)
+    if _is_known(form := teeth.worst_form):
+        entry["form"] = rounded(form)
+    if _is_known(runout := evaluation.gap_runout):
+        entry["runout"] = rounded(runout)
+    length, angle = teeth.transmission_error()
+    if _is_known(length):
+        entry["transmission_error"] = rounded(length)
+        entry["transmission_angle"] = rounded(angle)
+    return entry
 
 
-def _known(**values: Any) -> Summary:
-    return {key: rounded(v) if isinstance(v, float) else v for key, v in values.items() if v is not None and v == v}
+def _cause_entries(causes: Causes) -> dict[str, CauseEntry]:
+    entries = {
+        name: CauseEntry(value=round(term.value, _FINE_DECIMALS), uncertainty=round(term.uncertainty, _FINE_DECIMALS))
+        for name, term in causes.terms.items()
+    }
+    entries["rest"] = {"value": rounded(causes.rest)}
+    return entries
+
+
+def _is_known(value: float | None) -> TypeGuard[float]:
+    return value is not None and not math.isnan(value)

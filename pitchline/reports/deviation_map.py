@@ -1,128 +1,122 @@
-"""An outline with its deviations magnified, and the charts of an inspection."""
+"""An outline with its deviations magnified. Each is a *needle*: a line from the outline along its normal."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
 from cam.inspection.evaluation import Evaluation
 from pitchline.graphics.views import View, round_down
+from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+INSIDE_COLOUR, OUTSIDE_COLOUR, ZONE_COLOUR = "#1f63a8", "#c2372b", "#2d7d4f"
 
-_STRETCHES = 1500
+_STRETCHES = 1500  # of the outline, each of which shows two needles at most
 _NEEDLE_SHARE = 0.045  # of the part's size, at most, for the largest deviation
-_BAND_SHARE = 0.02  # likewise for half the zone, which must not fill the grooves
-_BLUE, _ORANGE, _RED, _GREEN = "#1f63a8", "#d9730d", "#c2372b", "#2d7d4f"
-
-Chart = tuple[str, str, str, Callable[["Axes"], None]]  # its title, the labels of x and y, and what draws it
+_ZONE_SHARE = 0.02  # likewise for an edge of the zone, which must not fill the grooves
+_SMALLEST_MAGNIFIED = 1e-5  # mm; it bounds the magnification of a perfect part without a zone
+_UNFOLDED = 0.98  # of its offset that an edge of the zone keeps from every wall; nearer, it has crossed itself
+_MARGIN = 0.09  # of the picture's size, round it
+_MAX_LABELS = 12
+_LABEL_INSET = 0.045  # of the part's diagonal, by which a tooth's number stands clear of the teeth
 
 
 @dataclass(frozen=True, eq=False)
 class DeviationMap:
-    found: Evaluation
+    """What a picture of one measured part shows, in mm and in the nominal's frame."""
+
+    evaluation: Evaluation
+
+    @property
+    def edges(self) -> list[Contour]:
+        """The nominal's outline, bore and holes."""
+        nominal = self.evaluation.nominal
+        return [nominal.coarse_outline, *nominal.other_edges]
 
     @cached_property
     def shown(self) -> Indices:
-        """The highest and lowest point of each short stretch, in order: few, and no peak is hidden."""
-        places, deviations = self.found.placing.reading.place, self.found.deviations
-        stretch = (places / self.found.nominal.gauge.lap * _STRETCHES).astype(int)
-        order = np.lexsort([deviations, stretch])
-        changes = np.diff(stretch[order], prepend=-1, append=-1) != 0
-        kept = order[changes[:-1] | changes[1:]]
-        return kept[np.argsort(places[kept], kind="stable")]
+        """The judged points that get a needle, in order round the outline.
 
-    @property
-    def limits(self) -> Floats:
-        rules = self.found.rules
-        return rules.zone_centre + np.array([-0.5, 0.5] if rules.tolerance else []) * (rules.tolerance or 0)
+        They are the highest and the lowest of each short stretch. So they are few, and yet no peak is hidden.
+        """
+        arc_lengths = self.evaluation.projection.arc_length
+        stretch = (arc_lengths / self.evaluation.nominal.outline_field.perimeter * _STRETCHES).astype(int)
+        order = np.lexsort([self.evaluation.deviations, stretch])
+        is_boundary = np.diff(stretch[order], prepend=-1, append=-1) != 0
+        kept = order[is_boundary[:-1] | is_boundary[1:]]
+        return kept[np.argsort(arc_lengths[kept], kind="stable")]
 
     @cached_property
-    def magnification(self) -> float:
-        needles, band = (
-            np.abs(self.found.deviations).max() / _NEEDLE_SHARE,
-            np.abs(self.limits).max(initial=1e-5) / _BAND_SHARE,
-        )
-        return max(1.0, round_down(self.found.nominal.size / np.sqrt(2) / max(needles, band)))
-
-    @cached_property
-    def needles(self) -> Vectors:
-        """Each one's foot and tip."""
-        feet, normals = self.found.feet[self.shown], self.found.placing.reading.normal[self.shown]
-        return np.column_stack([feet, feet + normals * self.found.deviations[self.shown] * self.magnification])
+    def deviations(self) -> Floats:
+        """The deviation of each shown point, not magnified."""
+        return self.evaluation.deviations[self.shown]
 
     @cached_property
     def outside(self) -> Mask:
-        rules = self.found.rules
-        return np.abs(self.found.deviations[self.shown] - rules.zone_centre) > (rules.tolerance or np.inf) / 2
+        """Which of the shown points lie outside the tolerance zone."""
+        return self.evaluation.rules.outside_zone(self.deviations)
 
     @property
-    def worst(self) -> Vectors:
-        return self.needles[np.abs(self.found.deviations[self.shown] - self.found.rules.zone_centre).argmax()]
+    def zone(self) -> Floats:
+        """The deviations at the two edges of the tolerance zone. It is empty if there is no zone."""
+        return np.array(self.evaluation.rules.zone or [])
 
     @cached_property
-    def band(self) -> list[Vectors]:
-        """The two edges of the zone."""
-        gauge = self.found.nominal.gauge
-        edges = [(gauge.landmarks + limit * self.magnification * gauge.normals)[::2] for limit in self.limits]
-        reach = np.abs(self.limits) * self.magnification
-        return [edge[np.abs(gauge.read(edge).distance) >= 0.98 * away] for edge, away in zip(edges, reach, strict=True)]
+    def magnification(self) -> float:
+        """The largest round factor, and at least 1, at which the needles and the zone stay small beside the part."""
+        for_needles = np.abs(self.evaluation.deviations).max() / _NEEDLE_SHARE
+        for_zone = np.abs(self.zone).max(initial=_SMALLEST_MAGNIFIED) / _ZONE_SHARE
+        size = self.evaluation.nominal.diagonal / np.sqrt(2)
+        return max(1.0, round_down(size / max(for_needles, for_zone)))
+
+    @cached_property
+    def needles(self) -> Vectors:
+        """The foot and the tip of each shown point's needle, shape (n, 2)."""
+        feet = self.evaluation.feet[self.shown]
+        normals = self.evaluation.projection.normal[self.shown]
+        return np.column_stack([feet, feet + normals * self.deviations * self.magnification])
+
+    @property
+    def needles_inside(self) -> Vectors:
+        """The needles of the points that lie in the tolerance zone."""
+        return self.needles[~self.outside]
+
+    @property
+    def needles_outside(self) -> Vectors:
+        """The needles of the points that lie outside the tolerance zone."""
+        return self.needles[self.outside]
+
+    @property
+    def worst_needle(self) -> Vectors:
+        """The foot and the tip of the needle of the point that is farthest from the middle of the zone."""
+        return self.needles[np.abs(self.deviations - self.evaluation.rules.zone_centre).argmax()]
+
+    @cached_property
+    def zone_edges(self) -> list[Vectors]:
+        """The two magnified edges of the tolerance zone as polylines, or none if there is no zone."""
+        field = self.evaluation.nominal.outline_field
+        edges = []
+        for offset in self.zone * self.magnification:
+            edge = (field.samples + offset * field.normals)[::2]
+            edges.append(edge[np.abs(field.project(edge).distance) >= _UNFOLDED * abs(offset)])
+        return edges
 
     @property
     def view(self) -> View:
-        return View.around(np.concatenate([self.found.nominal.whole.landmarks, self.needles[:, 1]]), 0.09)
+        """The window that holds the part and all needles."""
+        needle_tips = self.needles[:, 1]
+        return View.around(np.concatenate([self.evaluation.nominal.region_field.samples, needle_tips]), _MARGIN)
 
     @property
-    def labels(self) -> list[tuple[int, complex]]:
-        """The numbers of a dozen teeth, with a place for each."""
-        if not self.found.teeth:
+    def tooth_labels(self) -> list[tuple[int, complex]]:
+        """The numbers of up to a dozen teeth, counted from 1, each with its position in the material."""
+        if not self.evaluation.teeth:
             return []
-        teeth = self.found.teeth.teeth
-        numbers = np.arange(0, teeth.count, -(-teeth.count // 12))
-        points, tangents, _ = teeth.track.frame(teeth.positions[numbers])
-        inward = 1j * np.sign(self.found.nominal.outline.area) * (teeth.depth + 0.045 * self.found.nominal.size)
-        return [(int(k) + 1, complex(point)) for k, point in zip(numbers, points + inward * tangents, strict=True)]
-
-    def charts(self) -> list[Chart]:
-        charts: list[Chart] = [("Unrolled", "distance round the outline, mm", "deviation, µm", self._unrolled)]
-        if not (teeth := self.found.teeth) or np.isnan(teeth.shifts).all():
-            return charts
-        each, sides = "gap" if teeth.teeth.gaps else "tooth", ("flanks facing back", "flanks facing forward")
-        sizes = {"width" if teeth.teeth.gaps else "thickness": teeth.width, "depth": teeth.depth, "tip": teeth.rim}
-        for title, series in (
-            ("Single pitch", dict(zip(sides, teeth.single.T, strict=True))),
-            ("Cumulative pitch", dict(zip(sides, teeth.cumulative.T, strict=True))),
-            ("Size", sizes),
-            ("Flank form", dict(zip(sides, teeth.form.T, strict=True))),
-        ):
-            charts.append(
-                (
-                    title,
-                    each,
-                    f"{title.lower()} error, µm",
-                    partial(_lines, np.arange(teeth.teeth.count) + 1, series, ".-"),
-                )
-            )
-        places, errors = teeth.transmission()
-        draw = partial(_lines, places, dict(zip(sides, errors.T, strict=True)), "-")
-        return [*charts, ("Transmission error", "travel along the pitch curve, mm", "transmission error, µm", draw)]
-
-    def _unrolled(self, axes: "Axes") -> None:
-        places, microns = self.found.placing.reading.place[self.shown], 1000 * self.found.deviations[self.shown]
-        if self.limits.size:
-            axes.axhspan(*1000 * self.limits, color=_GREEN, alpha=0.12, lw=0, label="tolerance zone")
-        axes.plot(places, microns, color=_BLUE, lw=0.6, label="deviation; above zero is extra material")
-        if self.outside.any():
-            axes.plot(places[self.outside], microns[self.outside], ".", color=_RED, ms=3, label="out of tolerance")
-        axes.set_xlim(0, self.found.nominal.gauge.lap)
-
-
-def _lines(x: np.ndarray, series: dict[str, Floats], style: str, axes: "Axes") -> None:
-    for (label, values), colour in zip(series.items(), (_BLUE, _ORANGE, _GREEN), strict=False):
-        axes.plot(x, 1000 * values, style, color=colour, lw=0.9, ms=4, label=label)
-    axes.margins(x=0.01)
-    axes.locator_params(axis="x", integer=True)
+        tooth_map = self.evaluation.teeth.tooth_map
+        labelled = np.arange(0, tooth_map.count, math.ceil(tooth_map.count / _MAX_LABELS))
+        points, tangents, _ = tooth_map.track.frame(tooth_map.positions[labelled])
+        inset = tooth_map.depth + _LABEL_INSET * self.evaluation.nominal.diagonal
+        positions = points + 1j * tooth_map.outward * inset * tangents
+        return [(int(index) + 1, complex(position)) for index, position in zip(labelled, positions, strict=True)]

@@ -4,105 +4,160 @@ import csv
 import io
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from cam.cad.svg import polyline_data
+from cam.inspection.capability import RELIABLE_BATCH
 from cam.inspection.evaluation import Evaluation
-from cam.inspection.registration import EDGES, OUTLINE
+from cam.inspection.registration import EDGE_NAMES, OUTLINE
+from cam.inspection.remarks import file_remarks, inspection_notes
 from cam.inspection.teeth import TeethErrors
-from cam.inspection.verdict import origin, remarks
+from cam.inspection.verdict import Verdict
 from pitchline.graphics.views import View
-from pitchline.output.inspection_summary import tooth_columns
+from pitchline.output.inspection_summary import BatchSection, InspectionSection, tooth_columns
 from pitchline.output.parallel import Task, shared
-from pitchline.output.summary import REPORT, Summary
+from pitchline.output.summary import REPORT
 from pitchline.reports.deviation_map import DeviationMap
-from pitchline.reports.inspection_facts import VERDICTS, fact_tables
+from pitchline.reports.inspection_charts import inspection_charts
+from pitchline.reports.inspection_facts import HEADLINES, fact_tables
 from pitchline.reports.pages import render
 from profiles.base.checks import Check
 
-_BATCH_COLUMNS = "verdict", "profile", "min_deviation", "max_deviation", "points"
+_CLOSE_UP_SHARE = 1 / 8  # of the part's diagonal, shown round the worst point
+_FIRST_CHART_HEIGHT, _CHART_HEIGHT = 2.9, 2.2  # inches; the unrolled deviations get more room
+_FORMULA_SIGNS = "=", "+", "-", "@"  # a spreadsheet runs a cell that starts with one
 
 
-def inspection_files(parts: Sequence[tuple[Evaluation, tuple[Check, ...]]], summary: Summary) -> dict[str, bytes]:
-    from pitchline.reports.inspection_pdf import inspection_pdf
+class InspectedPart(NamedTuple):
+    """One measured part, with its checks and its section of the summary."""
 
-    batch, tasks = summary.get("batch"), list[Task]()
-    sections = batch["each"] if batch else [summary["inspection"]]
-    for number, ((found, checks), section) in enumerate(zip(parts, sections, strict=True), start=1):
-        prefix, drawn = f"part-{number}." * bool(batch), DeviationMap(found)
-        notes = [*origin(found), *remarks(found)]
-        tasks.append(Task(f"{prefix}report.pdf", partial(inspection_pdf, drawn, section, checks, notes)))
-        tasks.append(Task(f"{prefix}deviations.csv", partial(_points, found)))
-        tasks += [Task(f"{prefix}teeth.csv", partial(_teeth, found.teeth))] if found.teeth else []
-        tasks.append(Task(prefix + REPORT, partial(_page, drawn, section, checks, notes)))
-    files = dict(zip((task.name for task in tasks), shared(tasks, lambda: None, lambda _: None), strict=True))
+    evaluation: Evaluation
+    checks: tuple[Check, ...]
+    section: InspectionSection
+
+
+def inspection_files(parts: Sequence[InspectedPart], batch: BatchSection | None, verdict: Verdict) -> dict[str, bytes]:
+    """Make every file of an inspection but its summary, by name. Several `parts` come with their `batch` figures."""
+    tasks = []
+    for number, part in enumerate(parts, start=1):
+        tasks += _tasks(part, prefix=f"part-{number}." if batch else "")
+    contents = shared(tasks, lambda: None, lambda _: None)
+    files = {task.name: content for task, content in zip(tasks, contents, strict=True)}
     if batch:
-        files[REPORT] = render(
-            "batch.html",
-            name=summary["name"],
-            batch=batch,
-            verdicts=VERDICTS,
-            verdict=summary["inspection"]["verdict"],
-            checks=[],
-            notes=[],
-        ).encode()
-        listed = [[_as_text(one["source"]["name"]), *(one[key] for key in _BATCH_COLUMNS)] for one in sections]
-        files["parts.csv"] = _table(["file", *_BATCH_COLUMNS], listed)
+        files[REPORT] = _batch_page(parts[0].evaluation.nominal.name, batch, verdict)
+        files["parts.csv"] = _parts_table(batch)
     return files
 
 
-def _page(drawn: DeviationMap, section: Summary, checks: Sequence[Check], notes: list[str]) -> bytes:
+def _tasks(part: InspectedPart, prefix: str) -> list[Task]:
+    """A task for each of one part's files, whose names start with the `prefix`."""
+    from pitchline.reports.inspection_pdf import inspection_pdf
+
+    evaluation, checks, section = part
+    deviation_map = DeviationMap(evaluation)
+    notes = [*file_remarks(evaluation), *inspection_notes(evaluation)]
+    tasks = [
+        Task(f"{prefix}report.pdf", partial(inspection_pdf, deviation_map, section, checks, notes)),
+        Task(f"{prefix}deviations.csv", partial(_points_table, evaluation)),
+    ]
+    if evaluation.teeth:
+        tasks.append(Task(f"{prefix}teeth.csv", partial(_teeth_table, evaluation.teeth)))
+    tasks.append(Task(prefix + REPORT, partial(_part_page, deviation_map, section, checks, notes)))
+    return tasks
+
+
+def _part_page(
+    deviation_map: DeviationMap, section: InspectionSection, checks: Sequence[Check], notes: list[str]
+) -> bytes:
     from pitchline.graphics.plots import plot
 
-    groups = {"inside": drawn.needles[~drawn.outside], "outside": drawn.needles[drawn.outside]}
+    nominal = deviation_map.evaluation.nominal
+    needles = {
+        "inside": "".join(map(polyline_data, deviation_map.needles_inside)),
+        "outside": "".join(map(polyline_data, deviation_map.needles_outside)),
+    }
+    charts = []
+    for index, chart in enumerate(inspection_charts(deviation_map)):
+        height = _FIRST_CHART_HEIGHT if index == 0 else _CHART_HEIGHT
+        charts.append((chart.title, plot(chart.x_label, " ".join(chart.y_label), chart.draw, height)))
+    worst_foot, _ = deviation_map.worst_needle
     return render(
         "inspection.html",
-        map=drawn,
-        needles={kind: "".join(map(polyline_data, group)) for kind, group in groups.items()},
-        name=drawn.found.nominal.name,
-        verdicts=VERDICTS,
+        name=nominal.name,
         verdict=section["verdict"],
+        verdicts=HEADLINES,
         section=section,
         checks=checks,
-        notes=[],
+        notes=[],  # this page shows its notes at the top, as its remarks
         remarks=notes,
+        map=deviation_map,
+        needles=needles,
+        close_up=View.close_up(worst_foot, _CLOSE_UP_SHARE * nominal.diagonal),
         tables=fact_tables(section),
-        close_up=View.close_up(drawn.worst[0], drawn.found.nominal.size / 8),
-        charts=[
-            (title, plot(x, y, draw, 2.9 if not k else 2.2)) for k, (title, x, y, draw) in enumerate(drawn.charts())
-        ],
+        charts=charts,
     ).encode()
 
 
-def _teeth(teeth: TeethErrors) -> bytes:
+def _batch_page(name: str, batch: BatchSection, verdict: Verdict) -> bytes:
+    return render(
+        "batch.html",
+        name=name,
+        verdict=verdict,
+        verdicts=HEADLINES,
+        batch=batch,
+        reliable_batch=RELIABLE_BATCH,
+        checks=[],  # each part's own page has them
+        notes=[],
+    ).encode()
+
+
+def _parts_table(batch: BatchSection) -> bytes:
+    rows = [
+        [
+            _as_text(part["source"]["name"]),
+            part["verdict"],
+            part["profile"],
+            part["min_deviation"],
+            part["max_deviation"],
+            part["points"],
+        ]
+        for part in batch["each"]
+    ]
+    return _csv(["file", "verdict", "profile", "min_deviation", "max_deviation", "points"], rows)
+
+
+def _teeth_table(teeth: TeethErrors) -> bytes:
     columns = tooth_columns(teeth)
-    rows = (
-        ["" if np.isnan(value) else f"{value:z.5f}" for value in row] for row in zip(*columns.values(), strict=True)
-    )
-    return _table(["number", *columns], [[number, *row] for number, row in enumerate(rows, start=1)])
+    rows = []
+    for number, figures in enumerate(zip(*columns.values(), strict=True), start=1):
+        cells = ["" if np.isnan(figure) else f"{figure:z.5f}" for figure in figures]
+        rows.append([number, *cells])
+    return _csv(["number", *columns], rows)
 
 
-def _points(found: Evaluation) -> bytes:
+def _points_table(evaluation: Evaluation) -> bytes:
     """Every point, aligned, with its deviation from the edge that it is on."""
-    measured, edge, rules = found.measured, found.placing.edge, found.rules
-    points, deviations = found.placing.alignment.apply(measured.points), np.zeros(len(edge))
-    deviations[found.judged] = found.deviations
-    deviations[edge != OUTLINE] = found.nominal.whole.read(points[edge != OUTLINE]).distance - measured.probe_radius
-    outside = (edge == OUTLINE) & (np.abs(deviations - rules.zone_centre) > (rules.tolerance or np.inf) / 2)
-    names = [*EDGES, "out of tolerance"]
-    columns = measured.rows, points.real, points.imag, deviations, np.where(outside, len(EDGES), edge)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    lines = (f"{row},{x:z.5f},{y:z.5f},{d:z.5f},{names[kind]}\n" for row, x, y, d, kind in rows)
-    return "".join([f"{measured.counted},x,y,deviation,kind\n", *lines]).encode()
+    points, deviations = evaluation.every_point()
+    edge = evaluation.registration.edge
+    is_out = (edge == OUTLINE) & evaluation.rules.outside_zone(deviations)
+    kind_names = [*EDGE_NAMES, "out of tolerance"]
+    kinds = np.where(is_out, len(EDGE_NAMES), edge)
+    columns = evaluation.measured.rows, points.real, points.imag, deviations, kinds
+    lines = [f"{evaluation.measured.counted},x,y,deviation,kind\n"]
+    # A million rows are written much faster from lists than from arrays, and without the csv module.
+    for row, x, y, deviation, kind in zip(*(column.tolist() for column in columns), strict=True):
+        lines.append(f"{row},{x:z.5f},{y:z.5f},{deviation:z.5f},{kind_names[kind]}\n")
+    return "".join(lines).encode()
 
 
-def _as_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+def _as_text(cell: str) -> str:
+    """The cell, marked as text if a spreadsheet would take it for a formula."""
+    return "'" + cell if cell.lstrip().startswith(_FORMULA_SIGNS) else cell
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
+def _csv(header: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([header, *rows])
     return text.getvalue().encode(errors="replace")

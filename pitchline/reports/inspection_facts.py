@@ -1,52 +1,73 @@
-"""An inspection's figures as rows of text, for the page and for the PDF."""
+"""An inspection's figures as rows of text, for the page, the PDF and the workbench."""
 
-from pitchline.output.summary import Summary
+from typing import NamedTuple
+
+from cam.inspection.rules import AlignmentMethod, zone_limits
+from cam.inspection.verdict import Verdict
+from pitchline.output.inspection_summary import CauseEntry, InspectionSection
 from pitchline.parts.facts import Rows
 
-VERDICTS = {"pass": "In tolerance", "fail": "Out of tolerance", "undecided": "Undecided"}
+HEADLINES: dict[Verdict, str] = {"pass": "In tolerance", "fail": "Out of tolerance", "undecided": "Undecided"}
 
-_METHODS = {
+_METHODS: dict[AlignmentMethod, str] = {
     "none": "none",
     "rotation": "on the bore, turn free",
     "best-fit": "least squares",
     "minimum-zone": "minimum zone",
 }
+
+
+class _CauseUnit(NamedTuple):
+    """The unit in which a cause is shown: the summary's value times `factor`, with so many `decimals`."""
+
+    symbol: str
+    factor: float
+    decimals: int
+
+
+_MICRONS = _CauseUnit("µm", 1e3, 1)
+_MICRONS_PER_METRE = _CauseUnit("µm/m", 1e6, 0)
 _CAUSES = {
-    "offset": "Uniform offset (tool, gap)",
-    "eccentricity_x": "Eccentricity in x",
-    "eccentricity_y": "Eccentricity in y",
-    "scale_x": "Scale in x",
-    "scale_y": "Scale in y",
-    "skew": "Skew of the axes",
-    "backlash_x": "Backlash in x",
-    "backlash_y": "Backlash in y",
-    "rest": "The rest, rms",
-}
-_FEATURES = {
-    "teeth": {
-        "single_pitch": "Single pitch",
-        "cumulative_pitch": "Cumulative pitch",
-        "form": "Flank form",
-        "runout": "Runout of the gaps",
-        "transmission_error": "Transmission error",
-    },
-    "rim": {"size_error": "Rim diameter error", "runout": "Rim runout"},
-    "bore": {
-        "diameter": "Bore diameter",
-        "size_error": "Bore size error",
-        "roundness": "Bore roundness",
-        "position": "Bore position, Ø",
-    },
-    "circle": {"diameter": "Circle's diameter", "roundness": "Circle's roundness"},
+    "offset": ("Uniform offset (tool, gap)", _MICRONS),
+    "eccentricity_x": ("Eccentricity in x", _MICRONS),
+    "eccentricity_y": ("Eccentricity in y", _MICRONS),
+    "scale_x": ("Scale in x", _MICRONS_PER_METRE),
+    "scale_y": ("Scale in y", _MICRONS_PER_METRE),
+    "skew": ("Skew of the axes", _MICRONS_PER_METRE),
+    "backlash_x": ("Backlash in x", _MICRONS),
+    "backlash_y": ("Backlash in y", _MICRONS),
+    "rest": ("The rest, rms", _MICRONS),
 }
 
 
-def fact_tables(section: Summary) -> dict[str, Rows]:
-    centre, tolerance, pose = section["zone_centre"], section.get("tolerance"), section["alignment"]
-    zone = (
-        f"{tolerance:g} mm ({centre - tolerance / 2:+g} to {centre + tolerance / 2:+g})" if tolerance else "none given"
-    )
-    profile = [
+class InspectionFacts(NamedTuple):
+    """Three tables of labelled figures. `features` and `causes` are empty where the points gave none."""
+
+    profile: Rows
+    features: Rows
+    causes: Rows
+
+    def by_title(self) -> dict[str, Rows]:
+        """The tables that have any rows, under their titles."""
+        tables = {"Profile": self.profile, "Features": self.features, "Causes": self.causes}
+        return {title: rows for title, rows in tables.items() if rows}
+
+
+def fact_tables(section: InspectionSection) -> InspectionFacts:
+    """Put one part's figures into words and units."""
+    return InspectionFacts(_profile_rows(section), _feature_rows(section), _cause_rows(section.get("causes", {})))
+
+
+def _profile_rows(section: InspectionSection) -> Rows:
+    zone = "none given"
+    if "tolerance" in section:
+        low, high = zone_limits(section["zone_centre"], section["tolerance"])
+        zone = f"{section['tolerance']:g} mm ({low:+g} to {high:+g})"
+    method = _METHODS[section["method"]]
+    if section["face_down"]:
+        method += ", face down"
+    pose = section["alignment"]
+    return [
         ("Profile", f"{section['profile']:.4f} mm"),
         ("Tolerance", zone),
         ("Highest", f"{section['max_deviation']:+z.4f} mm"),
@@ -54,28 +75,46 @@ def fact_tables(section: Summary) -> dict[str, Rows]:
         ("Guard band", f"{section['uncertainty']:g} mm" if section["uncertainty"] else "none"),
         ("Points judged", str(section["points"])),
         ("Probe radius", f"{section['probe_radius']:g} mm"),
-        ("Alignment", _METHODS[section["method"]] + ", face down" * section["face_down"]),
+        ("Alignment", method),
         ("Points turned by", f"{pose['angle']:z.4f}°"),
         ("then shifted by", f"{pose['x']:z.4f}, {pose['y']:z.4f} mm"),
     ]
-    features = [
-        (label, f"{section[name][key]:{'+' * ('error' in key and name != 'teeth')}z.4f} mm")
-        for name, labels in _FEATURES.items()
-        for key, label in labels.items()
-        if key in section.get(name, ())
-    ]
-    causes = [
-        (label, _cause(name, section["causes"][name]))
-        for name, label in _CAUSES.items()
-        if name in section.get("causes", ())
-    ]
-    tables = {"Profile": profile, "Features": features, "Causes": causes}
-    return {title: rows for title, rows in tables.items() if rows}
 
 
-def _cause(name: str, entry: Summary) -> str:
-    scale, unit = (1e6, "µm/m") if name.startswith(("scale", "skew")) else (1e3, "µm")
-    digits = int(unit == "µm")
-    if "uncertainty" not in entry:
-        return f"{scale * entry['value']:.1f} {unit}"
-    return f"{scale * entry['value']:+z.{digits}f} ± {max(scale * entry['uncertainty'], 10**-digits):.{digits}f} {unit}"
+def _feature_rows(section: InspectionSection) -> Rows:
+    rows: list[tuple[str, str]] = []
+
+    def add(label: str, length: float | None, sign: str = "") -> None:
+        if length is not None:
+            rows.append((label, f"{length:{sign}z.4f} mm"))
+
+    if teeth := section.get("teeth"):
+        add("Single pitch", teeth.get("single_pitch"))
+        add("Cumulative pitch", teeth.get("cumulative_pitch"))
+        add("Flank form", teeth.get("form"))
+        add("Runout of the gaps", teeth.get("runout"))
+        add("Transmission error", teeth.get("transmission_error"))
+    if rim := section.get("rim"):
+        add("Rim diameter error", rim.get("size_error"), sign="+")
+        add("Rim runout", rim.get("runout"))
+    if bore := section.get("bore"):
+        add("Bore diameter", bore.get("diameter"))
+        add("Bore size error", bore.get("size_error"), sign="+")
+        add("Bore roundness", bore["roundness"])
+        add("Bore position, Ø", bore["position"])
+    if circle := section.get("circle"):
+        add("Circle's diameter", circle["diameter"])
+        add("Circle's roundness", circle["roundness"])
+    return rows
+
+
+def _cause_rows(causes: dict[str, CauseEntry]) -> Rows:
+    return [(label, _cause_text(causes[name], unit)) for name, (label, unit) in _CAUSES.items() if name in causes]
+
+
+def _cause_text(cause: CauseEntry, unit: _CauseUnit) -> str:
+    value = unit.factor * cause["value"]
+    if "uncertainty" not in cause:
+        return f"{value:.{unit.decimals}f} {unit.symbol}"
+    uncertainty = max(unit.factor * cause["uncertainty"], 10**-unit.decimals)  # none is shown as zero
+    return f"{value:+z.{unit.decimals}f} ± {uncertainty:.{unit.decimals}f} {unit.symbol}"

@@ -2,16 +2,17 @@
 
 from cam.inspection.evaluation import Evaluation
 from pitchline.graphics.pictures import ACCURACY, MATERIAL, Layer, picture
-from pitchline.reports.deviation_map import DeviationMap
+from pitchline.reports.deviation_map import INSIDE_COLOUR, OUTSIDE_COLOUR, ZONE_COLOUR, DeviationMap
 
 
-def inspection_picture(found: Evaluation, verdict: str) -> str:
-    drawn, nominal = DeviationMap(found), found.nominal
-    layers: list[Layer] = [([edge.polyline(ACCURACY) for edge in (nominal.drawn, *nominal.others)], MATERIAL)]
-    layers += [(drawn.band, 'fill="none" stroke="#2d7d4f"')]
-    layers += [
-        ([*drawn.needles[~drawn.outside]], 'stroke="#1f63a8"'),
-        ([*drawn.needles[drawn.outside]], 'stroke="#c2372b"'),
+def inspection_picture(evaluation: Evaluation, verdict: str) -> str:
+    """Draw the part with its tolerance zone and its magnified deviations, over a caption that gives the `verdict`."""
+    deviation_map = DeviationMap(evaluation)
+    layers: list[Layer] = [
+        ([edge.polyline(ACCURACY) for edge in deviation_map.edges], MATERIAL),
+        (deviation_map.zone_edges, f'fill="none" stroke="{ZONE_COLOUR}"'),
+        (list(deviation_map.needles_inside), f'stroke="{INSIDE_COLOUR}"'),
+        (list(deviation_map.needles_outside), f'stroke="{OUTSIDE_COLOUR}"'),
     ]
-    caption = f"{verdict}: profile {found.profile:.4f} mm, magnified {drawn.magnification:g} times"
-    return picture(layers, nominal.name, caption)
+    caption = f"{verdict}: profile {evaluation.profile:.4f} mm, magnified {deviation_map.magnification:g} times"
+    return picture(layers, evaluation.nominal.name, caption)

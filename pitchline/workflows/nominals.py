@@ -1,4 +1,4 @@
-"""The nominal of an inspection: a part, a job, a drawing or a solid."""
+"""Reading the nominal of an inspection: a part, a job, a drawing or a solid."""
 
 from pathlib import Path
 
@@ -6,75 +6,103 @@ import numpy as np
 
 from cam.files.text import read_bytes, readable
 from cam.inspection.nominal import Nominal
+from cam.inspection.rules import about_option
 from pitchline.output.atomic import AnyPath
 from pitchline.parts.part import Part
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.base.units import MM_PER_UNIT
-from profiles.gears.gear import Gear
-from profiles.pulleys.belts import Belt
 
-_DRAWN_ACCURACY = 0.00005  # mm
-_LARGEST_IN_INCHES = 15.0  # a larger drawing without units is in mm, whatever the points are in
+_DXF_ACCURACY = 0.00005  # mm, to which arcs follow a drawing's splines and ellipses
+_WIDEST_IN_INCHES = 15.0  # a wider drawing without units is in mm, whatever the points are in
+_WIDTH_ACCURACY = 0.1  # drawing units, to which that width is measured
+
+# The kinds of file that each option applies to.
+_SUFFIXES = {"part": (".toml", ".step"), "layer": (".dxf",), "level": (".step",)}
 
 
 def read_nominal(
-    nominal: Part | AnyPath, part: str | None, layer: str | None, level: float | None, units: str | None, shared: bool
+    nominal: Part | AnyPath,
+    part: str | None,
+    layer: str | None,
+    level: float | None,
+    units: str | None,
+    *,
+    units_are_shared: bool,
 ) -> tuple[Nominal, tuple[Path, ...]]:
-    """With the files that it came from.
+    """Read a nominal from a part, a job, a DXF or a STEP file, and list the files that it came from.
 
-    `units` count only for a drawing that states none; if
-    they are `shared` with a file of points, only for a small one.
+    `part` picks a job's part or a STEP file's solid, `layer` a DXF's layers, and `level` the height of a STEP section.
+    `units` count only for a DXF that states none. If they are shared with a file of points, they may be meant for that
+    file alone, and so count only for a drawing that is small enough to be in inches.
     """
     if units is not None:
-        require_choice("unit", units, MM_PER_UNIT)
-    kind = "" if isinstance(nominal, Part) else Path(nominal).suffix.lower().replace(".stp", ".step")
-    for flag, value, kinds in (
-        ("part", part, (".toml", ".step")),
-        ("layer", layer, (".dxf",)),
-        ("level", level, (".step",)),
-    ):
-        if value is not None and kind not in kinds:
-            raise PitchlineError(f"--{flag} is for a nominal in a {' or '.join(kinds)} file. Leave it out.")
+        with about_option("units"):
+            require_choice("unit", units, MM_PER_UNIT)
+    suffix = None if isinstance(nominal, Part) else _suffix(Path(nominal))
+    for option, value in {"part": part, "layer": layer, "level": level}.items():
+        if value is not None and suffix not in _SUFFIXES[option]:
+            kinds = " or ".join(_SUFFIXES[option])
+            raise PitchlineError(f"--{option} is for a nominal in a {kinds} file. Leave it out.", option=option)
     if isinstance(nominal, Part):
-        return _of(nominal), ()
+        return _of_part(nominal), ()
+
     path = Path(nominal)
-    if kind == ".toml":
-        from pitchline.jobs.loading import design
-
-        job = design(path)
-        with within(path):
-            return _of(chosen_part(job.parts, part)), job.inputs
+    if suffix == ".toml":
+        return _of_job(path, part)
     with within(path):
-        if kind == ".step":
-            from cam.cad.step.section import read_section
-
-            contours, remark = read_section(read_bytes(path), part, level)
-            return Nominal.drawing(readable(path.stem), contours, [remark]), (path,)
-        if kind != ".dxf":
-            raise PitchlineError("this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.")
-        from cam.cad.dxf.contours import read_loops
-
-        data = read_bytes(path)
-        loops = read_loops(data, layer, accuracy=_DRAWN_ACCURACY)
-        if (
-            loops.units_assumed
-            and units
-            and not (shared and np.ptp(loops.contours[0].polyline(0.1).real) > _LARGEST_IN_INCHES)
-        ):
-            loops = read_loops(data, layer, units, accuracy=_DRAWN_ACCURACY)
-        return Nominal.drawing(readable(path.stem), loops.contours, loops.notes), (path,)
+        if suffix == ".step":
+            return _of_step(path, part, level), (path,)
+        if suffix == ".dxf":
+            return _of_dxf(path, layer, units, units_are_shared), (path,)
+        raise PitchlineError(
+            "this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.", option="nominal"
+        )
 
 
 def chosen_part(parts: dict[str, Part], name: str | None) -> Part:
+    """Pick the part of that `name` from a job's `parts`. A job with only one needs no name."""
     if not parts:
         raise PitchlineError("the job has no toothed part to inspect. Name its belt, or give its teeth.")
     if name is None and len(parts) > 1:
-        raise PitchlineError(f"the job has several parts. Say which with --part: {', '.join(parts)}.")
-    require_choice("part", chosen := name or next(iter(parts)), parts)
+        raise PitchlineError(f"the job has several parts. Say which with --part: {', '.join(parts)}.", option="part")
+    chosen = name or next(iter(parts))
+    require_choice("part", chosen, parts)
     return parts[chosen]
 
 
-def _of(part: Part) -> Nominal:
-    return Nominal.of(
-        part, not isinstance(part.toothing, Gear), part.toothing.name if isinstance(part.toothing, Belt) else None
-    )
+def _suffix(path: Path) -> str:
+    suffix = path.suffix.lower()
+    return ".step" if suffix == ".stp" else suffix
+
+
+def _of_part(part: Part) -> Nominal:
+    if part.toothing is None:  # a separate flange
+        return Nominal.of_part(part, counts_gaps=False, belt=None)
+    return Nominal.of_part(part, part.toothing.counts_gaps, part.toothing.belt_name)
+
+
+def _of_job(path: Path, part: str | None) -> tuple[Nominal, tuple[Path, ...]]:
+    from pitchline.jobs.loading import design
+
+    job = design(path)
+    with within(path):
+        return _of_part(chosen_part(job.parts, part)), job.inputs
+
+
+def _of_step(path: Path, solid: str | None, level: float | None) -> Nominal:
+    from cam.cad.step.section import read_section
+
+    contours, remark = read_section(read_bytes(path), solid, level)
+    return Nominal.of_drawing(readable(path.stem), contours, [remark])
+
+
+def _of_dxf(path: Path, layer: str | None, units: str | None, units_are_shared: bool) -> Nominal:
+    from cam.cad.dxf.contours import read_loops
+
+    data = read_bytes(path)
+    loops = read_loops(data, layer, accuracy=_DXF_ACCURACY)
+    if loops.units_assumed and units:
+        width = np.ptp(loops.contours[0].polyline(_WIDTH_ACCURACY).real)
+        if not units_are_shared or width <= _WIDEST_IN_INCHES:
+            loops = read_loops(data, layer, units, accuracy=_DXF_ACCURACY)
+    return Nominal.of_drawing(readable(path.stem), loops.contours, loops.notes)

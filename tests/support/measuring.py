@@ -6,7 +6,7 @@ from tests.support.geometry import xy
 
 
 def surface(part, per_piece=8):
-    """Points and outward normals on the exact pieces."""
+    """Give `per_piece` points on each exact piece of a part's outline, and the outward normals there."""
     traced = [piece.trace((np.arange(per_piece) + 0.5) / per_piece) for piece in part.outline]
     points, tangents = map(np.concatenate, zip(*traced, strict=True))
     return points, -1j * tangents

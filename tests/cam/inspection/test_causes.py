@@ -16,7 +16,7 @@ KINDS = "round pulley", "oval pulley", "round gear", "oval gear"
 
 
 @cache
-def made(kind):
+def part_of(kind):
     keyed = {"bore": 10, "width": 5, "features": pitchline.Features(keyway=True)}
     if kind == "round gear":
         return pitchline.gear(module=2, teeth=25, **keyed)
@@ -24,6 +24,10 @@ def made(kind):
         return pitchline.design(SAMPLES / "elliptical-gears.toml").parts["driver"]
     curve = pitchline.Ellipse(aspect=0.85) if "oval" in kind else None
     return pitchline.pulley(belt="HTD-5M" if curve else "L", teeth=30, curve=curve, **keyed)
+
+
+def figures(part, points, **options):
+    return pitchline.inspect(part, points, **options).summary["inspection"]
 
 
 def along(part, points):
@@ -53,24 +57,21 @@ def measured(part, seed, offset=0.0, eccentricity=0j, scale=0j, pitch=0.0):
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_offset_eccentricity_and_scale_come_back_within_a_micron(kind, seed):
-    part = made(kind)
+    part = part_of(kind)
     points = measured(part, seed, offset=0.015, eccentricity=0.02 - 0.012j, scale=4e-4 - 3e-4j, pitch=0.02)
     causes = pitchline.inspect(part, points, tolerance=0.05).summary["inspection"]["causes"]
     reach = np.abs(part.contour.start).max()
     planted = {"offset": 0.015, "eccentricity_x": 0.02, "eccentricity_y": -0.012, "scale_x": 4e-4, "scale_y": -3e-4}
     for name, value in (planted | {"skew": 0, "backlash_x": 0, "backlash_y": 0}).items():
-        lever = reach if name.startswith("s") else 1
-        assert lever * abs(causes[name]["value"] - value) < 0.001 and 0 < lever * causes[name]["uncertainty"] < 0.001, (
-            name
-        )
+        lever = reach if name in ("scale_x", "scale_y", "skew") else 1
+        assert lever * abs(causes[name]["value"] - value) < 0.001, name
+        assert 0 < lever * causes[name]["uncertainty"] < 0.001, name
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_tooths_pitch_error_comes_back_within_a_micron(kind):
-    part = made(kind)
-    teeth = pitchline.inspect(part, measured(part, 3, offset=0.01, pitch=0.02), tolerance=0.1).summary["inspection"][
-        "teeth"
-    ]
+    part = part_of(kind)
+    teeth = figures(part, measured(part, 3, offset=0.01, pitch=0.02), tolerance=0.1)["teeth"]
     wanted = np.zeros(part.teeth)
     wanted[4:6] = 0.02, -0.02
     for side in ("back", "front"):
@@ -79,7 +80,7 @@ def test_one_tooths_pitch_error_comes_back_within_a_micron(kind):
 
 
 def test_a_round_gear_has_the_textbooks_thickness_runout_and_cumulative_pitch():
-    part, alpha = made("round gear"), np.radians(20)
+    part, alpha = part_of("round gear"), np.radians(20)
     thick = pitchline.inspect(part, measured(part, 0, offset=0.01), tolerance=0.1).summary["inspection"]
     assert np.mean(thick["teeth"]["each"]["width"]) == pytest.approx(
         50 * np.sin(np.pi / 50) + 0.02 / np.cos(alpha), abs=0.001
@@ -96,7 +97,7 @@ def test_a_round_gear_has_the_textbooks_thickness_runout_and_cumulative_pitch():
 
 
 def test_backlash_is_told_from_the_rest():
-    part = made("oval pulley")
+    part = part_of("oval pulley")
     points, normals = surface(part, 20)
     travel = -1j * normals  # clockwise
     lag = -0.016 / 2 * np.sign(travel.real) - 0.006j / 2 * np.sign(travel.imag)
@@ -116,11 +117,11 @@ def test_backlash_is_told_from_the_rest():
     ],
 )
 def test_without_a_tolerance_a_pulley_is_judged_by_the_standard(errors, failed):
-    part = made("round pulley")
+    part = part_of("round pulley")
     checks = pitchline.inspect(part, measured(part, 0, **{"offset": 0.02} | errors)).checks
     assert [check.name for check in checks if check.status == "fail" and "90°" not in check.name] == failed
     with pytest.raises(PitchlineError, match="Give --tolerance"):
-        pitchline.inspect(made("round gear"), measured(part, 0))
+        pitchline.inspect(part_of("round gear"), measured(part, 0))
 
 
 def machined(program, part, folder, radius, scale):
@@ -148,20 +149,18 @@ def test_the_corrected_program_makes_a_part_with_a_fifth_of_the_error(run, job, 
 
 
 def test_where_a_wear_offset_is_enough_it_is_given():
-    part = made("round gear")
-    assert pitchline.inspect(part, measured(part, 0, offset=0.04), tolerance=0.05).summary["inspection"][
-        "wear_offset"
-    ] == pytest.approx(-0.04, abs=0.001)
-    assert (
-        "wear_offset"
-        not in pitchline.inspect(part, measured(part, 0, scale=0.003), tolerance=0.05).summary["inspection"]
-    )
+    part = part_of("round gear")
+    oversize = figures(part, measured(part, 0, offset=0.04), tolerance=0.05)
+    assert oversize["wear_offset"] == pytest.approx(-0.04, abs=0.001)
+    assert "wear_offset" not in figures(part, measured(part, 0, scale=0.003), tolerance=0.05)
 
 
 def test_a_correction_is_refused_if_it_is_large_or_anothers(run, job, sample_part, tmp_path):
     points, normals = surface(sample_part)
     pitchline.inspect(sample_part, xy(points + 0.4 * normals), tolerance=0.05).save(tmp_path / "large")
-    pitchline.inspect(made("round gear"), measured(made("round gear"), 0), tolerance=0.05).save(tmp_path / "other")
+    pitchline.inspect(part_of("round gear"), measured(part_of("round gear"), 0), tolerance=0.05).save(
+        tmp_path / "other"
+    )
     for folder, message in (
         ("large", "would be 0.40 mm"),
         ("other", "none of this job's parts"),
@@ -172,7 +171,7 @@ def test_a_correction_is_refused_if_it_is_large_or_anothers(run, job, sample_par
 
 
 def test_a_groove_that_was_never_cut_fails_the_standard():
-    part = made("round pulley")
+    part = part_of("round pulley")
     points, normals = surface(part, 10)
     points = np.where(np.abs(np.angle(points)) < 0.07, 44.73 * points / np.abs(points), points + 0.02 * normals)
     assert "largest deviation" in [c.name for c in pitchline.inspect(part, xy(points)).checks if c.status == "fail"]
@@ -180,7 +179,7 @@ def test_a_groove_that_was_never_cut_fails_the_standard():
 
 @pytest.mark.parametrize("eccentricity", [0.1, 0.25j])
 def test_the_keyway_picks_the_tooth_though_the_bore_is_off_centre(eccentricity):
-    part = made("round pulley")
+    part = part_of("round pulley")
     found = pitchline.inspect(part, measured(part, 4, eccentricity=eccentricity), tolerance=0.02).summary["inspection"]
     assert found["passed"] and complex(found["bore"]["x"], found["bore"]["y"]) == pytest.approx(
         -eccentricity, abs=0.001
@@ -188,7 +187,7 @@ def test_the_keyway_picks_the_tooth_though_the_bore_is_off_centre(eccentricity):
 
 
 def test_a_correction_aims_at_the_middle_of_an_unequal_zone():
-    part = made("round gear")
+    part = part_of("round gear")
     summary = pitchline.inspect(part, measured(part, 0, offset=0.05), tolerance=0.05, zone_centre=0.04).summary
     assert summary["correction"]["error"][0] == pytest.approx(0.01, abs=0.001)
 
@@ -196,9 +195,7 @@ def test_a_correction_aims_at_the_middle_of_an_unequal_zone():
 def test_an_even_offset_gives_a_segment_no_pitch_or_form_error():
     part = pitchline.design(SAMPLES / "segment-gears.toml").parts["driver"]
     points, normals = surface(part, 30)
-    teeth = pitchline.inspect(part, xy(points + 0.04 * normals), tolerance=0.1, align="none").summary["inspection"][
-        "teeth"
-    ]
+    teeth = figures(part, xy(points + 0.04 * normals), tolerance=0.1, align="none")["teeth"]
     assert max(teeth["form"], teeth["single_pitch"]) < 0.001 and None not in teeth["each"]["width"]
 
 

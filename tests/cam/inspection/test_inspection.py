@@ -1,3 +1,5 @@
+"""Points in any pose are aligned and judged. All measurements are simulated."""
+
 import json
 import re
 from functools import cache
@@ -14,7 +16,7 @@ from scipy.optimize import least_squares, minimize
 
 import pitchline
 from cam.inspection.circle import fit_circle
-from cam.inspection.distance import Gauge
+from cam.inspection.distance import DistanceField
 from tests.support import SAMPLES
 from tests.support.geometry import distances, polygon, ring, shape_of, sides, xy
 from tests.support.measuring import posed, surface
@@ -239,10 +241,10 @@ def test_the_circle_fit_is_that_of_a_general_solver(seed, reach, count):
 
 
 @given(seed=st.integers(0, 999), spread=st.sampled_from([0.002, 0.05, 0.4]))
-def test_the_gauge_reads_the_exact_distance(seed, spread):
+def test_the_distance_field_gives_the_exact_distance(seed, spread):
     wall, random = toothed_gear().reference, np.random.default_rng(seed)
     points = wall.at_distance(random.uniform(0, 500, 2000))[0] + random.normal(0, spread, (2000, 2)) @ [1, 1j]
-    assert_allclose(Gauge(wall).read(points).distance, wall.signed_distance(points)[0], rtol=0, atol=0.0002)
+    assert_allclose(DistanceField(wall).project(points).distance, wall.signed_distance(points)[0], rtol=0, atol=0.0002)
 
 
 @cache
@@ -297,9 +299,8 @@ def test_several_parts_give_their_spread_and_cpk(run, sample_part, tmp_path):
 def test_a_plan_holds_only_what_the_ball_can_reach(run, tmp_path):
     part = toothed_gear()
     part.save(tmp_path / "g.dxf")
-    plan = json.loads(run("plan", tmp_path / "g.dxf", "--probe-radius", 1, "--depth", 3, "-o", tmp_path, "--json").out)[
-        "plan"
-    ]
+    outcome = run("plan", tmp_path / "g.dxf", "--probe-radius", 1, "--depth", 3, "-o", tmp_path, "--json")
+    plan = json.loads(outcome.out)["plan"]
     x, y, i, j = np.loadtxt(tmp_path / "g.probe.csv", delimiter=",", skiprows=1, usecols=(1, 2, 4, 5)).T
     shape, text = shape_of(part), (tmp_path / "g.dmi").read_text()
     assert_allclose(distances(x + i + 1j * (y + j), [shape]), 1, atol=0.001)
