@@ -3,7 +3,7 @@
 import pytest
 
 from pitchline import PitchlineError
-from tests.support.damage import damages, lines, split, survivors
+from tests.support.damage import damages, edits, lines, split, survivors
 
 TEXT = "mm\nA 1.5 2.0\nB 3.25 0.0\nC 4.0 5.0\nend\n"
 FILE = split(TEXT, r"^[A-C] .*\n")
@@ -23,6 +23,13 @@ def test_a_sample_of_a_long_file_holds_its_first_and_last_item():
     file = lines("".join(f"X{k}.5\n" for k in range(100)))
     dropped = [one.item for one in damages(file, most=5) if one.kind == "drop"]
     assert len(dropped) == 5 and (dropped[0], dropped[-1]) == ("X0.5\n", "X99.5\n")
+
+
+def test_each_match_of_a_pattern_is_edited_in_turn():
+    found = edits(TEXT, r"^([AC]) ", r"\1\1 ")
+    assert [one.data for one in found] == [TEXT.replace("A", "AA"), TEXT.replace("C", "CC")]
+    assert [one.item for one in found] == ["A 1.5 2.0", "C 4.0 5.0"]
+    assert len(edits(TEXT, r"\d", lambda digit: f"{digit[0]}0", most=3)) == 3
 
 
 def test_a_proof_that_walks_the_result_is_found_out():

@@ -22,7 +22,7 @@ FACTORS = (10, 1.02, -1)  # a slipped decimal point, a small error, and a lost s
 
 
 class Damage(NamedTuple):
-    """`kind` is one of empty, hollow, cut, drop, double, swap, number and unit. `item` is the first that it touched."""
+    """`kind` is empty, hollow, cut, drop, double, swap, number, unit or edit. `item` is the first that it touched."""
 
     kind: str
     name: str
@@ -100,6 +100,22 @@ def damages(file, *, units=(), most=None, factors=FACTORS, seed=0):
         assert stated in whole, f"the file does not state {stated!r}"
         found.append(Damage("unit", f"{stated!r} became {other!r}", whole.replace(stated, other)))
     return [damage for damage in found if damage.data != whole]
+
+
+def edits(text, pattern, replacement, *, most=None, seed=0):
+    """Damage that `damages` knows nothing of, such as a flag turned over: each match of `pattern` replaced in turn.
+
+    `replacement` is as for `re.sub`. With `most`, only that many matches are taken, chosen as in `damages`.
+    """
+    matches = list(re.finditer(pattern, text, re.MULTILINE))
+    assert matches, f"the file holds nothing like {pattern!r}"
+    found = []
+    for match in _chosen(matches, most, random.Random(seed)):
+        new = replacement(match) if callable(replacement) else match.expand(replacement)
+        line = text[text.rfind("\n", 0, match.start()) + 1 :].partition("\n")[0]
+        name = f"{match[0]!r} at {match.start()} became {new!r}"
+        found.append(Damage("edit", name, text[: match.start()] + new + text[match.end() :], line))
+    return [damage for damage in found if damage.data != text]
 
 
 def survivors(damaged, passes, harmless=lambda damage: False):
