@@ -1,1 +1,1 @@
-"""CAD files in and out. Each file that is written is read back and compared with its part."""
+"""CAD files in and out. A file's *proof* reads it back from its bytes, and compares it with what was wanted."""

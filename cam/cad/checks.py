@@ -1,82 +1,146 @@
-"""The proof of a CAD file: what was read back from it, against the part."""
+"""What the proofs of all CAD formats share: their limits, and the comparison of contours.
 
-from collections.abc import Sequence
+A proof returns checks for what it can measure. If a file is malformed, or lacks a contour, there is nothing to measure,
+and it raises a `PitchlineError`. Both kinds of message are sentences about the file, as in "It is cut short."
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
-from cam.cad.solids.mesh import DEFLECTION, Mesh
-from cam.cad.step.read_prism import Prism
 from profiles.base.checks import Check, at_most
-from profiles.curves.pitch_curve import PitchCurve
-from profiles.curves.smoothing import misses
+from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Vectors, at_polar
+from profiles.geometry.region import Region
 from profiles.geometry.segments import joined
 from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
 
-OUTLINE_LIMIT = 0.001  # mm
-PITCH_LIMIT = 0.0001  # mm
+OUTLINE_LIMIT = 0.001  # mm by which a file may stray from the exact outline
 VOLUME_LIMIT = 0.01  # per cent
 
-
-def check_drawing(loops: Sequence[Contour], part: PartGeometry) -> tuple[Check, ...]:
-    # Both ways round: a drawing that skipped a stretch would still lie on the part.
-    edges = part.reference, *part.other_edges
-    drawn, wanted = (
-        np.concatenate([loop.point(*loop.sample(loop.length / steps)) for loop in group])
-        for group, steps in ((loops, 6), (edges, 1))
-    )
-    distance = np.concatenate([_distance(drawn, edges), _distance(wanted, loops)])
-    return (_check_outline(np.concatenate([drawn, wanted]), distance),)
+_STEPS_ALONG_DRAWN_ARC = 6  # enough to find where a fitted arc strays most
+_STEPS_ALONG_CUT_ARC = 2  # a path to cut is copied, and an arc's ends and middle fix it
 
 
-def check_prism(prism: Prism, part: PartGeometry) -> tuple[Check, ...]:
-    closed = np.allclose(prism.levels, [0, part.body.width], 0, 1e-8) and abs(sum(prism.areas)) < 1e-6
-    validity = check_validity(
-        prism.faults + (not closed or np.abs(np.sort(prism.points[0]) - np.sort(prism.points[1])).max() > 1e-8)
-    )
-    if validity.status == "fail":
-        return (validity,)
-    return validity, check_section(prism.points[1], part), check_volume(prism.areas[1] * prism.levels[1], part)
+class TracedLoop(NamedTuple):
+    """A closed loop of a file: points along it in mm, and its area in mm², positive if it runs counter-clockwise."""
+
+    points: Vectors
+    area: float
 
 
-def check_validity(faults: int) -> Check:
-    return at_most("invalid or surplus solids", faults, 0, "It is not one valid solid.", unit="")
+def part_contours(part: PartGeometry) -> list[Contour]:
+    """Every boundary of a part at the level of its teeth, with the material on its left. The outer one comes first."""
+    if part.body.rim:
+        rim, *holes = part.other_edges
+        return [rim, part.reference, *holes]
+    return [part.reference, *part.other_edges]
 
 
-def check_section(points: Vectors, part: PartGeometry) -> Check:
-    """For points on the walls at the level of the teeth."""
-    return _check_outline(points, _distance(points, (part.reference, *part.other_edges)))
+def check_loops(loops: Sequence[TracedLoop], wanted: Sequence[Contour]) -> Check:
+    """Check that the loops lie on the wanted contours. If they do, each contour must have one loop, running its way.
+
+    A closed loop that stays beside a contour and encloses the same area has skipped none of it.
+    """
+    if not loops:
+        raise _missing(wanted[0])
+    region = Region.of(wanted)
+    points = np.concatenate([loop.points for loop in loops])
+    nearest = region.nearest(points)
+    check = check_outline(points, nearest.distance)
+    if check.status == "fail":
+        return check
+
+    loop_ends = np.cumsum([len(loop.points) for loop in loops])
+    owners = np.split(region.owner[nearest.segment], loop_ends[:-1])
+    followed = [np.bincount(owner).argmax() for owner in owners]
+    for number, contour in enumerate(wanted):
+        areas = [loop.area for loop, owner in zip(loops, followed, strict=True) if owner == number]
+        _require_once_round(contour, areas)
+    return check
+
+
+def check_drawn_contours(drawn: Sequence[Contour], wanted: Sequence[Contour]) -> Check:
+    """Check a drawing's closed contours against the wanted ones, both ways. Their direction does not matter."""
+    if not drawn:
+        raise _missing(wanted[0])
+    loops = [TracedLoop(_along(contour, _STEPS_ALONG_DRAWN_ARC), abs(contour.area)) for contour in drawn]
+    on_part = check_loops(loops, [contour if contour.area > 0 else contour.reversed() for contour in wanted])
+    vertices = np.concatenate([contour.start for contour in wanted])
+    on_drawing = check_outline(vertices, joined(drawn).nearest(vertices).distance)
+    return worst([on_part, on_drawing])
+
+
+def require_same_paths(drawn: Sequence[Contour], wanted: Sequence[Contour]) -> None:
+    """Refuse a drawing for a cutter unless it holds the wanted closed paths, in their order and direction."""
+    if len(drawn) != len(wanted):
+        raise PitchlineError(f"It holds {len(drawn)} paths instead of {len(wanted)}.")
+    for path, wanted_path in zip(drawn, wanted, strict=True):
+        loop = TracedLoop(_along(path, _STEPS_ALONG_CUT_ARC), path.area)
+        require_passed([check_loops([loop], [wanted_path])])
+
+
+def check_outline(points: Vectors, distances: Floats) -> Check:
+    """Check the distances (mm) of a file's points from where they belong."""
+    farthest = distances.argmax()
+    problem = f"It is {distances[farthest]:.4f} mm off the outline near {at_polar(points[farthest])}."
+    return at_most("outline error", distances[farthest], OUTLINE_LIMIT, problem, where=points[farthest])
+
+
+def check_validity(faults: int, problem: str = "It is not one valid solid.", where: complex | None = None) -> Check:
+    """Check that there are no `faults`: solids that are missing, surplus or invalid."""
+    return at_most("invalid or surplus solids", faults, 0, problem, unit="", where=where)
 
 
 def check_volume(volume: float, part: PartGeometry, limit: float = VOLUME_LIMIT) -> Check:
+    """Check a file's volume (mm³) against the one worked out from the part's outlines. `limit` is in per cent."""
     error = 100 * abs(volume / moments(part).volume - 1)
     return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%")
 
 
-def check_mesh(mesh: Mesh, part: PartGeometry) -> tuple[Check, ...]:
-    """Watertight: every edge is run along once in each direction."""
-    starts, ends = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
-    forwards, backwards = starts * len(mesh.vertices) + ends, ends * len(mesh.vertices) + starts
-    loose = len(forwards) - len(np.intersect1d(forwards, backwards)) + int((starts == ends).sum())
-    a, b, c = np.moveaxis(mesh.vertices[mesh.triangles], 1, 0)
-    area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
-    # No facet is farther from the surface than the deflection.
-    limit = 100 * DEFLECTION * area / moments(part).volume
-    watertight = at_most("open edges", loose, 0, "It is not watertight.", unit="")
-    return watertight, check_volume((np.cross(a, b) * c).sum() / 6, part, round(limit, 3))
+def worst(checks: Sequence[Check]) -> Check:
+    """Of several results of one check, a failed one, or else the one with the largest value."""
+    return max(checks, key=lambda check: (check.status == "fail", check.value))
 
 
-def check_pitch_curve(points: Vectors, curve: PitchCurve) -> tuple[Check, ...]:
-    distance = misses(curve.spline, points)
-    return (at_most("pitch curve error", distance.max(), PITCH_LIMIT, f"It is {distance.max():.5f} mm off the curve."),)
+def require_passed(checks: Sequence[Check]) -> None:
+    """Raise the first failed check as a refusal."""
+    for check in checks:
+        if check.status == "fail":
+            raise PitchlineError(check.message, part=check.part, where=check.where)
 
 
-def _distance(points: Vectors, edges: Sequence[Contour]) -> Floats:
-    return joined(edges).nearest(points).distance
+@contextmanager
+def proving(file: str) -> Iterator[None]:
+    """Turn a refusal inside into the message that a file, such as "the DXF file of idler", failed its proof."""
+    try:
+        yield
+    except PitchlineError as fault:
+        raise PitchlineError(
+            f"{file} failed its proof, so nothing was written. {fault} Leave that format out, and report this fault.",
+            part=fault.part,
+            where=fault.where,
+        ) from None
 
 
-def _check_outline(points: Vectors, distance: Floats) -> Check:
-    problem = f"It is {distance.max():.4f} mm off the outline near {at_polar(points[distance.argmax()])}."
-    return at_most("outline error", distance.max(), OUTLINE_LIMIT, problem)
+def _require_once_round(contour: Contour, areas: list[float]) -> None:
+    """`areas` are those of the loops that lie on the contour."""
+    if not areas:
+        raise _missing(contour)
+    where = contour.start[0]
+    if len(areas) > 1:
+        raise PitchlineError(f"It holds the contour through {at_polar(where)} more than once.", where=where)
+    if not abs(areas[0] - contour.area) <= OUTLINE_LIMIT * contour.length.sum():
+        raise PitchlineError(f"It does not run once round the contour through {at_polar(where)}.", where=where)
+
+
+def _missing(contour: Contour) -> PitchlineError:
+    return PitchlineError(f"It lacks the contour through {at_polar(contour.start[0])}.", where=contour.start[0])
+
+
+def _along(contour: Contour, steps: int) -> Vectors:
+    return contour.point(*contour.sample(contour.length / steps))

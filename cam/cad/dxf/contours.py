@@ -1,22 +1,28 @@
 """The closed contours of anyone's DXF file."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cam.cad.dxf.document import drawing_scale, open_drawing
-from cam.cad.dxf.entities import Sketch
+from cam.cad.dxf.model_space import ModelSpace
 from profiles.base.errors import PitchlineError, suggest
-from profiles.geometry.chaining import chain
+from profiles.geometry.chaining import Chained, chain
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy
 from profiles.geometry.segments import Segments, joined
 
-CURVE_ACCURACY = 0.0004  # mm
+CURVE_ACCURACY = 0.0004  # mm; of the arcs that stand for splines and ellipses, as in our own drawings
+
+_AREA_DECIMALS = 6  # contours whose areas in mm² agree to so many keep the drawing's order
 
 
-class Loops(NamedTuple):
-    """Counter-clockwise contours in mm, largest first, and what was assumed or left out to get them."""
+class DrawingContours(NamedTuple):
+    """A drawing's counter-clockwise contours in mm, largest first.
+
+    `notes` say what was assumed or left out to get them. `units_assumed` is true if neither the drawing nor the caller
+    gave usable units, so that it was read as mm.
+    """
 
     contours: list[Contour]
     notes: list[str]
@@ -30,36 +36,64 @@ def read_loops(
     *,
     prefer: str = "",
     accuracy: float = CURVE_ACCURACY,
-) -> Loops:
-    """`layers` are names with commas between. Without them, the layer to `prefer` is read if it holds anything."""
+    units_option: str = "--units",
+) -> DrawingContours:
+    """Read the closed contours of a DXF file's bytes. Splines and ellipses become arcs within `accuracy`, in mm.
+
+    `layers` are names with commas between. Without them, the layer to `prefer` is read if it holds anything, and
+    otherwise every layer that is meant to be cut. `units` overrule the drawing's own, and `units_option` is how the
+    caller's user gives them, for the notes.
+    """
     drawing = open_drawing(data)
-    chosen = None if layers is None else {name.strip().upper() for name in layers.split(",")}
-    sketch = Sketch(drawing, chosen or ({prefer} if prefer else None)).read()
-    if chosen is None and prefer and not sketch.size:
-        sketch = Sketch(drawing, None).read()
-    for name in sorted((chosen or set()) - {seen.upper() for seen in sketch.layers_seen}):
-        raise PitchlineError(f"nothing is drawn on a layer {name!r}. {suggest(name, sorted(sketch.layers_seen))}")
-    if not sketch.size:
-        others = f" Name one of its layers with --layer: {', '.join(sorted(sketch.layers_seen))}."
-        raise PitchlineError(
-            f"it holds no lines or curves to use.{others if sketch.layers_seen else ' Draw them in model space.'}"
-        )
-    scale, assumed = drawing_scale(drawing, sketch.size, units)
-    strokes = joined(
-        [s.segments for s in (*sketch.strokes, *(curve.stroke(accuracy / scale) for curve in sketch.curves))]
-    )
-    found = chain(Segments(strokes.start * scale, strokes.end * scale, strokes.bulge))
-    loops = [loop if loop.area > 0 else loop.reversed() for loop in found.loops]
-    if not loops:
+    space = _chosen_layers(drawing, layers, prefer)
+    scale, units_note = drawing_scale(drawing, space.size, units, units_option)
+    arc_chains = [*space.chains, *(curve.in_arcs(accuracy / scale) for curve in space.curves)]
+    loose = joined([arc_chain.segments for arc_chain in arc_chains])
+    chained = chain(Segments(loose.start * scale, loose.end * scale, loose.bulge))
+    if not chained.loops:
         raise PitchlineError("it holds no closed contour. Draw one, or check the units.")
-    notes = [assumed] if assumed else []
-    if found.gaps:
-        notes.append(f"{len(found.gaps)} gaps of up to {max(found.gaps):.2g} mm were closed.")
-    if found.doubled:
-        notes.append(f"{found.doubled} doubled lines or arcs were taken once.")
-    if found.strays:
-        notes.append(f"{len(found.strays)} specks or spurs were left out, the first at {at_xy(found.strays[0])}.")
-    if passed := [f"{count} {kind}" for kind, count in sorted(sketch.passed_over.items()) if count]:
-        notes.append(f"Left out as no part of a contour: {', '.join(passed)}.")
-    order = np.argsort([-round(loop.area, 6) for loop in loops], kind="stable")
-    return Loops([loops[k] for k in order], notes, bool(assumed and not units))
+
+    contours = [loop if loop.area > 0 else loop.reversed() for loop in chained.loops]
+    order = np.argsort([-round(contour.area, _AREA_DECIMALS) for contour in contours], kind="stable")
+    notes = _repair_notes(chained, space)
+    if units_note:
+        notes.insert(0, units_note)
+    return DrawingContours([contours[index] for index in order], notes, units_assumed=bool(units_note) and not units)
+
+
+def _chosen_layers(drawing: Any, layers: str | None, prefer: str) -> ModelSpace:
+    if layers is not None:
+        names = {name.strip().upper() for name in layers.split(",")}
+        space = ModelSpace(drawing, names)
+        unknown = names - {layer.upper() for layer in space.layers_seen}
+        if unknown:
+            name = min(unknown)
+            advice = suggest(name, sorted(space.layers_seen))
+            raise PitchlineError(f"nothing is drawn on a layer {name!r}. {advice}", option="layer")
+    elif prefer:
+        space = ModelSpace(drawing, {prefer})
+        if not space.size:
+            space = ModelSpace(drawing, None)
+    else:
+        space = ModelSpace(drawing, None)
+
+    if space.size:
+        return space
+    if space.layers_seen:
+        advice = f"Name one of its layers with --layer: {', '.join(sorted(space.layers_seen))}."
+        raise PitchlineError(f"it holds no lines or curves to use. {advice}", option="layer")
+    raise PitchlineError("it holds no lines or curves to use. Draw them in model space.")
+
+
+def _repair_notes(chained: Chained, space: ModelSpace) -> list[str]:
+    notes = []
+    if chained.gaps:
+        notes.append(f"{len(chained.gaps)} gaps of up to {max(chained.gaps):.2g} mm were closed.")
+    if chained.doubled:
+        notes.append(f"{chained.doubled} doubled lines or arcs were taken once.")
+    if chained.strays:
+        notes.append(f"{len(chained.strays)} specks or spurs were left out, the first at {at_xy(chained.strays[0])}.")
+    if space.left_out:
+        counts = ", ".join(f"{count} {kind}" for kind, count in sorted(space.left_out.items()))
+        notes.append(f"Left out as no part of a contour: {counts}.")
+    return notes

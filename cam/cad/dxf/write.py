@@ -7,10 +7,12 @@ from contextlib import contextmanager
 import numpy as np
 from ezdxf import units as unit_codes
 from ezdxf._options import options
+from ezdxf.document import Drawing
 from ezdxf.filemanagement import new
 
-from cam.cad.dxf.document import open_drawing
-from cam.cad.dxf.entities import Sketch
+from cam.cad.checks import proving, require_same_paths
+from cam.cad.dxf.read_back import read_layers
+from profiles.base.errors import PitchlineError
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
@@ -19,66 +21,83 @@ from profiles.parts.arc_fit import fit_contour
 from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import Parallel
 
-_PITCH_POINTS = 1999
-_PITCH_ARCS = 0.00005  # mm
+_LAYER_COLOURS = {"OUTLINE": 7, "HOLES": 5, "PITCH": 1}  # AutoCAD's numbers for black or white, blue, and red
+_EXTENT_ACCURACY = 0.1  # mm; of the points that the view must hold
+_VIEW_SIZE = 1.2  # times the drawing's size
+_PITCH_ARC_ACCURACY = 0.00005  # mm; half of what the proof allows a pitch curve
+_PITCH_STRETCHES = 16  # R12's pitch curve is fitted with arcs in about so many stretches
+_SHORTEST_STRETCH = 1e-6  # mm
 
 
 def write_drawing(curve: PitchCurve | None, part: PartGeometry | None, units: str = "mm", r12: bool = False) -> bytes:
-    """In R2000, the oldest release with units and splines; or in R12, which has neither."""
-    extent = part.outer.polyline(0.1) if part else to_vectors(curve.spline.points) if curve else np.zeros(1, complex)
+    """A drawing of a pitch curve, a part, or both.
+
+    It is in R2000, the oldest release with units and splines; or in R12, which has neither.
+    """
     with _without_clock():
-        pen = _Pen(units, r12, plot_pitch=part is None)
+        writer = _DrawingWriter(units, r12, plot_pitch=part is None)
         if part:
-            pen.polyline(part.outer, "OUTLINE")
-            for contour in (part.contour if part.body.rim else None, part.shaped_bore and part.shaped_bore.contour):
-                if contour:
-                    pen.polyline(contour, "HOLES")
-            for hole in part.round_holes:
-                pen.circle(hole.centre, hole.diameter / 2, "HOLES")
+            writer.add_part(part)
         if curve:
-            pen.pitch_curve(curve)
-        return pen.finished(extent)
+            writer.add_pitch_curve(curve)
+        return writer.finish(_extent(curve, part))
 
 
 def write_cut_drawing(loops: Sequence[Contour], units: str) -> bytes:
-    """Closed paths alone, in the order in which to cut them."""
+    """Closed paths in the order in which to cut them. The file is refused unless it reads back as those paths."""
     with _without_clock():
-        pen = _Pen(units, r12=False, plot_pitch=False)
+        writer = _DrawingWriter(units, r12=False, plot_pitch=False)
         for loop in loops:
-            pen.polyline(loop, "OUTLINE" if loop.area > 0 else "HOLES")
-        return pen.finished(np.concatenate([loop.polyline(0.1) for loop in loops]))
+            writer.add_polyline(loop, _layer_to_cut(loop))
+        data = writer.finish(np.concatenate([loop.polyline(_EXTENT_ACCURACY) for loop in loops]))
+    with proving("the DXF drawing to cut"):
+        require_same_paths(read_cut_layers(data, units), loops)
+    return data
 
 
 def read_cut_layers(data: bytes, units: str) -> list[Contour]:
-    """Each entity of a drawing that we wrote, but for its pitch curve."""
-    strokes = Sketch(open_drawing(data), None).read().strokes
-    return [
-        Contour(s.vertices[:-1] * MM_PER_UNIT[units], s.vertices[1:] * MM_PER_UNIT[units], s.bulges) for s in strokes
-    ]
+    """The closed paths of a drawing to cut, in mm and in their order. It must state `units`, and hold nothing else."""
+    layers = read_layers(data, units, r12=False)
+    if layers.pitch_curves:
+        raise PitchlineError("It holds a pitch curve, which a cutter would follow.")
+    for layer, contour in layers.contours:
+        if layer != _layer_to_cut(contour):
+            raise PitchlineError(f"A path on its layer {layer} runs the wrong way round.", where=contour.start[0])
+    return [contour for _, contour in layers.contours]
 
 
-def read_pitch_points(data: bytes, units: str) -> Vectors:
-    """Points along the layer PITCH of a drawing that we wrote."""
-    sketch = Sketch(open_drawing(data), {"PITCH"}).read()
-    if sketch.curves:
-        (curve,) = sketch.curves
-        return curve.point(np.linspace(curve.breaks[0], curve.breaks[-1], _PITCH_POINTS)) * MM_PER_UNIT[units]
-    arcs = sketch.strokes[0].segments
-    return arcs.point(*arcs.sample(arcs.length.sum() / _PITCH_POINTS)) * MM_PER_UNIT[units]
+def _layer_to_cut(path: Contour) -> str:
+    return "OUTLINE" if path.area > 0 else "HOLES"
 
 
-class _Pen:
+def _extent(curve: PitchCurve | None, part: PartGeometry | None) -> Vectors:
+    if part:
+        return part.outer.polyline(_EXTENT_ACCURACY)
+    if curve:
+        return to_vectors(curve.spline.points)
+    return np.zeros(1, complex)
+
+
+class _DrawingWriter:
+    """Collects the entities of one drawing. Its methods take mm."""
+
     def __init__(self, units: str, r12: bool, plot_pitch: bool) -> None:
-        code = unit_codes.IN if units == "in" else unit_codes.MM
-        self._drawing = new("R12", units=0) if r12 else new("R2000", units=code)
-        for layer, colour in (("OUTLINE", 7), ("HOLES", 5), ("PITCH", 1)):
+        if r12:
+            self._drawing = Drawing.new("R12")  # `new` would log a warning that R12 has no units
+        else:
+            self._drawing = new("R2000", units=unit_codes.IN if units == "in" else unit_codes.MM)
+        for layer, colour in _LAYER_COLOURS.items():
             self._drawing.layers.add(layer, color=colour, plot=layer != "PITCH" or plot_pitch)
-        self._space, self.unit, self._r12 = self._drawing.modelspace(), MM_PER_UNIT[units], r12
+        self._space = self._drawing.modelspace()
+        self._mm_per_unit = MM_PER_UNIT[units]
+        self._r12 = r12
 
-    def finished(self, extent: Vectors) -> bytes:
-        drawing, corners = self._drawing, to_xy(extent / self.unit)
+    def finish(self, extent: Vectors) -> bytes:
+        """The file, which opens with the points of `extent` in view."""
+        drawing = self._drawing
+        corners = to_xy(extent / self._mm_per_unit)
         low, high = corners.min(axis=0), corners.max(axis=0)
-        drawing.set_modelspace_vport(1.2 * float(max(high - low)), ((low + high) / 2).tolist())
+        drawing.set_modelspace_vport(_VIEW_SIZE * float(max(high - low)), ((low + high) / 2).tolist())
         # ezdxf registers these while writing, in the order of a set, which differs between runs.
         for name in sorted(drawing.entitydb.dxf_types_in_use()):
             drawing.classes.add_class(name)
@@ -86,27 +105,49 @@ class _Pen:
         drawing.write(text)
         return drawing.encode(text.getvalue())
 
-    def circle(self, centre: complex, radius: float, layer: str) -> None:
-        self._space.add_circle(to_xy(centre / self.unit).tolist(), radius / self.unit, dxfattribs={"layer": layer})
+    def add_part(self, part: PartGeometry) -> None:
+        """Draw a part's outer boundary on OUTLINE, and all its others on HOLES."""
+        self.add_polyline(part.outer, "OUTLINE")
+        if part.body.rim:
+            self.add_polyline(part.contour, "HOLES")
+        if part.shaped_bore:
+            self.add_polyline(part.shaped_bore.contour, "HOLES")
+        for hole in part.round_holes:
+            self._add_circle(hole.centre, hole.diameter / 2, "HOLES")
 
-    def polyline(self, contour: Contour, layer: str) -> None:
-        rows = np.column_stack([to_xy(contour.start / self.unit), np.zeros((len(contour), 2)), contour.bulge])
+    def add_polyline(self, contour: Contour, layer: str) -> None:
+        """Draw a contour as one closed polyline."""
+        vertices = to_xy(contour.start / self._mm_per_unit)
         if self._r12:
-            self._space.add_polyline2d(rows[:, [0, 1, 4]].tolist(), "xyb", close=True, dxfattribs={"layer": layer})
-        else:  # ezdxf would append the vertices one at a time, copying all the rest for each
-            self._space.add_lwpolyline([], close=True, dxfattribs={"layer": layer}).lwpoints.values = rows
-
-    def pitch_curve(self, curve: PitchCurve) -> None:
-        if curve.circle:
-            self.circle(*curve.circle, "PITCH")
-        elif self._r12:
-            marks = curve.spline.arc_length(curve.spline.knots[:: len(curve.spline.points) // 16 + 1])
-            ends = np.append(marks[marks < curve.length - 1e-6], curve.length)
-            self.polyline(fit_contour(Parallel(curve, 0).pieces("edge", ends[:-1], ends[1:]), _PITCH_ARCS), "PITCH")
+            rows = np.column_stack([vertices, contour.bulge])
+            self._space.add_polyline2d(rows.tolist(), "xyb", close=True, dxfattribs={"layer": layer})
         else:
-            nurbs = curve.spline.scaled(1 / self.unit).nurbs()
-            attributes = {"layer": "PITCH"}
-            self._space.add_open_spline(nurbs.ctrlpts, nurbs.degree, nurbs.knotvector, attributes).closed = True
+            polyline = self._space.add_lwpolyline([], close=True, dxfattribs={"layer": layer})
+            widths = np.zeros((len(contour), 2))
+            # ezdxf would append the vertices one at a time, copying all the rest for each.
+            polyline.lwpoints.values = np.column_stack([vertices, widths, contour.bulge])
+
+    def add_pitch_curve(self, curve: PitchCurve) -> None:
+        """Draw a pitch curve on PITCH: as a circle, a spline, or in R12 a polyline of arcs."""
+        if curve.circle:
+            self._add_circle(*curve.circle, "PITCH")
+        elif self._r12:
+            self.add_polyline(_in_arcs(curve), "PITCH")
+        else:
+            nurbs = curve.spline.scaled(1 / self._mm_per_unit).nurbs()
+            spline = self._space.add_open_spline(nurbs.ctrlpts, nurbs.degree, nurbs.knotvector, {"layer": "PITCH"})
+            spline.closed = True
+
+    def _add_circle(self, centre: complex, radius: float, layer: str) -> None:
+        position = to_xy(centre / self._mm_per_unit).tolist()
+        self._space.add_circle(position, radius / self._mm_per_unit, dxfattribs={"layer": layer})
+
+
+def _in_arcs(curve: PitchCurve) -> Contour:
+    knots_per_stretch = len(curve.spline.points) // _PITCH_STRETCHES + 1
+    marks = curve.spline.arc_length(curve.spline.knots[::knots_per_stretch])
+    ends = np.append(marks[marks < curve.length - _SHORTEST_STRETCH], curve.length)
+    return fit_contour(Parallel(curve, 0).pieces("edge", ends[:-1], ends[1:]), _PITCH_ARC_ACCURACY)
 
 
 @contextmanager

@@ -1,127 +1,122 @@
-"""A part as a solid of the CAD kernel, with one face for each piece of its outline."""
+"""A part as a solid of the CAD kernel, with one face for each piece of its outline. Lengths are in mm."""
 
-import math
-
-from cam.cad.solids.edges import Circle, Edge, Loop, chain_loop, hole_loops, part_loops
-from cam.cad.solids.kernel import OCP, Shape, members
-from profiles.base.errors import PitchlineError
+from cam.cad.solids.edges import Loop, WholeCircle, chain_loop, hole_loops, part_loops, reversed_loop
+from cam.cad.solids.kernel import OCP, Shape, finished, kernel_session, members
+from cam.cad.solids.wires import make_point, make_wire
+from profiles.base.errors import PitchlineError, within
 from profiles.drives.belt_solid import Band
 from profiles.parts.flanges import edge_pieces
-from profiles.parts.part import Flanges, PartGeometry
-from profiles.parts.spline_fit import DEGREE
+from profiles.parts.part import Flanges, Hub, PartGeometry
 
-_gp, _build = OCP.gp, OCP.BRepBuilderAPI
+_OVERRUN = 1.0  # mm by which the tool for a hole stands out of each face, so that no faces coincide
+
+_gp = OCP.gp
 
 
 def make_solid(part: PartGeometry) -> Shape:
-    if part.is_flat:
-        return _prism(part_loops(part), 0, part.body.width)
-    bottom, shoulder, top = part.levels
-    layers = [_prism([chain_loop(part.outline)], 0, part.body.width)]
-    if flanges := part.fused_flanges:
-        layers += _flanges(part, flanges)
-    tools = [_prism([_reversed(loop)], bottom - 1, top + 1) for loop in hole_loops(part)]
-    if hub := part.hub:
-        layers.append(_prism([Circle(0j, hub.diameter / 2, True)], bottom, shoulder))
-        for direction in hub.directions:
-            along = _gp.gp_Dir(direction.real, direction.imag, 0)
-            axis = _gp.gp_Ax2(_point(0j, part.screw_level), along, _gp.gp_Dir(0, 0, 1))
-            tools.append(OCP.BRepPrimAPI.BRepPrimAPI_MakeCylinder(axis, hub.drill / 2, hub.diameter).Shape())
-    whole = _boolean(OCP.BRepAlgoAPI.BRepAlgoAPI_Fuse(), layers[0], layers[1:])
-    solids = list(members(_boolean(OCP.BRepAlgoAPI.BRepAlgoAPI_Cut(), whole, tools) if tools else whole, "Solid"))
-    if len(solids) != 1:
-        raise PitchlineError(f"the body of {part.name} does not come out as one solid. Change a size slightly.")
-    return solids[0]
+    """The solid of a part in its own frame, with its hub, set-screw holes and fused flanges."""
+    with within(f"the solid of {part.name}", part=part.name), kernel_session():
+        if part.is_flat:
+            return _prism(part_loops(part), 0, part.body.width)
+        body = _fused(_layers(part))
+        tools = _hole_tools(part)
+        if tools:
+            body = _boolean(OCP.BRepAlgoAPI.BRepAlgoAPI_Cut(), body, tools, "cut the holes")
+        solids = list(members(body, "Solid"))
+        if len(solids) != 1:
+            raise PitchlineError("it does not come out in one piece. Change a size slightly.")
+        return solids[0]
 
 
 def make_band(band: Band) -> Shape:
-    inside = chain_loop(band.inside)
-    loops = [chain_loop(band.outside), _reversed(inside)]
-    return _prism([_reversed(loop) for loop in loops] if band.clockwise else loops, 0, band.width)
+    """The solid of a belt's backing, in the assembly's frame."""
+    loops = [chain_loop(band.outside), reversed_loop(chain_loop(band.inside))]
+    if band.clockwise:
+        loops = [reversed_loop(loop) for loop in loops]
+    with within("the solid of the belt"), kernel_session():
+        return _prism(loops, 0, band.width)
+
+
+def _layers(part: PartGeometry) -> list[Shape]:
+    """The solids that are stacked to make the body: its teeth, flanges and hub, still without holes."""
+    layers = [_prism([chain_loop(part.outline)], 0, part.body.width)]
+    if part.fused_flanges:
+        layers += _flanges(part, part.fused_flanges)
+    if part.hub:
+        bottom, hub_top, _ = part.levels
+        layers.append(_prism([WholeCircle(0j, part.hub.diameter / 2, counter_clockwise=True)], bottom, hub_top))
+    return layers
 
 
 def _flanges(part: PartGeometry, flanges: Flanges) -> list[Shape]:
-    """Each is a flare from the teeth's face outwards, and a plate."""
-    shoulder, edge = (chain_loop(edge_pieces(part, reach)) for reach in (flanges.shoulder, flanges.reach))
+    """Each flange is a flare from the teeth's face outwards, and a plate."""
+    shoulder = chain_loop(edge_pieces(part, flanges.shoulder))
+    edge = chain_loop(edge_pieces(part, flanges.reach))
     solids = []
     for face, outwards in ((0.0, -1), (part.body.width, 1)):
-        knee, back = face + outwards * flanges.flare, face + outwards * flanges.thickness
-        loft = OCP.BRepOffsetAPI.BRepOffsetAPI_ThruSections(True, True)
-        loft.CheckCompatibility(False)
-        loft.AddWire(_wire(shoulder, face))
-        loft.AddWire(_wire(edge, knee))
-        solids += [loft.Shape(), _prism([edge], min(knee, back), max(knee, back))]
+        knee = face + outwards * flanges.flare
+        back = face + outwards * flanges.thickness
+        solids.append(_flare(make_wire(shoulder, face), make_wire(edge, knee)))
+        solids.append(_prism([edge], min(knee, back), max(knee, back)))
     return solids
 
 
-def _boolean(operation: Shape, shape: Shape, tools: list[Shape]) -> Shape:
-    lists = OCP.TopTools.TopTools_ListOfShape(), OCP.TopTools.TopTools_ListOfShape()
-    lists[0].Append(shape)
-    for tool in tools:
-        lists[1].Append(tool)
-    operation.SetArguments(lists[0])
-    operation.SetTools(lists[1])
-    if isinstance(operation, OCP.BRepAlgoAPI.BRepAlgoAPI_Fuse):
-        operation.SetGlue(OCP.BOPAlgo.BOPAlgo_GlueShift)  # the layers only touch, so no faces need intersecting
+def _flare(shoulder: Shape, edge: Shape) -> Shape:
+    loft = OCP.BRepOffsetAPI.BRepOffsetAPI_ThruSections(isSolid=True, ruled=True)
+    loft.CheckCompatibility(False)  # the wires' edges already correspond
+    loft.AddWire(shoulder)
+    loft.AddWire(edge)
+    return _built(loft, "flare a flange")
+
+
+def _hole_tools(part: PartGeometry) -> list[Shape]:
+    """The solids that are cut away for the bore, the holes and the set screws."""
+    bottom, _, top = part.levels
+    tools = [_prism([reversed_loop(loop)], bottom - _OVERRUN, top + _OVERRUN) for loop in hole_loops(part)]
+    if part.hub:
+        tools += [_screw_tool(part.hub, direction, part.screw_level) for direction in part.hub.directions]
+    return tools
+
+
+def _screw_tool(hub: Hub, direction: complex, level: float) -> Shape:
+    along = _gp.gp_Dir(direction.real, direction.imag, 0)
+    frame = _gp.gp_Ax2(make_point(0j, level), along, _gp.gp_Dir(0, 0, 1))
+    cylinder = OCP.BRepPrimAPI.BRepPrimAPI_MakeCylinder(frame, hub.drill / 2, hub.diameter)
+    return _built(cylinder, "make a set screw's hole")
+
+
+def _fused(layers: list[Shape]) -> Shape:
+    fuse = OCP.BRepAlgoAPI.BRepAlgoAPI_Fuse()
+    fuse.SetGlue(OCP.BOPAlgo.BOPAlgo_GlueShift)  # the layers only touch, so no faces need intersecting
+    return _boolean(fuse, layers[0], layers[1:], "join the hub or flanges to the teeth")
+
+
+def _boolean(operation: Shape, shape: Shape, tools: list[Shape], action: str) -> Shape:
+    operation.SetArguments(_shape_list([shape]))
+    operation.SetTools(_shape_list(tools))
     operation.SetUseOBB(True)
     operation.SetToFillHistory(False)
-    operation.Build()
-    return operation.Shape()
+    return _built(operation, action)
+
+
+def _shape_list(shapes: list[Shape]) -> Shape:
+    listed = OCP.TopTools.TopTools_ListOfShape()
+    for shape in shapes:
+        listed.Append(shape)
+    return listed
 
 
 def _prism(loops: list[Loop], bottom: float, top: float) -> Shape:
-    plane = _gp.gp_Pln(_point(0j, bottom), _gp.gp_Dir(0, 0, 1))
-    face = _build.BRepBuilderAPI_MakeFace(plane, _wire(loops[0], bottom), False)
+    plane = _gp.gp_Pln(make_point(0j, bottom), _gp.gp_Dir(0, 0, 1))
+    face_maker = OCP.BRepBuilderAPI.BRepBuilderAPI_MakeFace(plane, make_wire(loops[0], bottom), False)
     for loop in loops[1:]:
-        face.Add(_wire(loop, bottom))
-    return OCP.BRepPrimAPI.BRepPrimAPI_MakePrism(face.Face(), _gp.gp_Vec(0, 0, top - bottom)).Shape()
+        face_maker.Add(make_wire(loop, bottom))
+    face = finished(face_maker, "make a face").Face()
+    extrusion = OCP.BRepPrimAPI.BRepPrimAPI_MakePrism(face, _gp.gp_Vec(0, 0, top - bottom))
+    return finished(extrusion, "extrude a face").Shape()
 
 
-def _reversed(loop: Loop) -> Loop:
-    if isinstance(loop, Circle):
-        return loop._replace(counter_clockwise=not loop.counter_clockwise)
-    return [
-        Edge(end, start, -bulge, spline and spline._replace(poles=spline.poles[::-1]))
-        for start, end, bulge, spline in reversed(loop)
-    ]
-
-
-def _wire(loop: Loop, z: float) -> Shape:
-    if isinstance(loop, Circle):
-        up = _gp.gp_Dir(0, 0, 1 if loop.counter_clockwise else -1)
-        circle = _gp.gp_Circ(_gp.gp_Ax2(_point(loop.centre, z), up, _gp.gp_Dir(1, 0, 0)), loop.radius)
-        return _build.BRepBuilderAPI_MakeWire(_build.BRepBuilderAPI_MakeEdge(circle).Edge()).Wire()
-    builder, wire = OCP.BRep.BRep_Builder(), OCP.TopoDS.TopoDS_Wire()
-    builder.MakeWire(wire)
-    vertices = [_build.BRepBuilderAPI_MakeVertex(_point(edge.start, z)).Vertex() for edge in loop]
-    for edge, *ends in zip(loop, vertices, [*vertices[1:], vertices[0]], strict=True):
-        curve = _curve(edge, z)
-        builder.Add(
-            wire, _build.BRepBuilderAPI_MakeEdge(curve, *ends, curve.FirstParameter(), curve.LastParameter()).Edge()
-        )
-    wire.Closed(True)
-    return wire
-
-
-def _curve(edge: Edge, z: float) -> Shape:
-    start, end = _point(edge.start, z), _point(edge.end, z)
-    if edge.spline is None and not edge.bulge:
-        return OCP.GC.GC_MakeSegment(start, end).Value()
-    if edge.spline is None:
-        chord = edge.end - edge.start
-        centre = (edge.start + edge.end) / 2 + 0.25j * chord * (1 / edge.bulge - edge.bulge)
-        arm, up = edge.start - centre, _gp.gp_Dir(0, 0, 1 if edge.bulge > 0 else -1)
-        frame = _gp.gp_Ax2(_point(centre, z), up, _gp.gp_Dir(arm.real, arm.imag, 0))
-        return OCP.Geom.Geom_TrimmedCurve(OCP.Geom.Geom_Circle(frame, abs(arm)), 0, 4 * math.atan(abs(edge.bulge)))
-    spans, poles = edge.spline.spans, OCP.TColgp.TColgp_Array1OfPnt(1, len(edge.spline.poles))
-    knots, repeats = OCP.TColStd.TColStd_Array1OfReal(0, spans), OCP.TColStd.TColStd_Array1OfInteger(0, spans)
-    for k, pole in enumerate(edge.spline.poles.tolist(), start=1):
-        poles.SetValue(k, _point(pole, z))
-    for k in range(spans + 1):
-        knots.SetValue(k, k / spans)
-        repeats.SetValue(k, 1 if 0 < k < spans else DEGREE + 1)
-    return OCP.Geom.Geom_BSplineCurve(poles, knots, repeats, DEGREE)
-
-
-def _point(at: complex, z: float) -> Shape:
-    return _gp.gp_Pnt(at.real, at.imag, z)
+def _built(builder: Shape, action: str) -> Shape:
+    """The shape of a builder that does not work until it is asked to."""
+    builder.Build()
+    return finished(builder, action).Shape()

@@ -1,42 +1,121 @@
-"""The proof of solids that the CAD kernel has read back."""
+"""The proof of a STEP file that the CAD kernel wrote: a body with a hub or flanges, or an assembly.
+
+Its text is judged first, without the kernel: its structure, its units, and how its faces join. The kernel would mend
+or pass over faults in those, where another program might not. Then the kernel reads the solids, and they are compared
+with the surfaces that were wanted.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from cam.cad.checks import OUTLINE_LIMIT, VOLUME_LIMIT, check_section, check_validity, check_volume
-from cam.cad.solids.kernel import OCP, Shape, members, volume_and_centre
+from cam.cad.checks import OUTLINE_LIMIT, VOLUME_LIMIT, check_outline, check_validity, check_volume, require_passed
+from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, solid_volume
+from cam.cad.solids.surface import WantedSurface
+from cam.cad.step.entities import StepFile
+from cam.cad.step.kernel_io import read_solids
+from cam.cad.step.structure import product_solids, shell_faces
 from profiles.base.checks import Check, at_most
+from profiles.base.errors import PitchlineError
+from profiles.drives.belt_solid import Band
+from profiles.geometry.plane import Floats, to_vectors
+from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
 
-
-def check_solids(solids: list[Shape], part: PartGeometry) -> tuple[Check, ...]:
-    validity = check_validity(abs(len(solids) - 1) + sum(not _is_valid(solid) for solid in solids))
-    if validity.status == "fail":
-        return (validity,)
-    points = []
-    for face in members(solids[0], "Face"):
-        box = OCP.Bnd.Bnd_Box()
-        OCP.BRepBndLib.BRepBndLib.Add_s(face, box)
-        if box.CornerMin().Z() < part.body.width / 2 < box.CornerMax().Z():
-            for curve in map(OCP.BRepAdaptor.BRepAdaptor_Curve, members(face, "Edge")):
-                along = np.linspace(curve.FirstParameter(), curve.LastParameter(), 6).tolist()
-                points += [(x, y) for x, y, z in (curve.Value(at).Coord() for at in along) if z > part.body.width / 2]
-    return (
-        validity,
-        check_section(np.array(points) @ [1, 1j], part),
-        check_volume(volume_and_centre(solids[0])[0], part),
-    )
+_STEPS_PER_EDGE = 5  # between the points at which a line or an arc is judged
+_STEPS_PER_POLE = 2  # likewise for a spline, so that no control point goes unseen
 
 
-def check_assembly(solids: list[Shape], wanted: list[tuple[float, complex | None]]) -> tuple[Check, ...]:
-    """`wanted` holds each solid's volume, and its centre of mass where that is known."""
-    wrong = abs(len(solids) - len(wanted))
-    for solid, (volume, centre) in zip(solids, wanted, strict=False):
-        found_volume, found_centre = volume_and_centre(solid)
-        misplaced = centre is not None and abs(found_centre - centre) > OUTLINE_LIMIT
-        wrong += misplaced or not _is_valid(solid) or 100 * abs(found_volume / volume - 1) > VOLUME_LIMIT
-    problem = "A solid is missing, invalid, misplaced or of the wrong volume."
-    return (at_most("wrong solids", wrong, 0, problem, unit=""),)
+def check_body(data: bytes, part: PartGeometry, units: str) -> tuple[Check, ...]:
+    """Judge the bytes of a STEP file that should hold one part, in `units`."""
+    with kernel_session():
+        solids = _read_strictly(data, units)
+        invalid_solids = sum(not _is_valid(solid) for solid in solids)
+        validity = check_validity(abs(len(solids) - 1) + invalid_solids)
+        if validity.status == "fail":
+            return (validity,)
+        outline = _check_surface(_edge_points(solids[0]), WantedSurface.of_part(part))
+        return validity, outline, check_volume(solid_volume(solids[0]), part)
+
+
+def check_assembly(
+    data: bytes, parts: Sequence[tuple[PartGeometry, complex, float]], belt: Band | None, units: str
+) -> tuple[Check, ...]:
+    """Judge the bytes of a STEP file that should hold parts, and then any belt, in `units`.
+
+    Each part comes with the position of its axis and the level of its z = 0, in mm.
+    """
+    with kernel_session():
+        solids = _read_strictly(data, units)
+        wanted_count = len(parts) + (1 if belt else 0)
+        if len(solids) != wanted_count:
+            problem = f"It holds {len(solids)} solids instead of {wanted_count}."
+            return (at_most("wrong solids", abs(len(solids) - wanted_count), 0, problem, unit=""),)
+
+        faults = []
+        for solid, (part, centre, level) in zip(solids, parts, strict=False):
+            origin = np.array([centre.real, centre.imag, level])
+            if fault := _fault_of(solid, WantedSurface.of_part(part), moments(part).volume, origin):
+                fault.part = part.name
+                faults.append(fault)
+        if belt and (fault := _fault_of(solids[-1], WantedSurface.of_belt(belt), belt.volume, np.zeros(3))):
+            faults.append(fault)
+
+    first = faults[0] if faults else PitchlineError()
+    problem = f"The solid of {first.part or 'the belt'} is wrong or misplaced. {first}"
+    return (at_most("wrong solids", len(faults), 0, problem, unit="", part=first.part, where=first.where),)
+
+
+def _read_strictly(data: bytes, units: str) -> list[Shape]:
+    file = StepFile(data)
+    stated_solids = product_solids(file, units)
+    for solid in stated_solids:
+        shell_faces(file, solid)
+    solids = read_solids(data)
+    if len(solids) != len(stated_solids):
+        raise PitchlineError(f"It states {len(stated_solids)} solids, and they are read as {len(solids)}.")
+    return solids
+
+
+def _fault_of(solid: Shape, surface: WantedSurface, volume: float, origin: Floats) -> PitchlineError | None:
+    """What is wrong with one solid of an assembly, whose own frame should lie at `origin`."""
+    if not _is_valid(solid):
+        return PitchlineError("It is not valid.")
+    try:
+        require_passed([_check_surface(_edge_points(solid) - origin, surface)])
+    except PitchlineError as fault:
+        return fault
+    error = 100 * abs(solid_volume(solid) / volume - 1)
+    if not error <= VOLUME_LIMIT:
+        return PitchlineError(f"Its volume is {error:.3g} % off.")
+    return None
+
+
+def _check_surface(edge_points: Floats, surface: WantedSurface) -> Check:
+    check = check_outline(to_vectors(edge_points), surface.distances(edge_points))
+    if check.status == "pass":
+        surface.require_all_present(edge_points)
+    return check
 
 
 def _is_valid(solid: Shape) -> bool:
-    return bool(OCP.BRepCheck.BRepCheck_Analyzer(solid, True, True).IsValid())
+    """The kernel's reader widens tolerances until faces, edges and vertices meet, so those count too."""
+    kinds = OCP.TopAbs.TopAbs_VERTEX, OCP.TopAbs.TopAbs_EDGE
+    widest_gap = max(OCP.BRep.BRep_Tool.MaxTolerance_s(solid, kind) for kind in kinds)
+    if widest_gap > OUTLINE_LIMIT:
+        return False
+    analyser = OCP.BRepCheck.BRepCheck_Analyzer(solid, GeomControls=True, theIsParallel=True)
+    return bool(analyser.IsValid())
+
+
+def _edge_points(solid: Shape) -> Floats:
+    """Points along every edge, shape (n, 3)."""
+    points = []
+    for edge in members(solid, "Edge"):
+        curve = OCP.BRepAdaptor.BRepAdaptor_Curve(edge)
+        first, last = curve.FirstParameter(), curve.LastParameter()
+        steps = _STEPS_PER_EDGE
+        if curve.GetType() == OCP.GeomAbs.GeomAbs_BSplineCurve:
+            steps = _STEPS_PER_POLE * curve.NbPoles()
+        points += [curve.Value(first + (last - first) * step / steps).Coord() for step in range(steps + 1)]
+    return np.array(points)

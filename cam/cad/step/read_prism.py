@@ -1,141 +1,128 @@
-"""Reading a flat part back from the text of its STEP file. This shares no code with the writer."""
+"""Reading a flat part back from the text of its STEP file. This shares no code with the writer.
 
-import re
-from collections import Counter, defaultdict
+The solid must be an upright prism: a bottom and a top *cap*, and one *wall* under each edge of the top cap. A wall has
+four edges: that one, the same curve in the bottom cap, and two upright *risers*. Once all that holds, the top cap's
+loops and the two levels describe the whole solid.
+"""
+
 from typing import NamedTuple
 
-import numpy as np
-from scipy.interpolate import BSpline
+from cam.cad.checks import TracedLoop
+from cam.cad.step.entities import StepFile
+from cam.cad.step.geometry import UP, LevelCircle, LevelLine, StepFrame, StepGeometry
+from cam.cad.step.structure import EdgeUse, FaceBound, ShellFace, product_solids, shell_faces
+from cam.cad.step.tracing import MEETING_TOLERANCE, CapEdge, trace_loop
+from profiles.base.errors import PitchlineError
+from profiles.base.units import MM_PER_UNIT
 
-from profiles.geometry.plane import Floats, Vectors, cross
-
-_ENTITY = re.compile(r"^#(\d+)=(\w+)\('',([^;]*)\);", re.MULTILINE)
-_REFERENCE, _NUMBER = re.compile(r"#(\d+)"), re.compile(r"-?\d+\.?\d*")
-_MEETS = 1e-6  # mm
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_AT, _SHARES = np.concatenate([[0], (1 + _NODES) / 2, [1]]), np.concatenate([[0], _WEIGHTS / 2, [0]])
+_OWN_FRAME = StepFrame(origin=(0j, 0.0), axis=UP, x_axis=(1 + 0j, 0.0))
 
 
 class Prism(NamedTuple):
-    """`faults` counts open or twisted edges, and curves and faces that miss their vertices.
+    """An upright prism from the level `bottom` to `top`, in mm. Its `loops` have the material on their left."""
 
-    The others have an entry for each flat face: its z, its signed area, and points along its edges.
-    """
-
-    faults: int
-    levels: list[float]
-    areas: list[float]
-    points: list[Vectors]
+    bottom: float
+    top: float
+    loops: list[TracedLoop]
 
 
-def read_prism(data: bytes) -> Prism:
-    text = data.decode("ascii")
-    file = _Entities(text, 25.4 if "CONVERSION_BASED_UNIT('INCH'" in text else 1.0)
-    uses: Counter[tuple[str, bool]] = Counter()
-    faults, caps = 0, []
-    for face in file.links[file.of_kind("CLOSED_SHELL")[0]]:
-        *bounds, surface = file.links[face]
-        edges = []
-        for bound in bounds:
-            loop = [(file.links[use][0], file.true(use)) for use in file.links[file.links[bound][0]]]
-            ends = [file.links[edge][:2][:: 1 if forwards else -1] for edge, forwards in loop]
-            faults += sum(before[1] != after[0] for before, after in zip(ends, [*ends[1:], ends[0]], strict=True))
-            edges += loop
-        uses.update(edges)
-        if file.kind[surface] == "PLANE" and file.place[file.links[file.links[surface][0]][1]][1]:
-            caps.append((file.place[file.links[file.links[surface][0]][0]][1], edges))
+def read_prism(data: bytes, units: str) -> Prism:
+    """The one solid of a file in `units`. The file is refused unless that is a valid upright prism."""
+    file = StepFile(data)
+    solids = product_solids(file, units)
+    if len(solids) != 1:
+        raise PitchlineError(f"It holds {len(solids)} solids instead of one.")
+    geometry = StepGeometry(file)
+    if any(geometry.frame(placement) != _OWN_FRAME for placement in solids[0].placements):
+        raise PitchlineError("Its solid is moved or turned.")
+
+    caps = []
+    walls = []
+    for face in shell_faces(file, solids[0]):
+        if file.kinds[face.surface] == "PLANE" and geometry.plane(face.surface).axis == UP:
+            caps.append(face)
         else:
-            faults += not file.carries(surface, edges[0][0], file.true(face))
-    faults += sum(count != 1 or uses[edge, not forwards] != 1 for (edge, forwards), count in uses.items())
-    levels, areas, points = [], [], []
-    for level, edges in sorted(caps):
-        traced, area, misses = file.traced(edges, level)
-        faults += misses
-        levels.append(level * file.unit)
-        areas.append(area * file.unit**2)
-        points.append(traced * file.unit)
-    return Prism(faults, levels, areas, points)
+            walls.append(face)
+    return _PrismReader(geometry, caps, walls, MM_PER_UNIT[units]).read()
 
 
-class _Entities:
-    def __init__(self, text: str, unit: float) -> None:
-        self.unit = unit
-        self.kind: dict[str, str] = {}
-        self.text: dict[str, str] = {}
-        self.links: dict[str, list[str]] = {}
-        self.place: dict[str, tuple[complex, float]] = {}
-        for number, kind, arguments in _ENTITY.findall(text):
-            if kind in ("CARTESIAN_POINT", "DIRECTION"):
-                x, y, z = arguments[1:-1].split(",")
-                self.place[number] = complex(float(x), float(y)), float(z)
-            else:
-                self.kind[number], self.text[number] = kind, arguments
-                self.links[number] = _REFERENCE.findall(arguments)
+class _PrismReader:
+    """Walks round the top cap, and looks under each edge for its wall. Lengths are in the file's units."""
 
-    def of_kind(self, kind: str) -> list[str]:
-        return [number for number, found in self.kind.items() if found == kind]
+    def __init__(self, geometry: StepGeometry, caps: list[ShellFace], walls: list[ShellFace], scale: float) -> None:
+        if sorted(cap.with_surface for cap in caps) != [False, True]:
+            raise PitchlineError("It does not have one face that looks down and one that looks up.")
+        self._geometry = geometry
+        self._scale = scale
+        self._bottom_cap, self._top_cap = sorted(caps, key=lambda cap: cap.with_surface)
+        _, self._bottom = geometry.plane(self._bottom_cap.surface).origin
+        _, self._top = geometry.plane(self._top_cap.surface).origin
+        if len(walls) != sum(len(bound.edges) for bound in self._top_cap.bounds):
+            raise PitchlineError("It does not have one wall for each edge of its top face.")
+        self._wall_of_edge = {use.edge: wall for wall in walls for use in wall.bounds[0].edges}
+        self._bottom_bound_of_edge = {use.edge: bound for bound in self._bottom_cap.bounds for use in bound.edges}
 
-    def true(self, number: str) -> bool:
-        return self.text[number].endswith(".T.")
+    def read(self) -> Prism:
+        loops = [self._loop(bound) for bound in self._top_cap.bounds]
+        return Prism(self._bottom * self._scale, self._top * self._scale, loops)
 
-    def ends(self, edge: str) -> list[tuple[complex, float]]:
-        return [self.place[self.links[vertex][0]] for vertex in self.links[edge][:2]]
+    def _loop(self, bound: FaceBound) -> TracedLoop:
+        loop = trace_loop([self._edge(upper, bound.is_outer) for upper in bound.edges], self._scale)
+        if bound.is_outer != (loop.area > 0):
+            raise PitchlineError("It takes a hole for its outline, or its outline for a hole.", where=loop.points[0])
+        return loop
 
-    def circle(self, number: str) -> tuple[complex, float]:
-        return self.place[self.links[self.links[number][0]][0]][0], float(self.text[number].rpartition(",")[2])
+    def _edge(self, upper: EdgeUse, is_outer: bool) -> CapEdge:
+        """An edge of the top cap, once the wall under it is found to be right."""
+        start, start_level = self._geometry.vertex(upper.start)
+        end, _ = self._geometry.vertex(upper.end)  # the next edge starts there, and sees to its level
+        edge = CapEdge(self._geometry.level_curve(upper.curve, self._top), start, end, upper.with_curve)
+        wall, lower, riser = self._wall_under(upper)
+        bottom_bound = self._bottom_bound_of_edge.get(lower.edge)
 
-    def carries(self, surface: str, edge: str, outwards: bool) -> bool:
-        """Whether an upright surface stands on its lowest edge, and faces to the right of it."""
-        curve, kind = self.links[edge][2], self.kind[surface]
-        if kind == "PLANE":
-            origin, normal = (self.place[link][0] for link in self.links[self.links[surface][0]][:2])
-            start, end = ((point - origin) / normal for point, _ in self.ends(edge))
-            return outwards and max(abs(start.real), abs(end.real)) < _MEETS and end.imag > start.imag
-        same = (
-            self.circle(surface) == self.circle(curve)
-            if kind == "CYLINDRICAL_SURFACE"
-            else curve in self.links[surface]
-        )
-        return same and outwards == self.true(edge)
+        if start_level != self._top or not self._is_riser(riser, start):
+            problem = "An edge between its walls is not upright, or misses a face."
+        elif bottom_bound is None or bottom_bound.is_outer != is_outer or not self._is_copy(lower, edge):
+            problem = "Its bottom face differs from its top face."
+        elif not self._stands_on(wall, edge, lower):
+            problem = "A wall leans, misses its edges, or faces inwards."
+        else:
+            return edge
+        raise PitchlineError(problem, where=start * self._scale)
 
-    def traced(self, edges: list[tuple[str, bool]], level: float) -> tuple[Vectors, float, int]:
-        """Points along the edges, the area that they enclose, and how many miss their vertices."""
-        groups, misses = defaultdict(list), 0
-        for edge, forwards in edges:
-            curve = self.links[edge][2]
-            misses += any(self.place[point][1] != level for point in self._anchors(curve))
-            groups[self.kind[curve], self.text[curve].partition(".F.,.F.")[2]].append((edge, forwards))
-        points, area = [], 0.0
-        for (kind, knots), group in groups.items():
-            ends = np.array([self.ends(edge) for edge, _ in group])
-            on_curves, velocity, shares = self._trace(kind, knots, [edge for edge, _ in group], ends[..., 0])
-            off = np.abs(on_curves[:, [0, -1]] - ends[..., 0]) + np.abs(ends[..., 1] - level)
-            misses += int((off > _MEETS).sum())
-            area += float(np.array([forwards - 0.5 for _, forwards in group]) @ cross(on_curves, velocity) @ shares)
-            points.append(on_curves[:, :: len(shares) // 10].ravel())
-        return np.concatenate(points), area, misses
+    def _wall_under(self, upper: EdgeUse) -> tuple[ShellFace, EdgeUse, EdgeUse]:
+        """The wall under an edge, its lower edge, and the riser that runs down from the upper edge's start."""
+        wall = self._wall_of_edge.get(upper.edge)
+        if wall is None or len(wall.bounds) != 1 or len(wall.bounds[0].edges) != 4:
+            raise PitchlineError(f"It has no wall of four edges under its edge {upper.edge}.")
+        uses = wall.bounds[0].edges
+        at = [use.edge for use in uses].index(upper.edge)
+        return wall, uses[(at + 2) % 4], uses[(at + 1) % 4]
 
-    def _anchors(self, curve: str) -> list[str]:
-        """The points that fix a curve's place."""
-        links, kind = self.links[curve], self.kind[curve]
-        return self.links[links[0]][:1] if kind == "CIRCLE" else links[:1] if kind == "LINE" else links
+    def _is_riser(self, riser: EdgeUse, position: complex) -> bool:
+        (origin, _), direction = self._geometry.line(riser.curve)
+        foot = self._geometry.vertex(riser.end)
+        return origin == position and direction == UP and not riser.with_curve and foot == (position, self._bottom)
 
-    def _trace(self, kind: str, knots: str, edges: list[str], ends: Vectors) -> tuple[Vectors, Vectors, Floats]:
-        """Positions and velocities from 0 to 1, and the weights that integrate over them."""
-        curves = [self.links[edge][2] for edge in edges]
-        if kind == "LINE":
-            origin = np.array([[self.place[self.links[curve][0]][0]] for curve in curves])
-            along = np.array([[self.place[self.links[self.links[curve][1]][0]][0]] for curve in curves])
-            first, last = ((ends - origin) / along).real.T[..., None]
-            return origin + along * (first + (last - first) * _AT), along * (last - first) + 0 * _AT, _SHARES
-        if kind == "CIRCLE":
-            centre, radius = np.array([self.circle(curve) for curve in curves]).T[..., None]
-            sense, arms = np.array([[2 * self.true(edge) - 1] for edge in edges]), ends - centre
-            sweep = sense * (2 * np.pi - (-sense * np.angle(arms[:, 1:] * arms[:, :1].conj())).round(12) % (2 * np.pi))
-            turned = radius * np.exp(1j * (np.angle(arms[:, :1]) + sweep * _AT))
-            return centre + turned, 1j * sweep * turned, _SHARES
-        repeats, values = (np.array(_NUMBER.findall(row), float) for row in re.findall(r"\(([^)]*)\)", knots))
-        poles = np.array([[self.place[pole][0] for pole in self.links[curve]] for curve in curves])
-        spline = BSpline(values.repeat(repeats.astype(int)), poles.T, int(repeats[0]) - 1)
-        at = (values[:-1, None] + np.diff(values)[:, None] * _AT).ravel()
-        return spline(at).T, spline(at, 1).T, (np.diff(values)[:, None] * _SHARES).ravel()
+    def _is_copy(self, lower: EdgeUse, edge: CapEdge) -> bool:
+        same_curve = self._geometry.level_curve(lower.curve, self._bottom) == edge.curve
+        return same_curve and lower.with_curve == edge.with_curve
+
+    def _stands_on(self, wall: ShellFace, edge: CapEdge, lower: EdgeUse) -> bool:
+        """Whether a wall's surface is its edge's curve, swept upwards, and faces to the right of that edge."""
+        if isinstance(edge.curve, LevelLine):
+            return self._is_plane_of(wall, edge)
+        # Both other surfaces have their normals to the right of their curves.
+        if wall.with_surface != edge.with_curve:
+            return False
+        if isinstance(edge.curve, LevelCircle):
+            return self._geometry.upright_cylinder(wall.surface) == edge.curve
+        return self._geometry.extrusion(wall.surface) == (lower.curve, UP)
+
+    def _is_plane_of(self, wall: ShellFace, edge: CapEdge) -> bool:
+        (origin, _), (normal, rise), _ = self._geometry.plane(wall.surface)
+        if rise != 0 or not wall.with_surface:
+            return False
+        # With the normal as the x axis, the edge must run up the y axis.
+        start, end = (edge.start - origin) / normal, (edge.end - origin) / normal
+        return max(abs(start.real), abs(end.real)) < MEETING_TOLERANCE and end.imag > start.imag

@@ -1,42 +1,48 @@
-"""The section of a solid in anyone's STEP file, square to the direction in which it was extruded."""
+"""The section of a solid in anyone's STEP file, square to the direction in which it was extruded. Lengths are in mm."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from cam.cad.solids.kernel import OCP, Shape, members
+from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, require_success
 from cam.cad.step.kernel_io import read_solids
 from profiles.base.errors import PitchlineError, require_range
 from profiles.geometry.chaining import chain
 from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Floats, Vectors
 from profiles.geometry.segments import Segments
 
-_ACCURACY = 0.00002  # mm
-_SHORTEST = 0.002  # mm
-_LEVELS_TRIED = 5
+_ARC_ACCURACY = 0.00002  # mm; of the arcs that stand for the section's curves
+_SHORTEST_ARC = 0.002  # mm; a shorter one is not halved again, so halving ends even at a corner
+_NO_LENGTH = 1e-7  # mm; the kernel's own tolerance
+_NO_TURN = 1e-9  # radians; an arc that turns by less is a line
+_STRAIGHT = 1e-6  # mm; an edge is straight if its middle is so near to its chord, and if it is longer than this
+_LEVELS_TRIED = 5  # the thickest layers of the solid, among which the teeth are looked for
+_DIRECTION_DECIMALS = 7  # to which parallel edges agree
+_HEIGHT_DECIMALS = 4  # to which the corners of one flat face agree
+_ALONG_AN_AXIS = 1 - 1e-9  # the cosine above which a direction is called X, Y or Z
+_SIGNATURE_WITHIN = 200  # bytes from the start of the file
+_MOST_DIGITS = 9  # of a solid's number; Python refuses to convert very long ones
 
 
 def read_section(data: bytes, number: str | None, level: float | None) -> tuple[list[Contour], str]:
-    """Counter-clockwise contours, largest first, and where they were taken. By default that is through the teeth."""
-    solid = _chosen(read_solids(data) if b"ISO-10303-21" in data[:200] else [], number)
-    normal, heights = _axis(solid)
-    gaps = np.argsort(-np.diff(heights), kind="stable")[:_LEVELS_TRIED]
-    if level is not None:
-        require_range("the section's level", level, round(heights[0], 3), round(heights[-1], 3))
-    levels = (heights[gaps] + heights[gaps + 1]) / 2 if level is None else [level]
-    cuts = {float(height): _edges(solid, normal, height) for height in levels}
-    height = max(cuts, key=lambda height: len(cuts[height]))
-    first = np.roll(np.eye(3)[np.abs(normal).argmax()], 1)
-    first = (first - first @ normal * normal) / np.linalg.norm(first - first @ normal * normal)
-    basis = first + 1j * np.cross(normal, first)
-    rows = [row for edge in cuts[height] for row in _arcs(edge, basis)]
-    loops = chain(Segments(*map(np.array, zip(*rows, strict=True)))).loops if rows else []
-    if not loops:
-        raise PitchlineError(f"its section at {height:g} is empty. Give another --level.")
-    axis = "XYZ"[np.abs(normal).argmax()] if np.abs(normal).max() > 1 - 1e-9 else str(normal.round(4).tolist())
-    remark = f"The nominal is the STEP file's section at {height:z.3f} mm along {axis}; --level picks another."
-    return sorted((loop if loop.area > 0 else loop.reversed() for loop in loops), key=lambda loop: -loop.area), remark
+    """The counter-clockwise contours of a section, largest first, and a note of where it was taken.
+
+    `number` picks one of several solids, counted from 1. Without a `level`, the section is taken through the teeth:
+    in the middle of whichever thick layer gives the most edges.
+    """
+    with kernel_session():
+        is_step = b"ISO-10303-21" in data[:_SIGNATURE_WITHIN]
+        solid = _chosen(read_solids(data) if is_step else [], number)
+        normal, corner_heights = _axis(solid)
+        sections = {height: _section_edges(solid, normal, height) for height in _heights_to_try(corner_heights, level)}
+        height = max(sections, key=lambda height: len(sections[height]))
+        contours = _contours(sections[height], normal)
+    if not contours:
+        raise PitchlineError(f"its section at {height:g} is empty. Give another --level.", option="level")
+    place = f"{height:z.3f} mm along {_axis_name(normal)}"
+    return contours, f"The nominal is the STEP file's section at {place}; --level picks another."
 
 
 def _chosen(solids: list[Shape], number: str | None) -> Shape:
@@ -44,54 +50,107 @@ def _chosen(solids: list[Shape], number: str | None) -> Shape:
         raise PitchlineError("it is no STEP file, or holds no solid. Export it again as a solid.")
     if number is None and len(solids) == 1:
         return solids[0]
-    if not (number and number.isdecimal() and 1 <= int(number[:9]) <= len(solids)):
-        raise PitchlineError(f"it holds {len(solids)} solids. Pick one with --part, from 1 to {len(solids)}.")
-    return solids[int(number) - 1]
+    if number and number.isdecimal() and len(number) <= _MOST_DIGITS and 1 <= int(number) <= len(solids):
+        return solids[int(number) - 1]
+    problem = f"it holds {len(solids)} solids. Pick one with --part, from 1 to {len(solids)}."
+    raise PitchlineError(problem, option="part")
 
 
-def _axis(solid: Shape) -> tuple[np.ndarray, np.ndarray]:
+def _axis(solid: Shape) -> tuple[Floats, Floats]:
     """The direction along which most straight edges run, and the heights of the corners along it."""
-    directions, corners = Counter[tuple[float, ...]](), []
+    votes: Counter[tuple[float, ...]] = Counter()
+    corners = []
     for edge in members(solid, "Edge"):
         curve = OCP.BRepAdaptor.BRepAdaptor_Curve(edge)
-        start, middle, end = (
-            np.array(curve.Value(t).Coord()) for t in np.linspace(curve.FirstParameter(), curve.LastParameter(), 3)
-        )
+        start, middle, end = _points_along(curve, curve.FirstParameter(), curve.LastParameter(), 3)
         corners += [start, end]
-        if (length := np.linalg.norm(end - start)) > 1e-6 and np.linalg.norm(
-            np.cross(middle - start, end - start)
-        ) < 1e-6 * length:
-            direction = (end - start) / length
-            directions[tuple((direction * np.sign(direction[np.abs(direction).argmax()])).round(7) + 0.0)] += 1
-    normal = np.array(max(directions, key=lambda key: (directions[key], abs(key[2])), default=(0, 0, 1.0)))
+        length = np.linalg.norm(end - start)
+        if length > _STRAIGHT and np.linalg.norm(np.cross(middle - start, end - start)) < _STRAIGHT * length:
+            votes[_unsigned((end - start) / length)] += 1
+
+    # Of directions with as many votes, the most upright wins.
+    winner = max(votes, key=lambda direction: (votes[direction], abs(direction[2])), default=(0, 0, 1.0))
+    normal = np.array(winner)
     normal /= np.linalg.norm(normal)
-    heights = np.unique((np.array(corners) @ normal).round(4))
+    heights = np.unique((np.array(corners) @ normal).round(_HEIGHT_DECIMALS))
     if len(heights) < 2:
         raise PitchlineError("its solid has no straight walls to take a section through. Give a DXF of the outline.")
     return normal, heights
 
 
-def _edges(solid: Shape, normal: np.ndarray, height: float) -> list[Shape]:
+def _unsigned(direction: Floats) -> tuple[float, ...]:
+    """A key that a direction shares with its opposite."""
+    largest_component = direction[np.abs(direction).argmax()]
+    rounded = (direction * np.sign(largest_component)).round(_DIRECTION_DECIMALS)
+    return tuple(rounded + 0.0)  # turns -0.0 into 0.0
+
+
+def _axis_name(normal: Floats) -> str:
+    if np.abs(normal).max() > _ALONG_AN_AXIS:
+        return "XYZ"[np.abs(normal).argmax()]
+    return str(normal.round(4).tolist())
+
+
+def _heights_to_try(corner_heights: Floats, level: float | None) -> list[float]:
+    if level is not None:
+        try:
+            require_range("the section's level", level, round(corner_heights[0], 3), round(corner_heights[-1], 3))
+        except PitchlineError as error:
+            error.option = "level"
+            raise
+        return [float(level)]
+    thickest = np.argsort(-np.diff(corner_heights), kind="stable")[:_LEVELS_TRIED]
+    return ((corner_heights[thickest] + corner_heights[thickest + 1]) / 2).tolist()
+
+
+def _section_edges(solid: Shape, normal: Floats, height: float) -> list[Shape]:
     section = OCP.BRepAlgoAPI.BRepAlgoAPI_Section(solid, OCP.gp.gp_Pln(*normal, -height), False)
     section.Approximation(True)
     section.Build()
+    advice = "Give another --level, or a DXF of the outline."
+    require_success(section.IsDone(), f"take its section at {height:g}", advice)
     return list(members(section.Shape(), "Edge"))
 
 
-def _arcs(edge: Shape, basis: np.ndarray) -> Iterator[tuple[complex, complex, float]]:
-    """Arcs through three points each, halved until they hold the points between."""
+def _contours(edges: list[Shape], normal: Floats) -> list[Contour]:
+    basis = _plane_basis(normal)
+    arcs = [arc for edge in edges for arc in _arcs(edge, basis)]
+    if not arcs:
+        return []
+    starts, ends, bulges = zip(*arcs, strict=True)
+    loops = chain(Segments(np.array(starts), np.array(ends), np.array(bulges))).loops
+    contours = [loop if loop.area > 0 else loop.reversed() for loop in loops]
+    return sorted(contours, key=lambda contour: -contour.area)
+
+
+def _plane_basis(normal: Floats) -> Vectors:
+    """The section's x axis + i times its y axis. For a normal along Z those are X and Y, and so on in turn."""
+    next_axis = np.roll(np.eye(3)[np.abs(normal).argmax()], 1)
+    x_axis = next_axis - next_axis @ normal * normal
+    x_axis = x_axis / np.linalg.norm(x_axis)
+    return x_axis + 1j * np.cross(normal, x_axis)
+
+
+def _arcs(edge: Shape, basis: Vectors) -> Iterator[tuple[complex, complex, float]]:
+    """The start, end and bulge of arcs through three points each, halved until they hold the points between."""
     curve = OCP.BRepAdaptor.BRepAdaptor_Curve(edge)
     low, high = curve.FirstParameter(), curve.LastParameter()
     pending = [(low, (low + high) / 2), ((low + high) / 2, high)]
     while pending:
         first, last = pending.pop()
-        start, early, middle, late, end = (
-            complex(np.array(curve.Value(t).Coord()) @ basis) for t in np.linspace(first, last, 5)
-        )
-        if abs(end - start) < 1e-7:
+        start, *inner_points, end = (complex(point @ basis) for point in _points_along(curve, first, last, 5))
+        chord = abs(end - start)
+        if chord < _NO_LENGTH:
             continue
-        turns = [np.angle((end - point) / (point - start)) for point in (early, middle, late)]
-        if np.ptp(turns) * abs(end - start) / 4 <= _ACCURACY or abs(end - start) < _SHORTEST:
-            yield start, end, float(np.tan(turns[1] / 2)) * (abs(turns[1]) > 1e-9)
-        else:
+        # From every point of an arc, the chords to its ends turn by the same angle.
+        turns = [np.angle((end - point) / (point - start)) for point in inner_points]
+        if np.ptp(turns) * chord / 4 > _ARC_ACCURACY and chord >= _SHORTEST_ARC:
             pending += [(first, (first + last) / 2), ((first + last) / 2, last)]
+        elif abs(turns[1]) > _NO_TURN:
+            yield start, end, float(np.tan(turns[1] / 2))
+        else:
+            yield start, end, 0.0
+
+
+def _points_along(curve: Shape, first: float, last: float, count: int) -> list[Floats]:
+    return [np.array(curve.Value(parameter).Coord()) for parameter in np.linspace(first, last, count)]

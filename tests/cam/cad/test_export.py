@@ -10,15 +10,18 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
 
 import pitchline
-from cam.cad.checks import check_drawing, check_mesh, check_prism
+from cam.cad.checks import check_drawn_contours
 from cam.cad.dxf.contours import read_loops
 from cam.cad.dxf.write import write_drawing
-from cam.cad.solids.checks import check_solids
-from cam.cad.solids.mesh import tessellate
-from cam.cad.step.read_prism import read_prism
+from cam.cad.solids.mesh_checks import check_mesh
+from cam.cad.solids.solid import make_solid
+from cam.cad.solids.tessellation import tessellate
+from cam.cad.step.kernel_checks import check_body
+from cam.cad.step.kernel_io import Component, write_step
+from cam.cad.step.prism_checks import check_prism
 from pitchline import PitchlineError
-from profiles.geometry.contour import Contour
 from profiles.parts.features import Body
+from tests.cam.cad.tiny_parts import plate
 from tests.support.geometry import distances, dxf_layer, dxf_outline, flatten, polygon, ring, sides
 
 
@@ -90,19 +93,29 @@ def test_the_svg_is_the_outline_at_true_size_with_y_down(sample_build):
 
 
 def test_the_proofs_fail_for_a_wrong_file(sample_part):
-    contour = sample_part.contour
-    assert (
-        check_drawing([Contour.through(contour.start + 0.002, contour.bulge), sample_part.bore], sample_part)[0].status
-        == "fail"
-    )
-    assert check_drawing([contour], sample_part)[0].status == "fail"
+    contour, wanted = sample_part.contour, [sample_part.reference, sample_part.bore]
+    assert check_drawn_contours([contour.moved(0.002), sample_part.bore], wanted).status == "fail"
+    assert check_drawn_contours([contour, sample_part.bore], wanted).status == "pass"
+    with pytest.raises(PitchlineError, match="lacks the contour"):
+        check_drawn_contours([contour], wanted)
+
     mesh = tessellate(sample_part)
-    assert check_mesh(mesh._replace(triangles=mesh.triangles[1:]), sample_part)[0].status == "fail"
+    watertight = check_mesh(mesh._replace(triangles=mesh.triangles[1:]), sample_part)[0]
+    assert watertight.status == "fail" and watertight.where in mesh.corners[0, :, :2] @ [1, 1j]
     assert check_mesh(mesh._replace(triangles=mesh.triangles[:, ::-1]), sample_part)[1].status == "fail"
-    solid = sample_part.solid().val()
-    assert check_solids([solid.wrapped] * 2, sample_part)[0].status == "fail"
-    assert check_solids([solid.translate((0.002, 0, 0)).wrapped], sample_part)[1].status == "fail"
-    assert check_solids([solid.wrapped], replace(sample_part, body=Body(14.01, 12)))[2].status == "fail"
+
+
+def test_the_proof_of_a_body_fails_for_a_wrong_solid():
+    import cadquery
+
+    def checks(solids, part):
+        return check_body(write_step("p", [Component("p", solid.wrapped) for solid in solids], "mm"), part, "mm")
+
+    solid = cadquery.Shape.cast(make_solid(plate()))
+    assert checks([solid, solid.copy()], plate())[0].status == "fail"
+    assert checks([solid.translate((0.002, 0, 0))], plate())[1].status == "fail"
+    assert checks([solid.translate((0, 0, 0.002))], plate())[1].status == "fail"
+    assert checks([solid], replace(plate(), body=Body(3.0005, 4)))[2].status == "fail"
 
 
 def test_a_file_that_fails_its_proof_is_not_written(sample_part, tmp_path, monkeypatch):
@@ -142,6 +155,25 @@ def test_unusable_drawings_are_refused(sample_part):
             read_outline(data)
 
 
+def test_a_refusal_of_a_drawing_names_the_option_at_fault(sample_part):
+    with pytest.raises(PitchlineError) as refusal:
+        read_loops(write_drawing(None, sample_part), "outlin")
+    assert refusal.value.option == "layer"
+
+
+def test_a_vertex_without_a_position_is_refused():
+    text = write_drawing(None, plate(), r12=True).decode()
+    damaged = re.sub(r"(VERTEX\n(?:.*\n){4}) 10\n.*\n 20\n.*\n 30\n.*\n", r"\1", text, count=1)
+    with pytest.raises(PitchlineError, match="POLYLINE on the layer 'OUTLINE' is damaged"):
+        read_loops(damaged.encode())
+
+
+def test_a_curve_from_a_drawing_spells_its_units_as_python_does(tmp_path):
+    (tmp_path / "curve.dxf").write_bytes(write_drawing(plate().pitch_curve, None, r12=True))
+    notes = pitchline.dxf_curve(tmp_path / "curve.dxf").sized(60, 0).notes
+    assert notes[0].endswith("give `units`.")
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -155,4 +187,4 @@ def test_unusable_drawings_are_refused(sample_part):
 def test_the_proof_finds_faults_planted_in_a_step_file(sample_build, sample_part, old, new):
     good = (sample_build / "spline-pulley.step").read_text()
     for text, wanted in ((good, False), (re.sub(old, new, good, count=1), True)):
-        assert any(check.status == "fail" for check in check_prism(read_prism(text.encode()), sample_part)) is wanted
+        assert any(check.status == "fail" for check in check_prism(text.encode(), sample_part, "mm")) is wanted
