@@ -7,10 +7,15 @@ from functools import cache
 from importlib.resources import files
 from typing import Literal
 
+Process = Literal["mill", "wire", "beam"]
+
+INCH = 25.4  # mm
+_CORNER_TOLERANCE = 0.002  # mm by which a control that blends its moves may cut a corner
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Passes:
-    """The maker's settings for a rough cut and its skims with one `wire`."""
+    """The maker's settings for a rough cut and its skims with one `wire`. Lengths are in mm, feeds in mm/min."""
 
     wire: float
     offsets: Sequence[float]
@@ -20,16 +25,21 @@ class Passes:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Machine:
-    """docs/machines.md explains each key. Lengths are in mm, whatever `units` its programs are in."""
+    """A machine and its control: the dialect that it reads, its own blocks of code, and its limits.
+
+    docs/machines.md explains each key. Lengths are in mm, whatever `units` its programs are in.
+    """
 
     name: str
     aliases: Sequence[str] = ()
     title: str
-    process: Literal["mill", "wire", "beam"] = "mill"
-    dialect: Literal["iso", "fanuc", "siemens", "heidenhain", "3b", "dxf", "svg"] = "iso"
+    process: Process = "mill"
+    dialect: str = "iso"  # a name in machines/dialects/table.py, or "dxf" or "svg" for a drawing
     suffix: str
     confidence: str  # what the codes rest on
     units: str = "mm"
+    metric_only: bool = False  # its files cannot be in inches
+    needs_start: bool = False  # its programs count from a place that they do not state
     decimals: int = 3
     inch_decimals: int = 4
     radius_tolerance: float = 0.002  # by which an arc's two radii may differ
@@ -74,28 +84,49 @@ class Machine:
 
     @property
     def is_drawing(self) -> bool:
+        """Whether it stands for a cutting service, which takes a drawing and no program."""
         return self.dialect in ("dxf", "svg")
 
     @property
+    def is_svg(self) -> bool:
+        """Whether it takes its drawing as an SVG file."""
+        return self.dialect == "svg"
+
+    @property
+    def threads_at_pauses(self) -> bool:
+        """Whether it is a wire machine with no block for threading, so that a plain pause stands for that."""
+        return self.process == "wire" and not self.thread
+
+    @property
     def technologies(self) -> list[str]:
-        codes = (code for table in self.passes for code in table.codes)
-        return [code for code in (self.rough_flush, self.skim_flush, *codes) if code]
+        """The blocks of generator and flushing settings that it knows."""
+        generator_codes = [code for table in self.passes for code in table.codes]
+        return [code for code in (self.rough_flush, self.skim_flush, *generator_codes) if code]
 
     @property
     def unit(self) -> float:
-        return 25.4 if self.units == "in" else 1.0
+        """The length in mm of one unit of its programs."""
+        return INCH if self.units == "in" else 1.0
 
     @property
     def digits(self) -> int:
+        """The number of decimals of a length in its programs."""
         return self.inch_decimals if self.units == "in" else self.decimals
 
     @property
     def resolution(self) -> float:
+        """The smallest step, in mm, that its programs can state."""
         return self.unit * 10.0**-self.digits
+
+    @property
+    def corner_tolerance(self) -> str:
+        """What the field `{tolerance}` of its blocks stands for: a length in the units of its programs."""
+        return f"{_CORNER_TOLERANCE / self.unit:.{self.digits}f}".rstrip("0")
 
 
 @cache
 def machines() -> tuple[Machine, ...]:
+    """All the machines of the library, in order of their names."""
     entries = (entry for entry in files(__package__).joinpath("library").iterdir() if entry.name.endswith(".toml"))
     library = (Machine(**tomllib.loads(entry.read_text(encoding="utf-8"))) for entry in entries)
     return tuple(sorted(library, key=lambda machine: machine.name))

@@ -1,6 +1,7 @@
 """Controller-neutral moves. Positions are absolute, in mm; feeds are in mm/min.
 
-An axis left as None stays where it is. A feed of None is left to the control, as on a wire machine.
+A *move* is anything that a program tells a machine to do, and a *motion* is a move that travels: a rapid, a line or an
+arc. An axis left as None stays where it is. A feed of None is left to the control, as on a wire machine.
 """
 
 import cmath
@@ -13,15 +14,22 @@ Side = Literal["left", "right", "off"]
 Position = tuple[float, float, float]  # NaN where an axis is not known
 
 UNKNOWN: Position = math.nan, math.nan, math.nan
+# For each plane, the places in a position of its first axis, its second axis, and the axis square to it.
 AXES = {"XY": (0, 1, 2), "ZX": (2, 0, 1), "YZ": (1, 2, 0)}
 
 
 class ProgramError(ValueError):
-    """A block that a control would refuse, or whose effect is not certain."""
+    """A block that a control would refuse, or whose effect is not certain. `line` counts from 1, where it is known."""
+
+    def __init__(self, problem: str, line: int | None = None) -> None:
+        super().__init__(problem)
+        self.line = line
 
 
 @dataclass(slots=True)
 class Rapid:
+    """A move at the machine's top speed, which must not cut."""
+
     x: float | None = None
     y: float | None = None
     z: float | None = None
@@ -29,6 +37,8 @@ class Rapid:
 
 @dataclass(slots=True)
 class Line:
+    """A straight move at feed."""
+
     x: float | None = None
     y: float | None = None
     z: float | None = None
@@ -37,7 +47,7 @@ class Line:
 
 @dataclass(slots=True)
 class Arc:
-    """One that ends where it starts is a full circle, and one with a `z` is a helix.
+    """A circular move at feed. One that ends where it starts is a full circle, and one with a `z` is a helix.
 
     In another `plane` than XY, x and y stand for that plane's two axes, and z for the third.
     """
@@ -52,21 +62,27 @@ class Arc:
     plane: Plane = "XY"
 
     def sweep(self, start: complex) -> float:
-        """The angle turned from `start` (x + iy), positive counter-clockwise."""
+        """The angle in radians that the arc turns from `start` (x + iy), positive counter-clockwise."""
         centre = complex(self.centre_x, self.centre_y)
         turn = (complex(self.x, self.y) - centre) * (start - centre).conjugate()
         direction = -1 if self.clockwise else 1
-        return direction * (direction * math.atan2(turn.imag, turn.real) % math.tau or math.tau)
+        angle = direction * math.atan2(turn.imag, turn.real) % math.tau
+        return direction * (angle or math.tau)
 
     def points(self, start: Position, accuracy: float) -> list[Position]:
-        """The ends of chords within `accuracy` of it."""
-        a, b, c = AXES[self.plane]
-        centre, first, end = complex(self.centre_x, self.centre_y), complex(start[a], start[b]), reached(start, self)
-        sweep, points = self.sweep(first), []
+        """The ends of two or more chords that follow the arc from `start`, and stray at most `accuracy` mm from it."""
+        first_axis, second_axis, third_axis = AXES[self.plane]
+        centre = complex(self.centre_x, self.centre_y)
+        first = complex(start[first_axis], start[second_axis])
+        end = reached(start, self)
+        sweep = self.sweep(first)
         count = max(2, math.ceil(abs(sweep) * math.sqrt(abs(first - centre) / (8 * accuracy))))
-        for share in (k / count for k in range(1, count)):
-            flat = centre + (first - centre) * cmath.exp(1j * sweep * share)
-            values = {a: flat.real, b: flat.imag, c: start[c] + share * (end[c] - start[c])}
+        points = []
+        for step in range(1, count):
+            share = step / count
+            in_plane = centre + (first - centre) * cmath.exp(1j * sweep * share)
+            height = start[third_axis] + share * (end[third_axis] - start[third_axis])
+            values = {first_axis: in_plane.real, second_axis: in_plane.imag, third_axis: height}
             points.append((values[0], values[1], values[2]))
         return [*points, end]
 
@@ -81,7 +97,7 @@ class SetPosition:
 
 @dataclass(frozen=True, slots=True)
 class Home:
-    """To the machine's own top, or with "XY" to its parking place. Those axes are then unknown."""
+    """Goes to the machine's own top, or with "XY" to its parking place. Those axes are then unknown."""
 
     axes: Literal["Z", "XY"]
 
@@ -95,21 +111,23 @@ class ToolChange:
 
 @dataclass(frozen=True, slots=True)
 class Spindle:
-    """Turns the spindle clockwise, or backwards if negative, or stops it at 0."""
+    """Turns the spindle clockwise, or backwards if `rpm` is negative, or stops it at 0."""
 
     rpm: float
 
 
 @dataclass(frozen=True, slots=True)
 class Coolant:
+    """Switches one kind of coolant on, or all of it off."""
+
     kind: Literal["flood", "mist", "off"]
 
 
 @dataclass(frozen=True, slots=True)
 class Compensation:
-    """The control's radius offset from the next straight move on: tool to the "left" or "right" of the path.
+    """Sets the control's radius offset from the next straight move on: tool to the "left" or "right" of the path.
 
-    It is that of the `register`, unless the block itself states its `distance`.
+    The offset is that of the `register`, unless the block itself states its `distance` in mm.
     """
 
     side: Side
@@ -119,6 +137,8 @@ class Compensation:
 
 @dataclass(frozen=True, slots=True)
 class Register:
+    """Stores a `distance` in mm in the control's offset register of that `number`."""
+
     number: int
     distance: float
 
@@ -147,7 +167,7 @@ class Technology:
 
 @dataclass(frozen=True, slots=True)
 class Taper:
-    """From the next move on, the top of the wire leans to that `side` of the path."""
+    """Leans the top of the wire to that `side` of the path, from the next move on."""
 
     side: Side
     degrees: float = 0.0
@@ -155,13 +175,15 @@ class Taper:
 
 @dataclass(frozen=True, slots=True)
 class WorkOffset:
-    """1 for the first, G54."""
+    """Selects the origin that positions count from. `number` is 1 for G54, and 6 for G59."""
 
     number: int
 
 
 @dataclass(frozen=True, slots=True)
 class Dwell:
+    """Waits where the machine stands."""
+
     seconds: float
 
 
@@ -174,6 +196,8 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class Comment:
+    """Words for the operator, which the control does not act on."""
+
     text: str
 
 
@@ -191,6 +215,7 @@ class Block(NamedTuple):
 
 
 def reached(start: Position, move: Move) -> Position:
+    """Where the machine stands after a `move` from `start`."""
     x, y, z = start
     if isinstance(move, Arc):
         if move.plane == "XY":
@@ -199,9 +224,15 @@ def reached(start: Position, move: Move) -> Position:
             return move.y, y if move.z is None else move.z, move.x
         return x if move.z is None else move.z, move.x, move.y
     if isinstance(move, (Line, Rapid)):
-        return x if move.x is None else move.x, y if move.y is None else move.y, z if move.z is None else move.z
+        return (
+            x if move.x is None else move.x,
+            y if move.y is None else move.y,
+            z if move.z is None else move.z,
+        )
     if isinstance(move, Home):
         return (x, y, math.nan) if move.axes == "Z" else (math.nan, math.nan, z)
     if isinstance(move, SetPosition):
         return move.x, move.y, z
-    return UNKNOWN if isinstance(move, ToolChange) else start
+    if isinstance(move, ToolChange):
+        return UNKNOWN
+    return start

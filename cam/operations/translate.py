@@ -10,8 +10,8 @@ from cam.operations.program import Program, tagged
 from cam.setup.machine_file import find_machine
 from cam.verification.limits import machine_checks
 from cam.verification.mill_replay import Replay
-from machines.dialects.base.arc_fitting import fit_arcs
-from machines.dialects.read import Reading, guess_machine, read_program
+from machines.dialects.arc_fitting import fit_arcs
+from machines.dialects.read import ParsedProgram, guess_machine, read_program
 from machines.dialects.write import Posted, Untranslatable, post
 from machines.machine import Machine
 from machines.moves import (
@@ -42,7 +42,7 @@ _FEED_ROUNDING = 0.13  # mm/min: half of 0.01 in/min
 
 def read_any(
     text: str, machine: Machine | None, units: str | None, process: str, start: complex = 0j
-) -> tuple[Reading, Machine]:
+) -> tuple[ParsedProgram, Machine]:
     """Without a `machine`, its dialect is guessed among those of the `process`."""
     machine = machine or find_machine(guess_machine(text, process))
     if machine.is_drawing:
@@ -53,7 +53,9 @@ def read_any(
         raise PitchlineError(str(error)) from None
 
 
-def translated(reading: Reading, source: Machine, machine: Machine, name: str, tolerance: float | None) -> Program:
+def translated(
+    reading: ParsedProgram, source: Machine, machine: Machine, name: str, tolerance: float | None
+) -> Program:
     """With a `tolerance`, runs of short lines become arcs."""
     blocks = fit_arcs(reading.blocks, tolerance) if tolerance else reading.blocks
     notes = [*reading.notes, *[f"{len(reading.blocks)} moves became {len(blocks)}."] * bool(tolerance)]

@@ -1,1 +1,1 @@
-"""Neutral moves to a control's text, and back. Each family of dialects has a folder."""
+"""Neutral moves to a control's text, and back. Each dialect has a folder, and a row in `table.py`."""

@@ -1,38 +1,24 @@
-"""Text to moves. It shares no code with the posts, and refuses whatever it does not understand."""
+"""Text to moves, by the reader of the machine's dialect.
+
+The readers share no code with the writers but the moves themselves, and refuse whatever they do not understand.
+"""
 
 import re
 from typing import NamedTuple
 
-from machines.dialects.base.control import MOST_BLOCKS
-from machines.dialects.heidenhain.reader import PlainLanguage
-from machines.dialects.iso.cutting_reader import Cutting
-from machines.dialects.iso.reader import WordAddress
-from machines.dialects.three_b.reader import ThreeB
-from machines.machine import Machine
+from machines.dialects.base.reader import MAX_BLOCKS
+from machines.dialects.table import DIALECTS, OTHERWISE, dialect_of
+from machines.machine import INCH, Machine
 from machines.moves import Block, ProgramError
 
-__all__ = ["Reading", "guess_machine", "read_program"]
+__all__ = ["ParsedProgram", "guess_machine", "read_program"]
 
-_SIGNS = {
-    "mill": {
-        "heidenhain": r"(?i)^\s*\d*\s*BEGIN PGM",
-        "siemens": r"%_N_|^[^(;\n]*(\bSUPA\b|\bG7[01]0?\b|CR=)",
-        "fanuc": r"^\s*O\d{4,5}\b",
-        "linuxcnc": "",
-    },
-    "wire": {
-        "3b": r"^[N\d: ]*B *\d* *B *\d* *B *\d+ *G[XY]",
-        "sodick": r"^T9[01]\b",
-        "mitsubishi": r"^M(20|84)\b",
-        "fanuc-wire": r"^M(60|86)\b",
-        "iso-wire": "",
-    },
-    "beam": {"linuxcnc-laser": r"\bG64\b", "grbl-laser": ""},
-}
+_OUR_HEADING = re.compile(r"^\((KERF|WIRE) [\d.]+ MM", re.MULTILINE)
+_QUOTED = 80  # characters of a line that is refused
 
 
-class Reading(NamedTuple):
-    """`notes` say what had to be assumed."""
+class ParsedProgram(NamedTuple):
+    """The moves of a text, in mm. `notes` say what had to be assumed, and `units` are those that it ended in."""
 
     blocks: list[Block]
     notes: list[str]
@@ -40,40 +26,48 @@ class Reading(NamedTuple):
 
 
 def guess_machine(text: str, process: str) -> str:
-    """The name of a machine whose dialect the text seems to be in."""
-    if ours := re.search(r"^\((KERF|WIRE) [\d.]+ MM", text, re.MULTILINE):
-        process = "beam" if ours[1] == "KERF" else "wire"
-    return next(name for name, sign in _SIGNS[process].items() if re.search(sign, text, re.MULTILINE))
+    """The name of a library machine whose dialect the text seems to be in.
+
+    It is one of that `process`, unless the text has the heading of one of our own wire or beam programs.
+    """
+    if heading := _OUR_HEADING.search(text):
+        process = "beam" if heading[1] == "KERF" else "wire"
+    signs = [pair for dialect in DIALECTS if dialect.process == process for pair in dialect.signs.items()]
+    for name, sign in signs:
+        if sign != OTHERWISE and re.search(sign, text, re.MULTILINE):
+            return name
+    return next(name for name, sign in signs if sign == OTHERWISE)
 
 
 def read_program(
     text: str, machine: Machine, units: str | None = None, strict: bool = False, start: complex = 0j
-) -> Reading:
-    """`units` are those of a program that states none. `strict` holds arcs to the machine's own tolerance.
+) -> ParsedProgram:
+    """Read a whole program as the `machine` would run it, or raise `ProgramError`.
 
-    3B code does not say where it starts, so it is read from `start`.
+    `units` are those of a program that states none. `strict` holds arcs to the machine's own tolerance. 3B code does
+    not say where it starts, so it is read from `start` (x + iy, in mm).
     """
-    if text.count("\n") > MOST_BLOCKS:
-        raise ProgramError(f"it has over {MOST_BLOCKS:,} lines. Split it.")
-    control: WordAddress | PlainLanguage | ThreeB
-    if machine.dialect == "3b":
-        control = ThreeB(machine, text, start)
-    elif machine.dialect == "heidenhain":
-        control = PlainLanguage(machine, units)
-    else:
-        control = (WordAddress if machine.process == "mill" else Cutting)(machine, units, text)
-    control.strict, blocks = strict, list[Block]()
-    own = machine.own_codes and re.compile(
-        "|".join(rf"(?<![A-Z]){re.escape(code)}(?![\d.])" for code in machine.own_codes)
-    )
+    if text.count("\n") > MAX_BLOCKS:
+        raise ProgramError(f"it has over {MAX_BLOCKS:,} lines. Split it.")
+    reader = dialect_of(machine).reader(machine, text, units, start)
+    reader.strict = strict
+    own_codes = _own_codes(machine)
+    blocks = []
     for number, line in enumerate(text.split("\n"), start=1):
         try:
-            control.run(own.sub("", line) if own else line)
+            reader.run(own_codes.sub("", line) if own_codes else line)
         except ProgramError as error:
-            raise ProgramError(f"line {number}, {line.strip()[:80]!r}: {error}") from None
-        for move in control.moves:
+            raise ProgramError(f"line {number}, {line.strip()[:_QUOTED]!r}: {error}", line=number) from None
+        for move in reader.moves:
             blocks.append(Block(number, move))
-        control.moves.clear()
-    if not control.ended:
+        reader.moves.clear()
+    if not reader.ended:
         raise ProgramError("the program has no M2, M30, DD or closing %, so it may have been cut short. Add its end.")
-    return Reading(blocks, list(control.notes), "in" if control.unit == 25.4 else "mm")
+    return ParsedProgram(blocks, reader.notes, "in" if reader.unit == INCH else "mm")
+
+
+def _own_codes(machine: Machine) -> re.Pattern[str] | None:
+    """What matches each of the codes that the machine's file says move nothing."""
+    if not machine.own_codes:
+        return None
+    return re.compile("|".join(rf"(?<![A-Z]){re.escape(code)}(?![\d.])" for code in machine.own_codes))

@@ -1,29 +1,43 @@
-"""Moves to text, with one module for each family of dialects."""
+"""Moves to text, by the writer of the machine's dialect."""
 
 from collections.abc import Sequence
 
 from machines.dialects.base.writer import Blank, Posted, Untranslatable
-from machines.dialects.heidenhain.writer import HeidenhainWriter
-from machines.dialects.iso.cutting_writer import CuttingWriter
-from machines.dialects.iso.writer import IsoWriter
-from machines.dialects.three_b.writer import post_3b
+from machines.dialects.table import dialect_of
 from machines.machine import Machine
-from machines.moves import Comment, Move, ToolChange
+from machines.moves import Comment, Coolant, Move, ToolChange, WorkOffset
 
 __all__ = ["Blank", "Posted", "Untranslatable", "post"]
 
 
 def post(moves: Sequence[Move], machine: Machine, name: str = "part", blank: Blank | None = None) -> list[Posted]:
-    """One file; or for a control that cannot change tools, one for each tool in turn."""
-    if machine.dialect == "3b":
-        return [post_3b(moves, machine)]
-    if machine.process != "mill":
-        return [CuttingWriter(machine, name, blank).write(moves, range(len(moves)))]
-    changes = [k for k, move in enumerate(moves) if isinstance(move, ToolChange)]
-    cuts = [] if machine.tool_change else changes[1:]
-    heading = next((k for k, move in enumerate(moves) if not isinstance(move, Comment)), 0)
-    writer = HeidenhainWriter if machine.dialect == "heidenhain" else IsoWriter
-    return [
-        writer(machine, name, blank).write(moves, [*range(heading if first else 0), *range(first, last)])
-        for first, last in zip([0, *cuts], [*cuts, len(moves)], strict=True)
-    ]
+    """The program's file; or for a mill that cannot change tools, one file for each tool in turn."""
+    writer = dialect_of(machine).writer
+    return [writer(machine, name, blank).write(moves, chosen) for chosen in _files(moves, machine)]
+
+
+def _files(moves: Sequence[Move], machine: Machine) -> list[list[int]]:
+    """For each file, the indices of its moves."""
+    if machine.process != "mill" or machine.tool_change:
+        return [list(range(len(moves)))]
+    heading = range(next((index for index, move in enumerate(moves) if not isinstance(move, Comment)), 0))
+    files: list[list[int]] = [[]]
+    has_tool = False
+    work_offset: list[int] = []
+    coolants: dict[str, int] = {}
+    for index, move in enumerate(moves):
+        if isinstance(move, ToolChange) and has_tool:
+            # A new file starts from a control that has been reset, so it repeats what is still in force.
+            files.append([*heading, index, *work_offset, *coolants.values()])
+            continue
+        files[-1].append(index)
+        match move:
+            case ToolChange():
+                has_tool = True
+            case WorkOffset(number):
+                work_offset = [] if number == 1 else [index]
+            case Coolant("off"):
+                coolants.clear()
+            case Coolant(kind):
+                coolants[kind] = index
+    return files

@@ -1,4 +1,4 @@
-"""What all posts share: the frame of a program, rounding, and text that can never become code."""
+"""What the writers share: the frame of a program, rounding, and text that can never become code."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from machines.dialects.base.rounding import Step, arc_steps
+from machines.dialects.base.rounding import GridMove, arc_on_grid
 from machines.machine import Machine
 from machines.moves import (
     AXES,
@@ -30,19 +30,25 @@ from machines.moves import (
     reached,
 )
 
-_LONGEST_COMMENT = 68
-_LONGEST_NAME = 16
+NO_MOVE = -1  # the origin of a line of the machine's own start or end
+
+_LONGEST_COMMENT = 68  # characters, so that a numbered line fits a control's 80
+_LONGEST_NAME = 16  # characters, as older Heidenhain controls allow
 _CHORD_ERROR = 0.0005  # mm, for a helix or an upright arc written as lines
-_CORNER_TOLERANCE = 0.002  # mm
 # Comments that LinuxCNC or Mach act on, even without the comma that is never written.
-_ACTIVE = "MSG", "DEBUG", "PRINT", "LOG", "PROBE", "AXIS", "PY", "ABORT", "RPY"
-_UNSPLIT = str.maketrans({"Ł": "L", "Ø": "O", "Đ": "D", "Æ": "AE", "Œ": "OE"})  # Unicode takes no accent off these
+_ACTIVE_COMMENTS = "MSG", "DEBUG", "PRINT", "LOG", "PROBE", "AXIS", "PY", "ABORT", "RPY"
+# Unicode takes no accent off these.
+_PLAIN_LETTERS = str.maketrans({"Ł": "L", "Ø": "O", "Đ": "D", "Æ": "AE", "Œ": "OE"})
+_COOLANT_CODES = {"flood": "M8", "mist": "M7", "off": "M9"}
 
 Blank = tuple[Position, Position]  # opposite corners of the stock
 
 
 class Posted(NamedTuple):
-    """`origins` gives for each line the number of the move that it came from, or −1."""
+    """One file of a program, and the last `tool` that it loads.
+
+    `origins` gives for each line of the `text` the index of the move that it came from, or −1.
+    """
 
     text: str
     origins: list[int]
@@ -50,60 +56,99 @@ class Posted(NamedTuple):
 
 
 class Untranslatable(ValueError):
+    """A move that a machine has no code for. `move` is its index among those that were posted."""
+
     def __init__(self, cause: str) -> None:
         super().__init__(cause)
-        self.move = -1
+        self.move = NO_MOVE
 
 
 def plain(text: str) -> str:
-    """Capitals, digits and a few signs: brackets would end a comment, and others are live commands to some controls."""
-    letters = unicodedata.normalize("NFKD", text.upper().translate(_UNSPLIT)).encode("ascii", "ignore").decode().upper()
+    """The text as a safe comment, in capitals, digits and a few signs.
+
+    Brackets would end a comment, and other signs are live commands to some controls.
+    """
+    unaccented = unicodedata.normalize("NFKD", text.upper().translate(_PLAIN_LETTERS))
+    letters = unaccented.encode("ascii", "ignore").decode().upper()
     words = " ".join(re.sub(r"[^A-Z0-9.=_-]", " ", letters).split())
-    return ("NOTE " + words if words.startswith(_ACTIVE) else words)[:_LONGEST_COMMENT].strip()
+    if words.startswith(_ACTIVE_COMMENTS):
+        words = "NOTE " + words
+    return words[:_LONGEST_COMMENT].strip()
 
 
-class Writer(ABC):
-    """Positions are rounded in the program's own units."""
+class ProgramWriter(ABC):
+    """Writes one file of a program, move by move, into `blocks`. Every dialect's writer is one of these."""
 
     def __init__(self, machine: Machine, name: str, blank: Blank | None) -> None:
-        self.machine, self.blank = machine, blank
-        self.unit, self.digits = machine.unit, machine.digits
+        self.machine = machine
+        self.name = name
+        self.blank = blank
         self.blocks: list[str] = []
-        self.at: Position = UNKNOWN  # before rounding
-        self.feed: float | None = None
         self.tool = 0
-        self.switch: Compensation | None = None  # waits for a straight move
-        self.fields: dict[str, object] = {
-            "name": ("P_" + re.sub(r"[^A-Z0-9]+", "_", plain(name)))[:_LONGEST_NAME].rstrip("_"),
-            "number": machine.program_number,
-            "units": self.units_word(),
-            "tolerance": f"{_CORNER_TOLERANCE / self.unit:.{self.digits}f}".rstrip("0"),
-        }
 
     def write(self, moves: Sequence[Move], chosen: Iterable[int]) -> Posted:
+        """The file that holds the moves with the `chosen` indices."""
         self.begin()
-        origins = [-1] * len(self.blocks)
-        for number in chosen:
+        origins = [NO_MOVE] * len(self.blocks)
+        for index in chosen:
             try:
-                self._add(moves[number])
+                self.add(moves[index])
             except Untranslatable as error:
-                error.move = number
+                error.move = index
                 raise
-            self.at = reached(self.at, moves[number])
-            origins += [number] * (len(self.blocks) - len(origins))
-        self.template(self.machine.end)
-        return Posted("\n".join([*self.finished(), ""]), origins + [-1] * (len(self.blocks) - len(origins)), self.tool)
+            origins += [index] * (len(self.blocks) - len(origins))
+        self.end()
+        origins += [NO_MOVE] * (len(self.blocks) - len(origins))
+        return Posted("\n".join([*self.blocks, ""]), origins, self.tool)
 
-    def template(self, text: str, **more: object) -> None:
-        self.blocks += text.format(**self.fields, tool=self.tool, **more).splitlines()
+    @abstractmethod
+    def begin(self) -> None:
+        """Write what stands before the first move."""
+
+    @abstractmethod
+    def add(self, move: Move) -> None:
+        """Write one move, or raise `Untranslatable`."""
+
+    @abstractmethod
+    def end(self) -> None:
+        """Write what follows the last move, and give the blocks their final form."""
+
+
+class AbsoluteWriter(ProgramWriter):
+    """A writer of absolute positions, framed by the machine's own blocks. A dialect supplies the words.
+
+    Its methods take lengths in mm. Positions are rounded in the program's own units.
+    """
+
+    def __init__(self, machine: Machine, name: str, blank: Blank | None) -> None:
+        super().__init__(machine, name, blank)
+        self.unit = machine.unit
+        self.digits = machine.digits
+        self.at: Position = UNKNOWN  # before rounding
+        self.feed: float | None = None
+        self.pending_compensation: Compensation | None = None  # waits for a straight move in X or Y
+        program_name = "P_" + re.sub(r"[^A-Z0-9]+", "_", plain(name))
+        self.fields: dict[str, object] = {
+            "name": program_name[:_LONGEST_NAME].rstrip("_"),
+            "number": machine.program_number,
+            "units": self.units_word(),
+            "tolerance": machine.corner_tolerance,
+        }
 
     def begin(self) -> None:
-        self.template(self.machine.start)
+        """Write the machine's `start`."""
+        self.own_blocks(self.machine.start)
 
-    def finished(self) -> list[str]:
-        return self.blocks
+    def end(self) -> None:
+        """Write the machine's `end`."""
+        self.own_blocks(self.machine.end)
 
-    def _add(self, move: Move) -> None:
+    def own_blocks(self, template: str, **fields: object) -> None:
+        """Write blocks from the machine's file, with their fields filled in."""
+        self.blocks += template.format(**self.fields, tool=self.tool, **fields).splitlines()
+
+    def add(self, move: Move) -> None:
+        """Write one move, and keep track of where it ends."""
         match move:
             case Arc():
                 self._arc(move)
@@ -116,87 +161,111 @@ class Writer(ABC):
                     self.blocks.append(self.comment(words))
             case _:
                 self.setting(move)
+        self.at = reached(self.at, move)
 
     def setting(self, move: Move) -> None:
+        """Write a move of a mill that is neither a motion nor a comment."""
         machine = self.machine
         match move:
             case ToolChange(number):
-                self.tool, self.feed = number, None
+                self.tool = number
+                self.feed = None  # each tool states its feed afresh
                 self.change_tool()
             case Spindle(rpm):
                 self.spindle(rpm)
                 if rpm and machine.spin_up:
                     self.setting(Dwell(machine.spin_up))
             case Dwell(seconds):
-                self.template(machine.dwell, seconds=f"{seconds:.3f}".rstrip("0"), milliseconds=round(1000 * seconds))
+                self.own_blocks(machine.dwell, seconds=f"{seconds:.3f}".rstrip("0"), milliseconds=round(1000 * seconds))
             case Coolant("mist") if not machine.mist:
                 raise Untranslatable(f"{machine.name} has no mist coolant. Use flood, or none.")
             case Coolant(kind):
-                self.blocks.append({"flood": "M8", "mist": "M7", "off": "M9"}[kind])
+                self.blocks.append(_COOLANT_CODES[kind])
             case Stop(optional):
                 self.blocks.append("M01" if optional else "M00")
             case Home(axes):
-                if not (template := machine.retract if axes == "Z" else machine.park):
+                template = machine.retract if axes == "Z" else machine.park
+                if not template:
                     raise Untranslatable(f"{machine.name} has no move to its home. Remove that block.")
-                self.template(template)
+                self.own_blocks(template)
             case Compensation() if not machine.compensation:
                 raise Untranslatable(f"{machine.name} has no radius compensation. Compute the offset in the path.")
             case Compensation():
-                self.switch = move
+                self.pending_compensation = move
             case WorkOffset() | SetPosition():
                 self.origin(move)
             case _:
                 raise Untranslatable(f"it is for a wire or a beam, and {machine.name} is a mill.")
 
     def _arc(self, arc: Arc) -> None:
-        if self.switch:
+        if self.pending_compensation:
             raise Untranslatable("radius compensation is switched on an arc. Put a straight move before it.")
-        a, b, c = AXES[arc.plane]
-        start, unit = self.at, self.unit
-        rise = 0.0 if arc.z is None or arc.z == start[c] else arc.z - start[c]
-        if math.isnan(start[a] + start[b] + rise):
+        first_axis, second_axis, third_axis = AXES[arc.plane]
+        start = self.at
+        rise = 0.0 if arc.z is None or arc.z == start[third_axis] else arc.z - start[third_axis]
+        if math.isnan(start[first_axis] + start[second_axis] + rise):
             raise Untranslatable("an arc starts from an unknown position. Put a straight move before it.")
         if (rise and not self.machine.helices) or not self.has_plane(arc):
-            for point in arc.points(start, _CHORD_ERROR):
-                x, y, z = (None if math.isnan(value) else value for value in point)
-                self.straight(x, y, z, arc.feed, rapid=False)
+            self._arc_as_lines(arc)
             return
-        ends = complex(start[a], start[b]) / unit, complex(arc.x, arc.y) / unit
-        for step in arc_steps(*ends, complex(arc.centre_x, arc.centre_y) / unit, arc.clockwise, self.digits, unit):
-            third = start[c] + step.share * rise if rise else None
-            if step.centre is None:
-                values = {a: step.end.real * unit, b: step.end.imag * unit, c: third}
+
+        unit = self.unit
+        first = complex(start[first_axis], start[second_axis]) / unit
+        last = complex(arc.x, arc.y) / unit
+        centre = complex(arc.centre_x, arc.centre_y) / unit
+        for piece in arc_on_grid(first, last, centre, arc.clockwise, self.digits, unit):
+            height = start[third_axis] + piece.share * rise if rise else None
+            if piece.centre is None:
+                values = {first_axis: piece.end.real * unit, second_axis: piece.end.imag * unit, third_axis: height}
                 self.straight(values[0], values[1], values[2], arc.feed, rapid=False)
             else:
-                self.circular(arc, step, third)
+                self.circular(arc, piece, height)
+
+    def _arc_as_lines(self, arc: Arc) -> None:
+        for point in arc.points(self.at, _CHORD_ERROR):
+            x, y, z = (None if math.isnan(value) else value for value in point)
+            self.straight(x, y, z, arc.feed, rapid=False)
 
     def new_feed(self, feed: float | None) -> float | None:
-        """In the program's units, unless it is in force already."""
+        """Put a feed in force. Returns it in the program's units, or None if it need not be written."""
         if feed is None or feed == self.feed:
             return None
         self.feed = feed
         return feed / self.unit
 
-    @abstractmethod
-    def units_word(self) -> str: ...
+    def require_own_register(self, compensation: Compensation) -> None:
+        """Refuse compensation by any offset but the tool's own, for a control that has no other."""
+        if compensation.side != "off" and compensation.register != self.tool:
+            raise Untranslatable("its D is not the tool's own number, and this control has no other. Make them equal.")
 
     @abstractmethod
-    def comment(self, words: str) -> str: ...
+    def units_word(self) -> str:
+        """The word that sets the program's units, for the field `{units}`."""
 
     @abstractmethod
-    def change_tool(self) -> None: ...
+    def comment(self, words: str) -> str:
+        """The block that holds a comment, whose `words` are safe already."""
 
     @abstractmethod
-    def spindle(self, rpm: float) -> None: ...
+    def change_tool(self) -> None:
+        """Write the change to `self.tool`."""
 
     @abstractmethod
-    def origin(self, move: WorkOffset | SetPosition) -> None: ...
+    def spindle(self, rpm: float) -> None:
+        """Write the spindle's speed and direction, or its stop at 0."""
 
     @abstractmethod
-    def has_plane(self, arc: Arc) -> bool: ...
+    def origin(self, move: WorkOffset | SetPosition) -> None:
+        """Write a change of the origin, or refuse it."""
 
     @abstractmethod
-    def straight(self, x: float | None, y: float | None, z: float | None, feed: float | None, rapid: bool) -> None: ...
+    def has_plane(self, arc: Arc) -> bool:
+        """Whether the dialect has arcs in this arc's plane. If not, it is written as lines."""
 
     @abstractmethod
-    def circular(self, arc: Arc, step: Step, third: float | None) -> None: ...
+    def straight(self, x: float | None, y: float | None, z: float | None, feed: float | None, rapid: bool) -> None:
+        """Write a straight move, with any pending compensation."""
+
+    @abstractmethod
+    def circular(self, arc: Arc, piece: GridMove, height: float | None) -> None:
+        """Write one `piece` of an arc. For a helix, `height` is where it ends on the third axis."""

@@ -1,1 +1,1 @@
-"""Word-address G-code, for mills and for wire and beam machines."""
+"""Word-address G-code for mills, as LinuxCNC reads it. The other word-address dialects build on it."""

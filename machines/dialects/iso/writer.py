@@ -1,87 +1,112 @@
-"""Word-address G-code, with Fanuc's and Siemens' ways: absolute positions, and centres from each arc's start."""
+"""Writing word-address G-code: absolute positions, and centres from each arc's start."""
 
 from functools import lru_cache
 
-from machines.dialects.base.rounding import Step
-from machines.dialects.base.writer import Untranslatable, Writer
+from machines.dialects.base.rounding import GridMove
+from machines.dialects.base.writer import AbsoluteWriter, Untranslatable
 from machines.moves import Arc, Compensation, SetPosition, WorkOffset
 
-_PLANES = {"XY": "G17", "ZX": "G18", "YZ": "G19"}
-_CENTRES = {"X": "I", "Y": "J", "Z": "K"}
-SIDES = {"left": "G41", "right": "G42", "off": "G40"}
+SIDE_CODES = {"left": "G41", "right": "G42", "off": "G40"}
+
+_PLANE_CODES = {"XY": "G17", "ZX": "G18", "YZ": "G19"}
+_THIRD_AXES = {"XY": "Z", "ZX": "Y", "YZ": "X"}
+_CENTRE_LETTERS = {"X": "I", "Y": "J", "Z": "K"}
+_SLOWEST_FEED = 0.01  # units a minute; any less would be written as F0
 
 
-class IsoWriter(Writer):
-    """Every number has its point: some controls read X10 as 0.010."""
+class IsoWriter(AbsoluteWriter):
+    """Writes ISO code for a mill. Every number has its point: some controls read X10 as 0.010."""
 
     plane = "XY"
-    length_offset = ""
+    pending_length_offset = ""  # waits for a move in Z
 
     def units_word(self) -> str:
-        words = ("G710", "G700") if self.machine.dialect == "siemens" else ("G21", "G20")
-        return words[self.machine.units == "in"]
+        """G21 for mm, or G20 for inches."""
+        return "G20" if self.machine.units == "in" else "G21"
 
     def comment(self, words: str) -> str:
-        return f"; {words}" if self.machine.dialect == "siemens" else f"({words})"
+        """A comment in brackets."""
+        return f"({words})"
 
     def change_tool(self) -> None:
-        self.template(self.machine.tool_change or "T{tool}")
-        self.length_offset = self.machine.length_offset.format(**self.fields, tool=self.tool)
+        """Write the machine's `tool_change`; or without one, only name the tool."""
+        # A control refuses to change tools under compensation, so its end cannot wait for the next move.
+        if self.pending_compensation and self.pending_compensation.side == "off":
+            self.blocks.append(SIDE_CODES["off"])
+            self.pending_compensation = None
+        self.own_blocks(self.machine.tool_change or "T{tool}")
+        self.pending_length_offset = self.machine.length_offset.format(**self.fields, tool=self.tool)
 
     def spindle(self, rpm: float) -> None:
-        self.blocks.append(f"S{abs(rpm):.0f} {'M3' if rpm > 0 else 'M4'}" if rpm else "M5")
+        """Write S with M3 or M4, or M5."""
+        if rpm > 0:
+            self.blocks.append(f"S{rpm:.0f} M3")
+        elif rpm < 0:
+            self.blocks.append(f"S{-rpm:.0f} M4")
+        else:
+            self.blocks.append("M5")
 
     def origin(self, move: WorkOffset | SetPosition) -> None:
+        """Write one of G54 to G59."""
         if isinstance(move, SetPosition):
             raise Untranslatable("G92 shifts the origin, which controls do differently. Use a work offset.")
-        if self.machine.dialect == "siemens" and move.number > 4:
-            raise Untranslatable("on this control G58 and G59 are no work offsets. Use G54 to G57.")
         self.blocks.append(f"G{53 + move.number}")
 
     def has_plane(self, arc: Arc) -> bool:
+        """ISO code has arcs in all three planes."""
         return True
 
     def straight(self, x: float | None, y: float | None, z: float | None, feed: float | None, rapid: bool) -> None:
-        block, unit, digits = "G0" if rapid else "G1", self.unit, self.digits
-        if self.switch and (x is not None or y is not None):
-            self._select("XY")
-            block += " " + self.compensation(self.switch)
-            self.switch = None
+        """Write G0 or G1, with the compensation and length offset that were waiting for it."""
+        block = "G0" if rapid else "G1"
+        if self.pending_compensation and (x is not None or y is not None):
+            self._select_plane("XY")
+            block += " " + self.compensation_words(self.pending_compensation)
+            self.pending_compensation = None
         for letter, value in (("X", x), ("Y", y), ("Z", z)):
             if value is not None:
-                block += f" {letter}{value / unit:z.{digits}f}"
-        if self.length_offset and z is not None:
-            block, self.length_offset = f"{block} {self.length_offset}", ""
-        self.blocks.append(block + self._feed(feed))
+                block += f" {letter}{value / self.unit:z.{self.digits}f}"
+        if self.pending_length_offset and z is not None:
+            block += " " + self.pending_length_offset
+            self.pending_length_offset = ""
+        self.blocks.append(block + self._feed_word(feed))
 
-    def circular(self, arc: Arc, step: Step, third: float | None) -> None:
-        self._select(arc.plane)
-        ends, centre = _arc_words(step, arc.plane, self.digits, self.machine.centres == "absolute")
-        if third is not None:
-            ends += f" {min(set('XYZ') - set(arc.plane))}{third / self.unit:z.{self.digits}f}"
-        self.blocks.append(f"{'G2' if arc.clockwise else 'G3'} {ends} {centre}{self._feed(arc.feed)}")
+    def circular(self, arc: Arc, piece: GridMove, height: float | None) -> None:
+        """Write G2 or G3, after the arc's plane if that has changed."""
+        self._select_plane(arc.plane)
+        end, centre = _arc_words(piece, arc.plane, self.digits, self.machine.centres == "absolute")
+        if height is not None:
+            end += f" {_THIRD_AXES[arc.plane]}{height / self.unit:z.{self.digits}f}"
+        code = "G2" if arc.clockwise else "G3"
+        self.blocks.append(f"{code} {end} {centre}{self._feed_word(arc.feed)}")
 
-    def _select(self, plane: str) -> None:
+    def compensation_words(self, compensation: Compensation) -> str:
+        """The words that switch radius compensation, as in "G41 D1"."""
+        code = SIDE_CODES[compensation.side]
+        return code if compensation.side == "off" else f"{code} D{compensation.register}"
+
+    def _select_plane(self, plane: str) -> None:
         if plane != self.plane:
-            self.blocks.append(_PLANES[plane])
+            self.blocks.append(_PLANE_CODES[plane])
             self.plane = plane
 
-    def compensation(self, switch: Compensation) -> str:
-        if switch.side != "off" and self.machine.dialect != "siemens":
-            return f"{SIDES[switch.side]} D{switch.register}"
-        if switch.side != "off" and switch.register != self.tool:
-            raise Untranslatable("its D is not the tool's own number, and this control has no other. Make them equal.")
-        return SIDES[switch.side]
-
-    def _feed(self, feed: float | None) -> str:
+    def _feed_word(self, feed: float | None) -> str:
         value = self.new_feed(feed)
-        return "" if value is None else f" F{max(value, 0.01):.{1 if self.unit == 1 and value >= 1 else 2}f}"
+        if value is None:
+            return ""
+        decimals = 1 if self.unit == 1 and value >= 1 else 2
+        return f" F{max(value, _SLOWEST_FEED):.{decimals}f}"
 
 
-@lru_cache(maxsize=16_384)
-def _arc_words(step: Step, plane: str, digits: int, absolute: bool) -> tuple[str, str]:
-    assert step.centre is not None
-    offset, (first, second) = step.centre - (0 if absolute else step.start), (plane[0], plane[1])
-    ends = f"{first}{step.end.real:z.{digits}f}", f"{second}{step.end.imag:z.{digits}f}"
-    centre = f"{_CENTRES[first]}{offset.real:z.{digits}f}", f"{_CENTRES[second]}{offset.imag:z.{digits}f}"
-    return " ".join(sorted(ends)), " ".join(sorted(centre))
+@lru_cache(maxsize=16_384)  # every depth pass repeats the same arcs
+def _arc_words(piece: GridMove, plane: str, digits: int, absolute_centre: bool) -> tuple[str, str]:
+    """The words of an arc's end, and those of its centre, each in the order of the alphabet."""
+    assert piece.centre is not None
+    centre = piece.centre if absolute_centre else piece.centre - piece.start
+    first, second = plane[0], plane[1]
+    end_words = f"{first}{piece.end.real:z.{digits}f}", f"{second}{piece.end.imag:z.{digits}f}"
+    centre_words = (
+        f"{_CENTRE_LETTERS[first]}{centre.real:z.{digits}f}",
+        f"{_CENTRE_LETTERS[second]}{centre.imag:z.{digits}f}",
+    )
+    return " ".join(sorted(end_words)), " ".join(sorted(centre_words))

@@ -1,72 +1,109 @@
-"""3B code, run in whole µm as a fast-wire control does."""
+"""Reading 3B code, which is run in whole µm as a fast-wire control does.
+
+A block is `B x B y B count G axis kind`. The control steps along it until the *counted* axis has made `count` steps.
+"""
 
 import math
 import re
 
-from machines.dialects.base.control import Control
+from machines.dialects.base.reader import ProgramReader
 from machines.machine import Machine
 from machines.moves import Arc, Line, ProgramError, Rapid, SetPosition, Stop, Thread
 
-_BLOCK = re.compile(r"(?:N\d+:?)?B(\d{0,7})B(\d{0,7})B(\d{1,7})G([XY])(L|SR|NR)([1-4]);?")
+_BLOCK = re.compile(
+    r"(?:N\d+:?)?B(?P<x>\d{0,7})B(?P<y>\d{0,7})B(?P<count>\d{1,7})G(?P<axis>[XY])(?P<kind>L|SR|NR)(?P<quadrant>[1-4]);?"
+)
+_PER_MM = 1000
+_PAUSE = "D"
+_END = "DD"
+_SIGNS = {1: (1, 1), 2: (-1, 1), 3: (-1, -1), 4: (1, -1)}  # of X and Y in each quadrant
 
-_SIGNS = {1: (1, 1), 2: (-1, 1), 3: (-1, -1), 4: (1, -1)}
 
+class ThreeBReader(ProgramReader):
+    """Reads 3B code. It has no word for threading: one line between two pauses is taken as a jump with the wire out."""
 
-class ThreeB(Control):
-    """The code has no word for threading: one line between two pauses is taken as a jump with the wire out."""
-
-    def __init__(self, machine: Machine, text: str, start: complex) -> None:
-        super().__init__(machine, "mm")
-        self.x, self.y = round(1000 * start.real), round(1000 * start.imag)
-        self.lines = ["".join(line.upper().split()) for line in text.split("\n") if line.strip()]
-        self.index, self.jumping = -1, False
-        self.emit(SetPosition(self.x / 1000, self.y / 1000))
+    def __init__(self, machine: Machine, text: str, units: str | None, start: complex) -> None:
+        super().__init__(machine, text, "mm", start)
+        self.x, self.y = round(_PER_MM * start.real), round(_PER_MM * start.imag)
+        self.blocks = ["".join(line.upper().split()) for line in text.split("\n") if line.strip()]
+        self.blocks_run = 0
+        self.jumping = False
+        self.emit(SetPosition(self.x / _PER_MM, self.y / _PER_MM))
         self.emit(Thread(True))
 
     def run(self, line: str) -> None:
+        """Run one block."""
         if not line.strip():
             return
-        self.index += 1
-        block, *ahead = self.lines[self.index : self.index + 3]
-        if block == "DD":
+        block = self.blocks[self.blocks_run]
+        self.blocks_run += 1
+        if block == _END:
             self.ended = True
-        elif block == "D" and self.jumping:
-            self.jumping = False
-            self.emit(Thread(True))
-        elif block == "D":
-            self.jumping = ahead[1:] == ["D"] and "L" in ahead[0]
-            self.emit(Thread(False) if self.jumping else Stop())
-        elif found := _BLOCK.fullmatch(block):
-            x, y, count, quadrant = (int(found[k] or 0) for k in (1, 2, 3, 6))
-            if found[5] == "L":
-                self._line(x, y, count, found[4] == "X", quadrant)
+        elif block == _PAUSE:
+            self._pause()
+        elif match := _BLOCK.fullmatch(block):
+            x, y, count, quadrant = (int(match[name] or 0) for name in ("x", "y", "count", "quadrant"))
+            counts_x = match["axis"] == "X"
+            if match["kind"] == "L":
+                self._line(x, y, count, counts_x, quadrant)
             else:
-                self._arc(x, y, count, found[4] == "X", quadrant, found[5] == "SR")
+                self._arc(x, y, count, counts_x, quadrant, clockwise=match["kind"] == "SR")
         else:
             raise ProgramError("it is no 3B block. Correct or remove it.")
 
-    def _line(self, x: int, y: int, count: int, along_x: bool, quadrant: int) -> None:
+    def _pause(self) -> None:
+        ahead = self.blocks[self.blocks_run : self.blocks_run + 2]
+        if self.jumping:
+            self.jumping = False
+            self.emit(Thread(True))
+        elif ahead[1:] == [_PAUSE] and "L" in ahead[0]:
+            self.jumping = True
+            self.emit(Thread(False))
+        else:
+            self.emit(Stop())
+
+    def _line(self, x: int, y: int, count: int, counts_x: bool, quadrant: int) -> None:
+        """`x` and `y` give only its slope. Both may be left out along an axis."""
         if not (x or y):
             x, y = (1, 0) if quadrant % 2 else (0, 1)
-        if not (counted := x if along_x else y):
+        counted = x if counts_x else y
+        if not counted:
             raise ProgramError("it counts along an axis that does not move. Swap GX and GY.")
-        self.x += _SIGNS[quadrant][0] * round(x * count / counted)
-        self.y += _SIGNS[quadrant][1] * round(y * count / counted)
-        self.emit((Rapid if self.jumping else Line)(self.x / 1000, self.y / 1000))
+        sign_x, sign_y = _SIGNS[quadrant]
+        self.x += sign_x * round(x * count / counted)
+        self.y += sign_y * round(y * count / counted)
+        kind = Rapid if self.jumping else Line
+        self.emit(kind(self.x / _PER_MM, self.y / _PER_MM))
 
-    def _arc(self, x: int, y: int, count: int, along_x: bool, quadrant: int, clockwise: bool) -> None:
-        squared, radius = x * x + y * y, round(math.hypot(x, y))
+    def _arc(self, x: int, y: int, count: int, counts_x: bool, quadrant: int, clockwise: bool) -> None:
+        """`x` and `y` lead from its centre to its start, which is in that `quadrant`."""
+        radius_squared = x * x + y * y
+        radius = round(math.hypot(x, y))
         if not 0 < count <= 4 * radius:
             raise ProgramError("its count is zero, or more than a circle. Correct it.")
-        centre_x, centre_y = self.x - _SIGNS[quadrant][0] * x, self.y - _SIGNS[quadrant][1] * y
-        counted = x if along_x else y
-        while count:
-            growing = along_x == (clockwise == (quadrant % 2 == 1))
-            steps = min(count, radius - counted if growing else counted)
-            counted, count = counted + (steps if growing else -steps), count - steps
+        sign_x, sign_y = _SIGNS[quadrant]
+        centre_x, centre_y = self.x - sign_x * x, self.y - sign_y * y
+
+        counted = x if counts_x else y  # its distance from the centre
+        while count:  # one quadrant at a time
+            x_grows = clockwise == (quadrant % 2 == 1)
+            if counts_x == x_grows:
+                steps = min(count, radius - counted)
+                counted += steps
+            else:
+                steps = min(count, counted)
+                counted -= steps
+            count -= steps
             if count:
-                quadrant = (quadrant - 1 + (-1 if clockwise else 1)) % 4 + 1
-        other = round(math.sqrt(max(squared - counted**2, 0)))
-        x, y = (counted, other) if along_x else (other, counted)
-        self.x, self.y = centre_x + _SIGNS[quadrant][0] * x, centre_y + _SIGNS[quadrant][1] * y
-        self.emit(Arc(self.x / 1000, self.y / 1000, centre_x / 1000, centre_y / 1000, clockwise))
+                quadrant = _next_quadrant(quadrant, clockwise)
+
+        other = round(math.sqrt(max(radius_squared - counted**2, 0)))
+        x, y = (counted, other) if counts_x else (other, counted)
+        sign_x, sign_y = _SIGNS[quadrant]
+        self.x, self.y = centre_x + sign_x * x, centre_y + sign_y * y
+        self.emit(Arc(self.x / _PER_MM, self.y / _PER_MM, centre_x / _PER_MM, centre_y / _PER_MM, clockwise))
+
+
+def _next_quadrant(quadrant: int, clockwise: bool) -> int:
+    step = -1 if clockwise else 1
+    return (quadrant - 1 + step) % 4 + 1

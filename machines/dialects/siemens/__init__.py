@@ -1,0 +1,1 @@
+"""The G-code of a Siemens Sinumerik."""

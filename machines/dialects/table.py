@@ -1,0 +1,66 @@
+"""The one table of dialects. A new dialect is a folder with its `reader.py` and `writer.py`, and a row here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from machines.dialects.base.codes import HEIDENHAIN_CODES, ISO_CODES, SIEMENS_CODES, CodeMeaning
+from machines.dialects.base.reader import ProgramReader
+from machines.dialects.base.writer import ProgramWriter
+from machines.dialects.fanuc.reader import FanucReader, FanucWireReader
+from machines.dialects.heidenhain.reader import HeidenhainReader
+from machines.dialects.heidenhain.writer import HeidenhainWriter
+from machines.dialects.iso.reader import IsoReader
+from machines.dialects.iso.writer import IsoWriter
+from machines.dialects.siemens.reader import SiemensReader
+from machines.dialects.siemens.writer import SiemensWriter
+from machines.dialects.three_b.reader import ThreeBReader
+from machines.dialects.three_b.writer import ThreeBWriter
+from machines.dialects.wire_beam.reader import WireBeamReader
+from machines.dialects.wire_beam.writer import WireBeamWriter
+from machines.machine import Machine, Process
+
+OTHERWISE = ""  # the sign of the machine that is guessed when no other sign of its process is found
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A control's language, for the machines of one `process`. `name` is the `dialect` in their files.
+
+    - `signs` holds, by the name of a library machine, a pattern that is found in a line of its programs. They are tried
+      in the order of the table.
+    - `fixed_codes` are the codes to which a machine file cannot give another meaning.
+    - `file_kind` names the keys that a user's machine file takes, where they are not those of the process.
+    - `has_feeds` is false if its programs cannot state a feed.
+    """
+
+    name: str
+    process: Process
+    writer: type[ProgramWriter]
+    reader: type[ProgramReader]
+    signs: Mapping[str, str]
+    fixed_codes: Mapping[str, CodeMeaning] = field(default_factory=ISO_CODES.copy)
+    file_kind: str | None = None
+    has_feeds: bool = True
+
+
+_TNC_SIGN = r"(?i)^\s*\d*\s*BEGIN PGM"
+_SIEMENS_SIGN = r"%_N_|^[^(;\n]*(\bSUPA\b|\bG7[01]0?\b|CR=)"
+_THREE_B_SIGN = r"^[N\d: ]*B *\d* *B *\d* *B *\d+ *G[XY]"
+_ISO_WIRE_SIGNS = {"sodick": r"^T9[01]\b", "mitsubishi": r"^M(20|84)\b", "iso-wire": OTHERWISE}
+
+DIALECTS = (
+    Dialect("heidenhain", "mill", HeidenhainWriter, HeidenhainReader, {"heidenhain": _TNC_SIGN}, HEIDENHAIN_CODES),
+    Dialect("siemens", "mill", SiemensWriter, SiemensReader, {"siemens": _SIEMENS_SIGN}, SIEMENS_CODES),
+    Dialect("fanuc", "mill", IsoWriter, FanucReader, {"fanuc": r"^\s*O\d{4,5}\b"}),
+    Dialect("iso", "mill", IsoWriter, IsoReader, {"linuxcnc": OTHERWISE}),
+    Dialect("3b", "wire", ThreeBWriter, ThreeBReader, {"3b": _THREE_B_SIGN}, file_kind="3b", has_feeds=False),
+    Dialect("iso", "wire", WireBeamWriter, WireBeamReader, _ISO_WIRE_SIGNS),
+    Dialect("fanuc", "wire", WireBeamWriter, FanucWireReader, {"fanuc-wire": r"^M(60|86)\b"}),
+    Dialect("iso", "beam", WireBeamWriter, WireBeamReader, {"linuxcnc-laser": r"\bG64\b", "grbl-laser": OTHERWISE}),
+)
+
+
+def dialect_of(machine: Machine) -> Dialect:
+    """The row of a machine that takes programs. A drawing has none."""
+    rows = {(dialect.name, dialect.process): dialect for dialect in DIALECTS}
+    return rows[machine.dialect, machine.process]

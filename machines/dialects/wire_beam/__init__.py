@@ -1,0 +1,1 @@
+"""Word-address G-code for wire and beam machines, whose own codes come from the machine's file."""
