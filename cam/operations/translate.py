@@ -1,148 +1,229 @@
 """Other people's programs: reading one, and writing it for another control."""
 
-import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-
-import numpy as np
+from dataclasses import replace
 
 from cam.operations.program import Program, tagged
 from cam.setup.machine_file import find_machine
 from cam.verification.limits import machine_checks
 from cam.verification.mill_replay import Replay
+from cam.verification.translation_changes import StatedChanges, preparation_checks
+from cam.verification.translation_checks import start_of, translation_checks
+from cam.verification.translation_findings import place_of
+from cam.verification.translation_settings import sets_power
 from machines.dialects.arc_fitting import fit_arcs
 from machines.dialects.read import ParsedProgram, guess_machine, read_program
-from machines.dialects.write import Posted, Untranslatable, post
+from machines.dialects.table import dialect_of
+from machines.dialects.write import Untranslatable, post
 from machines.machine import Machine
 from machines.moves import (
-    AXES,
     UNKNOWN,
     Arc,
     Block,
     Compensation,
+    Dwell,
     Line,
     Motion,
-    Position,
+    Move,
     Power,
     ProgramError,
     Rapid,
-    SetPosition,
+    Spindle,
     Stop,
     Technology,
     Thread,
     ToolChange,
     reached,
 )
-from profiles.base.checks import at_most
+from profiles.base.checks import Check, at_most
 from profiles.base.errors import PitchlineError
-
-_ARC_MISMATCH = 0.001  # mm, beside that of the source's own radii
-_FEED_ROUNDING = 0.13  # mm/min: half of 0.01 in/min
 
 
 def read_any(
     text: str, machine: Machine | None, units: str | None, process: str, start: complex = 0j
 ) -> tuple[ParsedProgram, Machine]:
-    """Without a `machine`, its dialect is guessed among those of the `process`."""
+    """Read anyone's program, and return it with the machine that it was read for.
+
+    Without a `machine`, its dialect is guessed among those of the `process`.
+    """
     machine = machine or find_machine(guess_machine(text, process))
     if machine.is_drawing:
         raise PitchlineError(f"{machine.name} is a drawing, and no program. Name a machine.")
     try:
         return read_program(text, machine, units, start=start), machine
     except ProgramError as error:
-        raise PitchlineError(str(error)) from None
+        raise PitchlineError(str(error), line=error.line) from None
 
 
 def translated(
-    reading: ParsedProgram, source: Machine, machine: Machine, name: str, tolerance: float | None
+    program: ParsedProgram, source: Machine, machine: Machine, name: str, tolerance: float | None
 ) -> Program:
-    """With a `tolerance`, runs of short lines become arcs."""
-    blocks = fit_arcs(reading.blocks, tolerance) if tolerance else reading.blocks
-    notes = [*reading.notes, *[f"{len(reading.blocks)} moves became {len(blocks)}."] * bool(tolerance)]
-    flushes = {Technology(code) for code in (source.rough_flush, source.skim_flush) if code not in machine.technologies}
-    if any(isinstance(move, Technology) and move in flushes for _, move in blocks):
-        blocks = [block for block in blocks if not (isinstance(block.move, Technology) and block.move in flushes)]
-        notes.append(f"{machine.name} lacks the source's flushing codes: set the flush at the panel.")
-    notes += ["The path is kept, so it is right only for the same wire or kerf."] * (machine.process != "mill")
-    if machine.power_on and not source.power_on:
-        blocks = list(_switched(blocks))
-        notes.append("The generator is switched on for every move at feed.")
-    if source.power_on and not machine.power_on:
-        blocks = [block for block in blocks if not isinstance(block.move, Power)]
-        notes.append(f"{machine.name} has no code for the generator: it must be on for every move at feed.")
-    if any(isinstance(move, Compensation) for _, move in blocks) and machine.register_word:
-        notes.append("Check that each offset register holds the same value on this control.")
-    if machine.tool_change and any(isinstance(move, ToolChange) for _, move in blocks):
-        notes.append("Each tool is loaded with its own length offset: set those in the control.")
+    """A `program` that was read for the `source` machine, written for another and proved against its own moves.
+
+    With a `tolerance` in mm, runs of short lines become arcs.
+    """
+    _require_registers(program.blocks, machine)
+    preparation = _Preparation(program.blocks, source, machine)
+    if tolerance:
+        preparation.merge_lines(tolerance)
+    preparation.drop_unknown_flushes()
+    preparation.switch_power()
+    blocks = preparation.blocks
     try:
         files = post([move for _, move in blocks], machine, name)
-        error, line = max(_difference(blocks, file, machine) for file in files)
+        checks = preparation_checks(program.blocks, blocks, preparation.changes)
+        if all(check.status == "pass" for check in checks):
+            checks = [*translation_checks(blocks, files, machine), *checks]
     except Untranslatable as refusal:
-        raise PitchlineError(f"line {blocks[refusal.move].line}: {refusal}") from None
+        line = blocks[refusal.move].line
+        raise PitchlineError(f"line {line}: {refusal}", line=line) from None
     except ProgramError as refusal:
         raise PitchlineError(f"the program for {machine.name} does not read back: {refusal}") from None
-    problem = f"The move of line {line} comes out {error:.4f} mm off. Report this fault."
-    checks = [at_most("path error", error, round(1.5 * machine.resolution + _ARC_MISMATCH, 6), problem)]
+    checks += _dark_pierce_checks(program.blocks, source, machine)
     checks += machine_checks(Replay.of(blocks), machine, binding=False)
-    return Program(tagged(files), tuple(checks), (), machine, notes=tuple(notes))
+    notes = (*program.notes, *preparation.notes, *_machine_notes(blocks, machine))
+    return Program(tagged(files), tuple(checks), (), machine, notes=notes)
 
 
-def _switched(blocks: Sequence[Block]) -> Iterator[Block]:
+class _Preparation:
+    """The source's moves on their way to the writer. Each change gets a note, and is stated for the proof."""
+
+    def __init__(self, blocks: list[Block], source: Machine, machine: Machine) -> None:
+        self.blocks = blocks
+        self.source = source
+        self.machine = machine
+        self.notes: list[str] = []
+        self.changes = StatedChanges()
+
+    def merge_lines(self, tolerance: float) -> None:
+        fitted = fit_arcs(self.blocks, tolerance)
+        self.notes.append(f"{len(self.blocks)} moves became {len(fitted)}.")
+        self.blocks = fitted
+        self.changes = replace(self.changes, arc_tolerance=tolerance)
+
+    def drop_unknown_flushes(self) -> None:
+        codes = self.source.rough_flush, self.source.skim_flush
+        unknown = frozenset(Technology(code) for code in codes if code not in self.machine.technologies)
+        kept = [block for block in self.blocks if not (isinstance(block.move, Technology) and block.move in unknown)]
+        if len(kept) < len(self.blocks):
+            self.notes.append(f"{self.machine.name} lacks the source's flushing codes: set the flush at the panel.")
+            self.blocks = kept
+            self.changes = replace(self.changes, dropped=unknown)
+
+    def switch_power(self) -> None:
+        """Make the machine cut during just those moves during which the source does."""
+        source, machine = self.source, self.machine
+        if machine.power_on and not source.power_on:
+            blocks = list(_powered_at_feed(self.blocks))
+            note = "The generator is switched on for every move at feed."
+        elif source.power_on and not machine.power_on:
+            blocks = [block for block in self.blocks if not isinstance(block.move, Power)]
+            note = f"{machine.name} has no code for the generator: it must be on for every move at feed."
+        elif machine.process == "beam":
+            blocks = list(_kept_dark(self.blocks, source, machine))
+            if blocks == self.blocks:
+                return
+            note = f"The beam is switched off for rapids and waits, as {source.name} is dark there by itself."
+        else:
+            return
+        self.notes.append(note)
+        self.blocks = blocks
+        self.changes = replace(self.changes, switched=True)
+
+
+def _powered_at_feed(blocks: Sequence[Block]) -> Iterator[Block]:
+    """The moves, with the generator switched on before each run at feed and off after it."""
     powered = False
     for line, move in blocks:
-        if isinstance(move, Motion | Stop | Thread) and powered != isinstance(move, Line | Arc):
-            powered = not powered
-            yield Block(line, Power(float(powered)))
+        cuts = isinstance(move, Line | Arc)
+        if isinstance(move, Motion | Stop | Thread) and powered != cuts:
+            powered = cuts
+            yield Block(line, Power(1.0 if cuts else 0.0))
         yield Block(line, move)
-    yield from [Block(blocks[-1].line, Power(0))] if powered else []
+    if powered:
+        yield Block(blocks[-1].line, Power(0))
 
 
-def _difference(blocks: Sequence[Block], file: Posted, machine: Machine) -> tuple[float, int]:
-    """The worst distance between a move and what was read back for it, and that move's line."""
-    starts, worst, seen = [UNKNOWN], (0.0, 0), set()
-    for _, move in blocks:
-        starts.append(reached(starts[-1], move))
-    at, steps = UNKNOWN, []
-    start = next((complex(move.x, move.y) for _, move in blocks if isinstance(move, SetPosition)), 0j)
-    for line, move in read_program(file.text, machine, strict=True, start=start).blocks:
-        if isinstance(move, Motion):
-            steps.append((file.origins[line - 1], at, move))
+def _fires(machine: Machine, power: Power, move: Motion | Dwell | Stop) -> bool:
+    """Whether a machine's beam is lit during a move, with that `power` in force."""
+    if not power.share:
+        return False
+    if isinstance(move, Rapid):
+        return not machine.dark_rapids
+    if isinstance(move, Dwell | Stop):
+        return power.piercing or not machine.pierce
+    return True
+
+
+def _kept_dark(blocks: Sequence[Block], source: Machine, machine: Machine) -> Iterator[Block]:
+    """The moves, with the beam switched off wherever the `machine` would fire and the `source` does not."""
+    power = Power(0)
+    held_off = False
+    for line, move in blocks:
+        if isinstance(move, Power):
+            power = move
+            held_off = False
+        elif isinstance(move, Motion | Dwell | Stop):
+            must_be_off = _fires(machine, power, move) and not _fires(source, power, move)
+            if must_be_off != held_off:
+                held_off = must_be_off
+                yield Block(line, Power(0) if must_be_off else power)
+        yield Block(line, move)
+
+
+def _dark_pierce_checks(blocks: Sequence[Block], source: Machine, machine: Machine) -> list[Check]:
+    """A warning, if the source pierces during a dwell in which the machine's beam is dark."""
+    if machine.process != "beam":
+        return []
+    power = Power(0)
+    at = UNKNOWN
+    dark = []
+    for line, move in blocks:
         at = reached(at, move)
-    for number, group in groupby(steps, key=lambda step: step[0]):
-        line, wanted = blocks[number]
-        if number >= 0 and isinstance(wanted, Motion):
-            seen.add(number)
-            worst = max(worst, (_miss(wanted, starts[number], [step[1:] for step in group]), line))
-    first, last = min(seen, default=0), max(seen, default=0)
-    lost = (
-        line for k, (line, move) in enumerate(blocks[first:last], first) if isinstance(move, Motion) and k not in seen
+        if isinstance(move, Power):
+            power = move
+        elif isinstance(move, Dwell) and _fires(source, power, move) and not _fires(machine, power, move):
+            dark.append((line, place_of(at)))
+    if not dark:
+        return []
+    line, place = dark[0]
+    problem = (
+        f"{machine.name} is dark at rest, so the wait at line {line} does not pierce. Check that the cut goes through, "
+        "or make the program afresh with `pitchline gcode`."
     )
-    return (1e9, line) if (line := next(lost, 0)) else worst
+    return [at_most("dark pierces", len(dark), 0, problem, unit="", otherwise="warn", where=place)]
 
 
-def _miss(wanted: Motion, start: Position, written: list[tuple[Position, Motion]]) -> float:
-    for _, move in written:
-        if isinstance(move, Rapid) != isinstance(wanted, Rapid):
-            return 1e9
-        if (
-            not isinstance(move, Rapid)
-            and not isinstance(wanted, Rapid)
-            and abs((move.feed or 0) - (wanted.feed or 0)) > _FEED_ROUNDING
-        ):
-            return 1e9
-    end = reached(start, wanted)
-    miss = math.hypot(*(a - b for a, b in zip(reached(*written[-1]), end, strict=True) if not math.isnan(a + b)))
-    if isinstance(wanted, Line | Rapid):
-        return miss
-    a, b, _ = AXES[wanted.plane]
-    centre, first = complex(wanted.centre_x, wanted.centre_y), complex(start[a], start[b])
-    points = [
-        point
-        for at, move in written
-        for point in (move.points(at, 1) if isinstance(move, Arc) else [reached(at, move)])
-    ]
-    arms = np.array([first, *(complex(point[a], point[b]) for point in points)]) - centre
-    radii = sorted([abs(first - centre), abs(complex(wanted.x, wanted.y) - centre)])
-    off = max(radii[0] - np.abs(arms).min(), np.abs(arms).max() - radii[1])
-    turned = np.angle(arms[1:] * arms[:-1].conj()).sum()
-    return float(max(miss, off, abs(turned - wanted.sweep(first)) * radii[0] / 2))
+def _require_registers(blocks: Sequence[Block], machine: Machine) -> None:
+    """Refuse an offset that is stated in its block, for a machine that would take some register's in its place."""
+    if not machine.register_word:
+        return
+    for line, move in blocks:
+        if isinstance(move, Compensation) and move.distance is not None:
+            raise PitchlineError(
+                f"line {line}: it states the kerf, and {machine.name} takes its offsets from registers. Compute the "
+                "offset in the path.",
+                line=line,
+            )
+
+
+def _machine_notes(blocks: Sequence[Block], machine: Machine) -> list[str]:
+    """What the operator must see to, and whatever the machine does in its own way with these moves."""
+    moves: list[Move] = [move for _, move in blocks]
+    notes = []
+    if machine.process != "mill":
+        notes.append("The path is kept, so it is right only for the same wire or kerf.")
+    if machine.register_word and any(isinstance(move, Compensation) for move in moves):
+        notes.append("Check that each offset register holds the same value on this control.")
+    if machine.tool_change and any(isinstance(move, ToolChange) for move in moves):
+        notes.append("Each tool is loaded with its own length offset: set those in the control.")
+    if machine.spin_up and any(isinstance(move, Spindle) and move.rpm for move in moves):
+        notes.append(f"It waits {machine.spin_up:g} s each time that the spindle starts or changes its speed.")
+    if not sets_power(machine) and any(isinstance(move, Power) and move.share not in (0, 1) for move in moves):
+        notes.append(f"{machine.name} has no code for less than full power: set the power at the panel.")
+    if not dialect_of(machine).has_feeds and any(isinstance(move, Line | Arc) and move.feed for move in moves):
+        notes.append(f"{machine.name} has no code for a feed: set it at the panel.")
+    if machine.needs_start:
+        start = start_of(blocks)
+        notes.append(f"It counts from where the wire stands, which must be X{start.real:z.3f} Y{start.imag:z.3f}.")
+    return notes

@@ -1,4 +1,4 @@
-"""A user's own machine file."""
+"""Finding a machine: in the library, or in a user's own machine file. docs/machines.md explains the keys."""
 
 import re
 from dataclasses import replace
@@ -7,10 +7,13 @@ from typing import Any, Literal
 
 from cam.files.lengths import in_units
 from cam.files.toml_tables import Length, Table, read_versioned, selector, validated
+from cam.setup.machine_codes import require_honest_codes
 from machines.dialects.read import read_program
+from machines.dialects.table import dialect_of
 from machines.dialects.write import Untranslatable, post
 from machines.machine import Machine, Passes, machines
 from machines.moves import (
+    Arc,
     Compensation,
     Dwell,
     Home,
@@ -106,22 +109,40 @@ class _ThreeBFile(_MachineFile):
     passes: list[_OffsetsTable] | None = None
 
 
+# The keys that a file takes, by the process of the machine that it extends, or by its dialect's `file_kind`.
 FILES: dict[str, type[_MachineFile]] = {"mill": _MillFile, "wire": _WireFile, "beam": _BeamFile, "3b": _ThreeBFile}
-_WORDS = "name", "title", "suffix", "units", "numbers", "centres"
-_CODE = re.compile(r"[a-z]+(?![^{]*\})")
-_MOVING = re.compile(r"[GMXYZUVIJ(%;\n]", re.IGNORECASE)
+
+_KEYS_THAT_ARE_NO_CODE = "name", "title", "suffix", "units", "numbers", "centres"
+_LIMIT_KEYS = "max_rpm", "max_feed", "travel"
+_LOWER_CASE_CODE = re.compile(r"[a-z]+(?![^{]*\})")  # but not the name of a field
+_MORE_THAN_A_SETTING = re.compile(r"[GMXYZUVIJ(%;\n]", re.IGNORECASE)
+
+# A value beyond these is a typing error.
+_COUNTS = {
+    "decimals": (3, 6),
+    "inch_decimals": (4, 7),
+    "program_number": (1, 7999),  # from 8000 on they are the machine builder's
+}
+_RANGES = {
+    "spin_up": (0, 120),  # s
+    "max_rpm": (100, 200_000),
+    "max_feed": (10, 100_000),  # mm/min
+    "full_power": (1, 100_000),
+}
+_WIRE_FEEDS = 0.01, 1000  # mm/min
 
 
 def is_file(name: object) -> bool:
+    """Whether a name is the path of a user's TOML file, and not an entry of a catalogue."""
     return str(name).lower().endswith(".toml")
 
 
 def find_machine(name: str | Path, process: str | None = None) -> Machine:
-    """One of the library, or a user's file."""
+    """The machine of that name in the library, or in a user's file. With a `process`, it must be one for that."""
     machine = _read_machine(Path(name)) if is_file(name) else look_up("machine", str(name), machines())
     if process not in (None, machine.process):
         others = ", ".join(other.name for other in machines() if other.process == process)
-        raise PitchlineError(f"{machine.name} is no {process} machine. Choose from: {others}.")
+        raise PitchlineError(f"{machine.name} is no {process} machine. Choose from: {others}.", option="machine")
     return machine
 
 
@@ -131,73 +152,96 @@ def _read_machine(path: Path) -> Machine:
         extends = selector(document, "extends", "")
         with within("extends"):
             base = look_up("machine", extends, machines())
-        table = validated(_MachineFile if base.is_drawing else FILES.get(base.dialect, FILES[base.process]), document)
-        own = table.model_dump(exclude={"format", "extends"}, exclude_none=True)
-        for key, value in own.items():
-            if isinstance(value, str):  # controls want their codes in capitals
-                own[key] = value.strip() if key in _WORDS else _CODE.sub(lambda code: code[0].upper(), value.strip())
-        own["passes"] = [_passes(number, entry) for number, entry in enumerate(own.get("passes", ()), start=1)]
-        own.setdefault("name", path.stem)
-        known = tuple(key for key in ("max_rpm", "max_feed", "travel") if key in own)
-        confidence = f"your file, on {base.name}: {base.confidence}"
-        machine = replace(base, **own, aliases=(), known_limits=known, confidence=confidence)
-        _require_usable(machine)
+        file_kind = _file_kind(base)
+        keys = _machine_keys(validated(file_kind, document))
+        keys.setdefault("name", path.stem)
+        machine = replace(
+            base,
+            **keys,
+            aliases=(),
+            known_limits=tuple(key for key in _LIMIT_KEYS if key in keys),
+            confidence=f"your file, on {base.name}: {base.confidence}",
+        )
+        _require_plausible_values(machine)
+        if not machine.is_drawing:
+            _require_switches(machine, file_kind)
+            require_honest_codes(machine, base, keys)
+            _require_readable_blocks(machine)
     return machine
+
+
+def _file_kind(base: Machine) -> type[_MachineFile]:
+    if base.is_drawing:
+        return _MachineFile
+    return FILES[dialect_of(base).file_kind or base.process]
+
+
+def _machine_keys(table: _MachineFile) -> dict[str, Any]:
+    """What a file gives, as fields of a `Machine`."""
+    keys = table.model_dump(exclude={"format", "extends"}, exclude_none=True)
+    for key, value in keys.items():
+        if isinstance(value, str):
+            keys[key] = value.strip() if key in _KEYS_THAT_ARE_NO_CODE else _in_capitals(value.strip())
+    keys["passes"] = [_passes(number, entry) for number, entry in enumerate(keys.get("passes", ()), start=1)]
+    return keys
+
+
+def _in_capitals(blocks: str) -> str:
+    """Controls want their codes in capitals."""
+    return _LOWER_CASE_CODE.sub(lambda code: code[0].upper(), blocks)
 
 
 def _passes(number: int, entry: dict[str, Any]) -> Passes:
     passes = Passes(**entry)
     with within(f"passes[{number}]"):
         if any(len(values) not in (0, len(passes.offsets)) for values in (passes.codes, passes.feeds)):
-            raise PitchlineError("it needs as many codes and feeds as offsets. Give one for each pass.")
+            raise PitchlineError(
+                "it needs as many codes and feeds as offsets. Give one for each pass.", option="passes"
+            )
         for code in passes.codes:
-            if _MOVING.search(code) or not (code.isascii() and code.strip()):
-                raise PitchlineError(f"the code {code!r} could move or switch something. Give the setting alone.")
+            if _MORE_THAN_A_SETTING.search(code) or not (code.isascii() and code.strip()):
+                raise PitchlineError(
+                    f"the code {code!r} could move or switch something. Give the setting alone.", option="passes"
+                )
         for feed in passes.feeds:
-            require_range("a feed", feed, 0.01, 1000)
+            require_range("a feed", feed, *_WIRE_FEEDS)
     return passes
 
 
-def _require_usable(machine: Machine) -> None:
-    require_count("decimals", machine.decimals, 3, 6)
-    require_count("inch_decimals", machine.inch_decimals, 4, 7)
-    require_count("program_number", machine.program_number, 1, 7999)
-    require_range("spin_up", machine.spin_up, 0, 120)
-    require_range("max_rpm", machine.max_rpm, 100, 200_000)
-    require_range("max_feed", machine.max_feed, 10, 100_000)
+def _require_plausible_values(machine: Machine) -> None:
+    for key, counts in _COUNTS.items():
+        require_count(key, getattr(machine, key), *counts)
+    for key, values in _RANGES.items():
+        require_range(key, getattr(machine, key), *values)
     if len(machine.travel) != 3 or not all(side > 0 for side in machine.travel):
-        raise PitchlineError(f"travel is {list(machine.travel)}. Give three lengths, as [x, y, z].")
-    if not (machine.suffix[:1] == "." and machine.suffix[1:].isalnum()):
-        raise PitchlineError(f"suffix is {machine.suffix!r}. Give a point and letters, as '.nc'.")
-    require_range("full_power", machine.full_power, 1, 100_000)
-    if machine.process == "beam" and not (machine.is_drawing or (machine.power_on and machine.power_off)):
+        raise PitchlineError(f"travel is {list(machine.travel)}. Give three lengths, as [x, y, z].", option="travel")
+    if not (machine.suffix.startswith(".") and machine.suffix[1:].isalnum()):
+        raise PitchlineError(f"suffix is {machine.suffix!r}. Give a point and letters, as '.nc'.", option="suffix")
+
+
+def _require_switches(machine: Machine, file_kind: type[_MachineFile]) -> None:
+    if machine.process == "beam" and not (machine.power_on and machine.power_off):
         raise PitchlineError("a beam must be switched. Give `power_on` and `power_off`.")
-    if machine.process == "wire" and machine.dialect != "3b" and not (machine.thread and machine.cut_wire):
+    if "thread" in file_kind.model_fields and not (machine.thread and machine.cut_wire):
         raise PitchlineError('a wire must be threaded and cut. Give `thread` and `cut_wire`, as in "(THREAD)\\nM00".')
-    if machine.is_drawing:
-        return
-    cutting: list[Move] = [SetPosition(0, 0), Thread(True)] if machine.process == "wire" else [Rapid(0, 0)]
-    cutting += [Power(1, True), Power(1), Register(1, 0.1), Line(1, 1, feed=100), Power(0)]
-    cutting = [move for move in cutting if machine.register_table or not isinstance(move, Register)]
-    cutting += [Taper("left", 1), Taper("right", 1), Taper("off")] * bool(machine.taper_left)
-    cutting += [Compensation("left", 1, 0.1), Line(2, 2, feed=100), *[Thread(False)] * bool(machine.thread)]
-    cut: list[Move] = [
-        ToolChange(1),
-        Rapid(z=5),
-        Spindle(1000),
-        Rapid(0, 0),
-        Line(1, 1, feed=100),
-        Dwell(1),
-        Home("Z"),
-        Home("XY"),
-    ]
+
+
+def _require_readable_blocks(machine: Machine) -> None:
+    """Write a trial program that uses each of the machine's blocks, and read it back."""
+    moves = _mill_trial(machine) if machine.process == "mill" else _wire_beam_trial(machine)
     try:
-        for posted in post(cut if machine.process == "mill" else cutting, machine):
+        for posted in post(moves, machine):
             if not posted.text.isascii():
                 raise ProgramError("they hold a letter that is not ASCII.")
-            read_program(posted.text, machine)
+            blocks = read_program(posted.text, machine).blocks
+            for index, move in enumerate(moves):
+                if isinstance(move, Home):
+                    own_moves = [block.move for block in blocks if posted.origins[block.line - 1] == index]
+                    _require_going_home(machine, move, own_moves)
     except Untranslatable:
-        pass
+        pass  # a program that needs what the machine lacks is refused when it is made
+    except PitchlineError:
+        raise
     except ProgramError as error:
         raise PitchlineError(
             f"its blocks do not read back: {error} List codes that move nothing, such as a clamp's, in `own_codes`."
@@ -206,3 +250,45 @@ def _require_usable(machine: Machine) -> None:
         raise PitchlineError(
             f"a block holds the unknown field {error}. docs/machines.md lists those of each key."
         ) from None
+
+
+def _require_going_home(machine: Machine, home: Home, moves: list[Move]) -> None:
+    """Refuse a `retract` or `park` whose `moves` do something else. One of the `own_codes` is trusted to go there."""
+    key = "retract" if home.axes == "Z" else "park"
+    straights = [move for move in moves if isinstance(move, Rapid | Line)]
+    heights = [move.z for move in straights if move.z is not None]
+    if any(isinstance(move, Arc) for move in moves) or any(height < 0 for height in heights):
+        problem = "it would cut, on an arc or below Z0."
+    elif home in moves or any(code in getattr(machine, key) for code in machine.own_codes):
+        return
+    elif home.axes == "Z" and not heights:
+        problem = "it does not lift the tool."
+    elif home.axes == "XY" and all(move.x is None and move.y is None for move in straights):
+        problem = "it moves neither X nor Y."
+    else:
+        return
+    raise PitchlineError(f"{problem} Give the machine's own move for that.", option=key).inside(key)
+
+
+def _mill_trial(machine: Machine) -> list[Move]:
+    moves: list[Move] = [ToolChange(1), Rapid(z=5), Spindle(1000), Rapid(0, 0), Line(1, 1, feed=100), Dwell(1)]
+    if machine.retract:
+        moves.append(Home("Z"))
+    if machine.park:
+        moves.append(Home("XY"))
+    return moves
+
+
+def _wire_beam_trial(machine: Machine) -> list[Move]:
+    moves: list[Move] = [SetPosition(0, 0), Thread(True)] if machine.process == "wire" else [Rapid(0, 0)]
+    moves += [Power(1, piercing=True), Power(1)]
+    if machine.register_table:
+        moves.append(Register(1, 0.1))
+    moves += [Line(1, 1, feed=100), Power(0)]
+    if machine.taper_left:
+        moves += [Taper("left", 1), Taper("right", 1), Taper("off")]
+    if machine.compensation:
+        moves += [Compensation("left", 1, 0.1), Line(2, 2, feed=100)]
+    if machine.thread:
+        moves.append(Thread(False))
+    return moves

@@ -28,7 +28,7 @@ class ProgramReader(ABC):
 
     def __init__(self, machine: Machine, text: str, units: str | None, start: complex) -> None:
         self.machine = machine
-        self.strict = False  # whether arcs are held to the machine's own tolerance
+        self.strict = False  # whether the text is held to the machine's own rules, as ours must be
         self.moves: list[Move] = []
         self.notes: list[str] = []
         self.unit = _UNITS[units]  # in mm; 0 until the units are known

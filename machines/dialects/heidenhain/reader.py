@@ -54,7 +54,9 @@ class HeidenhainReader(ProgramReader):
             case ["END", "PGM", *_]:
                 self.ended = True
             case ["CYCL", "DEF", "9.1", _, seconds] if re.fullmatch(_NUMBER, seconds):
-                self.emit(Dwell(abs(float(seconds))))
+                if float(seconds) < 0:
+                    raise ProgramError("the dwell is negative. Correct it.")
+                self.emit(Dwell(float(seconds)))
             case ["TOOL", "CALL", *rest]:
                 self._tool_call(rest)
             case ["L" | "C" | "CC" | "CP" | "CR" as kind, *rest]:
@@ -71,6 +73,8 @@ class HeidenhainReader(ProgramReader):
             self.spindle_direction = 0
             self.left_start = True
             self.emit(ToolChange(number))
+        if words.get("S", 0) < 0:
+            raise ProgramError("S is negative. Correct it.")
         self.speed = words.pop("S", self.speed)
         if self.spindle_direction:
             self.spindle(self.spindle_direction)

@@ -39,8 +39,8 @@ class HeidenhainWriter(AbsoluteWriter):
         return f"; {words}"
 
     def change_tool(self) -> None:
-        """Write the machine's `tool_change`, whose TOOL CALL gets its speed later."""
-        self.own_blocks(self.machine.tool_change)
+        """Write the machine's `tool_change`; or without one, only call the tool. The call gets its speed later."""
+        self.own_blocks(self.machine.tool_change or "TOOL CALL {tool} Z")
         calls = [index for index, block in enumerate(self.blocks) if block.startswith("TOOL CALL")]
         self.call_without_speed = max(calls, default=None)
 

@@ -69,6 +69,7 @@ class IsoReader(ProgramReader):
         self.absolute_centres = False
         self.compensated = False
         self.moved = False
+        self.has_percent_sign = False
         self.work_offset = 1
         self.cycle: DrillCycle | None = None
         self.cycles_return_to_initial = False  # G98
@@ -176,6 +177,8 @@ class IsoReader(ProgramReader):
             raise ProgramError("H is not the number of the tool. Make them equal.")
 
     def _start_spindle(self, codes: frozenset[str], words: Words) -> None:
+        if words.get("S", 0) < 0:
+            raise ProgramError("S is negative. Correct it.")
         has_new_speed = "S" in words and words["S"] != self.speed
         self.speed = words.pop("S", self.speed)
         if "M3" in codes and "M4" not in codes:
@@ -192,8 +195,12 @@ class IsoReader(ProgramReader):
             self.emit(Coolant("off"))
         if "M0" in codes or "M1" in codes:
             self.emit(Stop(optional="M1" in codes))
-        if "M2" in codes or "M30" in codes or ("%" in codes and self.moved):
+        if "M2" in codes or "M30" in codes:
             self.ended = True
+        if "%" in codes:
+            # A control stops at the second %. Other people's programs may have several in their heading.
+            self.ended |= self.moved or (self.strict and self.has_percent_sign)
+            self.has_percent_sign = True
 
     def _motion(self, block: BlockWords, words: Words) -> None:
         codes = block.codes
