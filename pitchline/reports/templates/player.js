@@ -11,7 +11,8 @@ function player(draw, framesPerMs) {
     button.textContent = "Play";
   }
   function play() {
-    const began = performance.now(), from = slider.valueAsNumber;
+    const began = performance.now();
+    const from = slider.valueAsNumber;
     button.textContent = "Pause";
     (function step() {
       slider.value = Math.round(from + (performance.now() - began) * framesPerMs) % slider.max;
@@ -21,7 +22,10 @@ function player(draw, framesPerMs) {
   }
 
   button.addEventListener("click", () => (request === null ? play() : pause()));
-  slider.addEventListener("input", () => { pause(); show(); });
+  slider.addEventListener("input", () => {
+    pause();
+    show();
+  });
   controls.hidden = false;
   show();
 }

@@ -30,7 +30,8 @@ export async function work(task, label, request) {
 }
 
 function showBusy() {
-  const entry = running.findLast((one) => performance.now() - one.began >= PATIENCE), busy = byId("busy");
+  const entry = running.findLast((one) => performance.now() - one.began >= PATIENCE);
+  const busy = byId("busy");
   busy.hidden = !entry;
   if (!entry) return;
   busy.querySelector("span").textContent = entry.label + (entry.stage ? `: ${entry.stage}` : "…");
@@ -39,7 +40,8 @@ function showBusy() {
 
 // Runs `job` for the newest arguments only: those that came while it was busy are passed over.
 export function newest(job) {
-  let waiting = null, busy = false;
+  let waiting = null;
+  let busy = false;
   return async (...values) => {
     waiting = values;
     if (busy) return;

@@ -18,14 +18,20 @@ function showTab(tab) {
 
 function showFile() {
   byId("job-name").value = state.job;
-  Object.assign(byId("save"), { disabled: state.saved === state.text, textContent: state.saved === state.text ? "Saved" : "Save" });
+  Object.assign(byId("save"), {
+    disabled: state.saved === state.text,
+    textContent: state.saved === state.text ? "Saved" : "Save",
+  });
   byId("undo").disabled = !state.past.length;
   byId("redo").disabled = !state.future.length;
   document.title = `${state.job} · pitchline`;
 }
 
 function showStart({ folder, samples, jobs }) {
-  const begin = async (...job) => { await open(...job); showTab("design"); };
+  const begin = async (...job) => {
+    await open(...job);
+    showTab("design");
+  };
   const openJob = async (name) => {
     const answer = await ask("GET", `job?name=${encodeURIComponent(name)}`);
     if (answer.error) complain(answer.error);
@@ -33,16 +39,30 @@ function showStart({ folder, samples, jobs }) {
   };
   byId("folder").textContent = folder;
   byId("own").hidden = !jobs.length;
-  fill(byId("jobs"), jobs.map((name) => html("button", { onclick: () => openJob(name) }, name)));
-  fill(byId("gallery"), samples.map(({ name, about, text }) => html("button", { onclick: () => begin(`${name}.toml`, text) },
-    html("img", { src: `gallery/${name}.svg`, alt: "" }), html("b", {}, name), html("span", { class: "aside" }, about))));
+  fill(
+    byId("jobs"),
+    jobs.map((name) => html("button", { onclick: () => openJob(name) }, name)),
+  );
+  fill(
+    byId("gallery"),
+    samples.map(({ name, about, text }) =>
+      html(
+        "button",
+        { onclick: () => begin(`${name}.toml`, text) },
+        html("img", { src: `gallery/${name}.svg`, alt: "" }),
+        html("b", {}, name),
+        html("span", { class: "aside" }, about),
+      ),
+    ),
+  );
 }
 
 async function save() {
   await settled();
   const job = { name: state.job, text: state.text, known: state.known };
   let answer = await ask("PUT", "job", job);
-  if (answer.saved === false && confirm(`${job.name} exists, and is not what was opened here. Replace it?`)) answer = await ask("PUT", "job", { ...job, replace: true });
+  if (answer.saved === false && confirm(`${job.name} exists, and is not what was opened here. Replace it?`))
+    answer = await ask("PUT", "job", { ...job, replace: true });
   complain(answer.error);
   if (!answer.saved) return;
   Object.assign(state, { saved: job.text, known: answer.known });
@@ -62,14 +82,16 @@ byId("job-name").oninput = (event) => {
   showFile();
 };
 addEventListener("keydown", (event) => {
-  const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase(), typing = event.target.matches("textarea, input:not([type])");
+  const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+  const typing = event.target.matches("textarea, input:not([type])");
   if (key !== "s" && (key !== "z" || typing)) return;
   event.preventDefault();
   if (key === "s") event.target.blur();
   (key === "s" ? save : byId(event.shiftKey ? "redo" : "undo").onclick)();
 });
 // A file that misses its drop zone must not replace the page.
-for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.target.type === "file" || event.preventDefault());
+for (const type of ["dragover", "drop"])
+  addEventListener(type, (event) => event.target.type === "file" || event.preventDefault());
 onText(showFile);
 
 const start = await ask("GET", "start");

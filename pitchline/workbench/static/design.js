@@ -10,7 +10,11 @@ import { Solid } from "./solid.js";
 import { change, complain, draft, keep, now, onText, request, state, travel, write } from "./store.js";
 
 const SECONDS_PER_TURN = 7;
-let moveCursors = () => {}, dragging = false, refusal = null, dropped = false, takenBack = "";
+let moveCursors = () => {};
+let dragging = false;
+let refusal = null;
+let dropped = false;
+let takenBack = "";
 
 const solid = new Solid(byId("solid"));
 const drawing = new Drawing(byId("drawing"), (handle, at, done) => {
@@ -40,8 +44,20 @@ function dragged(changes, done) {
 
 function drawPlots() {
   const { law } = drawing.scene;
-  moveCursors = showPlots(byId("plots"), drawing.scene, (phi) => player.seek(drawing.frameAt(phi)), (points, done) => dragged([
-    { path: [...law.path, "motion"], value: { points } }, { path: [...law.path, "speed"] }, { path: [...law.path, "ratio"] }], done));
+  moveCursors = showPlots(
+    byId("plots"),
+    drawing.scene,
+    (phi) => player.seek(drawing.frameAt(phi)),
+    (points, done) =>
+      dragged(
+        [
+          { path: [...law.path, "motion"], value: { points } },
+          { path: [...law.path, "speed"] },
+          { path: [...law.path, "ratio"] },
+        ],
+        done,
+      ),
+  );
   player.show(player.frame);
 }
 
@@ -51,8 +67,16 @@ function locate(finding) {
   if (place) drawing.closeUp(place);
 }
 
+function handlesHint({ handles, film }) {
+  if (handles.some(({ slide }) => slide))
+    return "Drag the blue points; one slides along its dashed line to fit the belt. ";
+  if (handles.length) return "Drag the blue points. ";
+  return film ? "" : "Choose the curve “points” to shape it by hand. ";
+}
+
 function show(scene) {
-  const fresh = !now.scene, { film } = scene;
+  const fresh = !now.scene;
+  const { film } = scene;
   now.scene = scene;
   drawing.show(scene);
   if (fresh) player.slider.value = 0;
@@ -60,28 +84,40 @@ function show(scene) {
   player.load(film?.phi.length ?? 0, film && Math.max(film.phi.at(-1) / 360, 0.5) * SECONDS_PER_TURN);
   if (fresh) drawing.fit();
   drawPlots();
-  fill(byId("design-checks"), checkList(scene, locate), scene.facts.length > 0 && html("h2", {}, "Figures"), rows(scene.facts));
+  fill(
+    byId("design-checks"),
+    checkList(scene, locate),
+    scene.facts.length > 0 && html("h2", {}, "Figures"),
+    rows(scene.facts),
+  );
   byId("three-d").disabled = !scene.parts.length;
   if (!scene.parts.length) showSolid(false);
-  const handles = scene.handles.length ? `Drag the blue points${scene.handles.some(({ slide }) => slide) ? "; one slides along its dashed line to fit the belt" : ""}. ` : scene.film ? "" : "Choose the curve “points” to shape it by hand. ";
-  hint(byId("design-hint"), scene.wheels.length ? `${handles}Scroll to zoom.` : "This job has nothing to draw.", !scene.wheels.length);
+  const handles = handlesHint(scene);
+  hint(
+    byId("design-hint"),
+    scene.wheels.length ? `${handles}Scroll to zoom.` : "This job has nothing to draw.",
+    !scene.wheels.length,
+  );
   document.dispatchEvent(new Event("designed"));
 }
 
 // While the text is refused, the last good design stays, and the message stands by its field.
 export function showRefusal() {
-  const message = refusal?.error ?? "", holder = byId(state.tab === "make" ? "operations" : "design-form");
+  const message = refusal?.error ?? "";
+  const holder = byId(state.tab === "make" ? "operations" : "design-form");
   const placed = blame(holder, refusal ?? {}, state.changed) && holder.offsetParent;
   const quoted = refusal?.line ? ` That line reads: ${state.text.split("\n")[refusal.line - 1] ?? ""}` : "";
   complain(placed || state.tab === "start" ? "" : message + quoted);
 }
 
 const design = newest(async () => {
-  const asked = request(), answer = await work("design", "Designing", asked);
+  const asked = request();
+  const answer = await work("design", "Designing", asked);
   if (asked.text !== state.text) return;
   const wasDropped = dropped;
   dropped = false;
-  if (answer.error && wasDropped) { // its handle could not be drawn, and so never be pulled back
+  if (answer.error && wasDropped) {
+    // its handle could not be drawn, and so never be pulled back
     takenBack = `That move was taken back. ${answer.error}`;
     return travel("past");
   }
@@ -93,7 +129,11 @@ const design = newest(async () => {
   state.lastGood = refusal ? state.lastGood : asked;
   keep();
   if (refusal) {
-    const headline = html("div", { class: "overall" }, answer.cancelled ? "Stopped: this is the last finished design" : "Refused: this is the last good design");
+    const headline = html(
+      "div",
+      { class: "overall" },
+      answer.cancelled ? "Stopped: this is the last finished design" : "Refused: this is the last good design",
+    );
     byId("design-checks").querySelector(".overall")?.remove();
     byId("design-checks").prepend(headline);
     drawing.show(drawing.scene);
@@ -130,11 +170,23 @@ byId("job-text").oninput = (event) => {
 byId("show-form").onclick = () => showText(false);
 byId("show-text").onclick = () => showText(true);
 byId("three-d").onclick = () => showSolid(byId("solid").hidden);
-byId("fit").onclick = () => { solid.zoom = 1; solid.draw(); drawing.fit(); };
+byId("fit").onclick = () => {
+  solid.zoom = 1;
+  solid.draw();
+  drawing.fit();
+};
 byId("one-tooth").onclick = () => {
-  const { film, wheels: [first] } = drawing.scene;
+  const {
+    film,
+    wheels: [first],
+  } = drawing.scene;
   showSolid(false);
-  if (first) drawing.closeUp(film?.contact ? [film.contact[player.frame], 0] : (first.teeth[0] ?? [first.reach, 0]).map((value, k) => value + first.centre[k]));
+  if (first)
+    drawing.closeUp(
+      film?.contact
+        ? [film.contact[player.frame], 0]
+        : (first.teeth[0] ?? [first.reach, 0]).map((value, k) => value + first.centre[k]),
+    );
 };
 new ResizeObserver(() => drawing.scene && requestAnimationFrame(drawPlots)).observe(byId("design"));
 showText(false);

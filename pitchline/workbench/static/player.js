@@ -30,7 +30,8 @@ export class Player {
   }
 
   play() {
-    const began = performance.now(), from = this.frame;
+    const began = performance.now();
+    const from = this.frame;
     const step = () => {
       if (!this.holder.offsetParent) return this.pause();
       this.show(Math.round(from + ((performance.now() - began) / 1000 / this.seconds) * this.frames) % this.frames);

@@ -4,11 +4,23 @@ import { byId } from "./dom.js";
 
 const MOST_UNDONE = 60;
 const listeners = [];
-let storageKey, queue = Promise.resolve();
+let storageKey;
+let queue = Promise.resolve();
 
 export const state = {
-  tab: "start", job: "", text: "", saved: null, known: "", past: [], future: [], lastGood: null, changed: null, draft: null,
-  make: { formats: "step, dxf", depth: "5" }, inspect: { tolerance: "0.05" }, results: {},
+  tab: "start",
+  job: "",
+  text: "",
+  saved: null,
+  known: "",
+  past: [],
+  future: [],
+  lastGood: null,
+  changed: null,
+  draft: null,
+  make: { formats: "step, dxf", depth: "5" },
+  inspect: { tolerance: "0.05" },
+  results: {},
 };
 // What follows from the text: its form, the newest good design, and the limit on uploads.
 export const now = { form: { design: [], operations: [] }, scene: null, largest: 0 };
@@ -20,14 +32,18 @@ export function restore(folder) {
   storageKey = `pitchline:${folder}`;
   try {
     Object.assign(state, JSON.parse(localStorage.getItem(storageKey)));
-  } catch { /* the page works without storage */ }
+  } catch {
+    /* the page works without storage */
+  }
 }
 
 export function keep() {
   for (const kept of [state, { ...state, past: [], future: [] }]) {
     try {
       return localStorage.setItem(storageKey, JSON.stringify(kept));
-    } catch { /* too large with its history */ }
+    } catch {
+      /* too large with its history */
+    }
   }
 }
 
@@ -40,7 +56,8 @@ export function complain(message) {
 function next(step) {
   return (queue = queue.then(async () => {
     const { text, changes = [], changed = null, record = true } = step();
-    const { draft } = state, answer = await ask("POST", "edit", { text, changes });
+    const { draft } = state;
+    const answer = await ask("POST", "edit", { text, changes });
     if (answer.error) return complain(answer.error);
     if (record && answer.text !== state.text && state.text) {
       state.past = [...state.past.slice(-MOST_UNDONE), { job: state.job, text: state.text }];
@@ -99,7 +116,8 @@ export function onDrop(zone, take) {
     const [file] = input.files;
     if (!file) return;
     const limit = { error: `${file.name} is over the limit of ${now.largest / 1e6} MB.` };
-    const answer = file.size > now.largest ? limit : await ask("PUT", `upload?name=${encodeURIComponent(file.name)}`, file);
+    const answer =
+      file.size > now.largest ? limit : await ask("PUT", `upload?name=${encodeURIComponent(file.name)}`, file);
     input.value = "";
     complain(answer.error);
     if (!answer.error) take(answer.upload);

@@ -4,15 +4,28 @@ import { drag } from "./dom.js";
 export class Viewport {
   constructor(node) {
     Object.assign(this, { node, centre: [0, 0], size: [100, 100] });
-    node.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const factor = Math.exp(Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 120) / 500), pivot = this.at(event);
-      if (this.size[0] * factor < 0.05 || this.size[0] * factor > 1e5) return;
-      this.look(this.centre.map((value, k) => pivot[k] + (value - pivot[k]) * factor), this.size.map((side) => side * factor));
-    }, { passive: false });
+    node.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const factor = Math.exp((Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 120)) / 500);
+        const pivot = this.at(event);
+        if (this.size[0] * factor < 0.05 || this.size[0] * factor > 1e5) return;
+        this.look(
+          this.centre.map((value, k) => pivot[k] + (value - pivot[k]) * factor),
+          this.size.map((side) => side * factor),
+        );
+      },
+      { passive: false },
+    );
     node.addEventListener("pointerdown", (event) => {
       const held = this.at(event);
-      drag(event, (move) => this.look(this.at(move).map((value, k) => this.centre[k] + held[k] - value), this.size));
+      drag(event, (move) =>
+        this.look(
+          this.at(move).map((value, k) => this.centre[k] + held[k] - value),
+          this.size,
+        ),
+      );
     });
     new ResizeObserver(() => this.look(this.centre, this.size)).observe(node);
   }
