@@ -16,8 +16,8 @@ import numpy as np
 import pitchline
 from benchmarks.targets import Targets
 from pitchline import Mill, Part, Program
+from profiles.base.error_budget import CONTOUR_ACCURACY
 from profiles.geometry.offset import offset
-from profiles.parts.part import CONTOUR_ACCURACY
 
 JOB = Path(__file__).parents[1] / "samples" / "spline-pulley.toml"
 LARGE, SMALL = 6, 2  # mm, the tools' diameters

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Vectors, at_polar
@@ -19,7 +20,6 @@ from profiles.geometry.segments import joined
 from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
 
-OUTLINE_LIMIT = 0.001  # mm by which a file may stray from the exact outline
 VOLUME_LIMIT = 0.01  # per cent
 
 _STEPS_ALONG_DRAWN_ARC = 6  # enough to find where a fitted arc strays most

@@ -18,7 +18,7 @@ from profiles.base.checks import Check, labelled
 from profiles.base.errors import require_choice
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.drives.belt_solid import Band
+from profiles.drives.belt_solid import BeltBacking
 from profiles.parts.part import PartGeometry
 
 _ProvenFile = tuple[bytes, tuple[Check, ...]]
@@ -69,15 +69,15 @@ def export_pitch_curve(name: str, curve: PitchCurve, format_name: str, style: St
     return data, _proof(name, "dxf", lambda: check_drawing(data, curve, None, style.units, style.r12))
 
 
-def export_assembly(name: str, parts: Sequence[Placed], belt: Band | None, style: Style) -> _ProvenFile:
+def export_assembly(name: str, parts: Sequence[Placed], belt: BeltBacking | None, style: Style) -> _ProvenFile:
     """The bytes and checks of a STEP file of parts in their places, with any belt round them."""
-    from cam.cad.solids.solid import make_band, make_solid
+    from cam.cad.solids.solid import make_belt_backing, make_solid
     from cam.cad.step.kernel_checks import check_assembly
     from cam.cad.step.kernel_io import Component, write_step
 
     components = [Component(part.name, make_solid(part), centre, level) for part, centre, level in parts]
     if belt:
-        components.append(Component("belt", make_band(belt)))
+        components.append(Component("belt", make_belt_backing(belt)))
     data = write_step(name, components, style.units)
     return data, _proof(name, "step", lambda: check_assembly(data, parts, belt, style.units))
 

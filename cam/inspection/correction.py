@@ -11,12 +11,13 @@ from cam.inspection.causes import WAVE_POWERS, Causes, strain, wave_shapes
 from cam.inspection.evaluation import Evaluation
 from cam.setup.workpiece import Shape, Workpiece, middle
 from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import CONTOUR_ACCURACY
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset
 from profiles.geometry.plane import Floats, Indices, Vectors, unit
 from profiles.parts.arc_fit import fit_contour
-from profiles.parts.part import CONTOUR_ACCURACY, PartGeometry
+from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import FamilyPiece
 
 _CORRECTED_CAUSES = "offset", "scale_x", "scale_y", "skew"

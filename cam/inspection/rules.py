@@ -1,13 +1,11 @@
 """What the user asks of an inspection: the tolerance zone, the uncertainty, and how the points may be aligned."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 
-from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.base.errors import PitchlineError, about_option, require_choice, require_range
 from profiles.geometry.plane import Floats, Mask
 
 AlignmentMethod = Literal["none", "rotation", "best-fit", "minimum-zone"]
@@ -17,16 +15,6 @@ LARGEST_PROBE_RADIUS = 100.0  # mm; a larger one is a typing error
 _WIDEST_ZONE = 100.0  # mm; a larger tolerance, zone centre or uncertainty is a typing error
 _NARROWEST_ZONE = 0.00001  # mm; no nominal is as exact as that
 _OUTLIER_SIGMAS = 3, 1000  # under 3 standard deviations, ordinary noise would be removed
-
-
-@contextmanager
-def about_option(option: str) -> Iterator[None]:
-    """Lay any refusal raised inside to that `option`, for where the message calls it by other words."""
-    try:
-        yield
-    except PitchlineError as error:
-        error.option = option
-        raise
 
 
 @dataclass(frozen=True, kw_only=True)

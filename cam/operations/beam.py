@@ -29,8 +29,8 @@ from cam.verification.cut_checks import CutProof
 from cam.verification.cut_replay import CutReplay
 from machines.machine import Machine
 from machines.moves import Comment
-from profiles.base.errors import PitchlineError, require_range
-from profiles.base.options import FlagForm, about, declares_options, option, require_options
+from profiles.base.errors import PitchlineError, about_option, require_range
+from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import to_xy
 from profiles.geometry.region import Region
@@ -201,7 +201,7 @@ class Beam(Operation):
             raise _conflict("sheet", "`sheet` needs the parts' `spacing`.")
         if np.shape(np.array(sheet, object)) != (2,):
             raise _conflict("sheet", "`sheet` is a width and a height.")
-        with about("sheet"):
+        with about_option("sheet"):
             for side in sheet:
                 require_range("a side of the sheet", side, _SHORTEST_SHEET)
 

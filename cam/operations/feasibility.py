@@ -7,7 +7,7 @@ from cam.operations.operation import Feasibility
 from cam.operations.table import PROCESSES
 from profiles.geometry.contour import Contour
 from profiles.geometry.largest_tool import largest_tool
-from profiles.parts.part import MARK, PartGeometry
+from profiles.parts.part import PartGeometry
 
 _CONVEX = 1e6  # mm; stands for no inside radius at all
 _SHARP_CORNER = math.radians(1)  # a contour that turns inwards by more at one point has no radius there
@@ -24,7 +24,7 @@ class TightestPlace(NamedTuple):
 
 def tightest_places(part: PartGeometry) -> list[TightestPlace]:
     """The tightest place of a part's teeth, and that of its bore and holes if it is tighter still."""
-    holes = [hole.contour for hole in part.holes if hole.name != MARK]
+    holes = [hole.contour for hole in part.holes if not hole.is_mark]
     if part.bore:
         holes.append(part.bore)
     in_teeth = _largest_diameter(part.contour)

@@ -35,8 +35,8 @@ from machines.machine import Machine
 from machines.moves import Comment
 from profiles.base.checks import Check
 from profiles.base.error_budget import STAND_OFF_ABOVE
-from profiles.base.errors import PitchlineError
-from profiles.base.options import FlagForm, about, declares_options, option, require_options
+from profiles.base.errors import PitchlineError, about_option
+from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.plane import at_xy
 from profiles.parts.part import PartGeometry
 
@@ -120,7 +120,7 @@ class Mill(Operation):
     step_down: PerTool = _per_tool_option("The depth of each roughing pass", "mm")
 
     def __post_init__(self) -> None:
-        with about("material"):
+        with about_option("material"):
             find_material(self.material)
         require_options(self)
         if self._tab_sizes.any_given and self.hold not in (None, "tabs"):

@@ -8,8 +8,7 @@ import numpy as np
 from cam.setup.stock import Stock
 from cam.setup.tabs import Tabs, place_tabs
 from cam.setup.workpiece import Workpiece, middle
-from profiles.base.errors import PitchlineError, require_range
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option, require_range
 from profiles.geometry.contour import Contour
 
 USUAL_TAB_COUNT = 3  # the fewest that keep a part from rocking
@@ -88,7 +87,7 @@ def choose_holding(
     if stock_kind is None:
         stock_kind = "rectangle" if centre is None else "round"
     margin = slot_width + _CLAMPED_FRAME if on_tabs else STOCK_MARGIN
-    with about("stock_size"):
+    with about_option("stock_size"):
         stock = Stock.around(work.outside, stock_kind, stock_size, centre, margin)
 
     if on_tabs:

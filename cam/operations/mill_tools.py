@@ -15,8 +15,7 @@ from cam.setup.tools import USUAL_DIAMETERS, Cutter, Tool, cutter
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.mill.tool_choice import chosen_tools
 from machines.machine import Machine
-from profiles.base.errors import PitchlineError, require_range
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option, require_range
 
 _MOST_TOOLS = 20  # end mills in one operation
 _DIAMETERS = 0.1, 100  # mm: the smallest and largest tool
@@ -48,7 +47,7 @@ class ToolList:
     def _library(self) -> list[Tool] | None:
         if self.tool_file is None:
             return None
-        with about("tool_file"):
+        with about_option("tool_file"):
             return read_tools(Path(self.tool_file))
 
     @cached_property
@@ -106,10 +105,10 @@ class ToolList:
 
 
 def _require_diameters(end_mills: Sequence[float], drills: Sequence[float]) -> None:
-    with about("tools"):
+    with about_option("tools"):
         require_range("the number of tools", len(end_mills), 1, _MOST_TOOLS)
     for name, diameters in (("tools", end_mills), ("drills", drills)):
-        with about(name):
+        with about_option(name):
             for diameter in diameters:
                 require_range(f"a diameter in {name}", diameter, *_DIAMETERS)
     if any(later >= earlier for earlier, later in pairwise(end_mills)):

@@ -17,8 +17,7 @@ from cam.verification.mill_checks import MillProof, check_holes
 from cam.verification.mill_replay import Replay
 from machines.machine import Machine
 from machines.moves import Block
-from profiles.base.errors import PitchlineError
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option
 from profiles.geometry.contour import Contour
 
 _NO_SIDEWAYS_MOVE = 1e-6  # mm; a tool that moves no farther in the stock is a drill
@@ -33,13 +32,13 @@ class MillVerifier(Verifier):
     def __init__(self, options: VerifyOptions) -> None:
         super().__init__(options)
         if options.tool_file:
-            with about("tool_file"):
+            with about_option("tool_file"):
                 self._tools = read_tools(Path(options.tool_file))
         else:
             diameters = options.tools or ()
-            with about("tools"):
+            with about_option("tools"):
                 self._tools = [Tool(diameter=size, number=number) for number, size in enumerate(diameters, start=1)]
-        with about("material"):
+        with about_option("material"):
             self._material = find_material(options.material)
 
     def prove(self, blocks: Sequence[Block], work: Workpiece, machine: Machine, stock: Stock | None) -> Program:

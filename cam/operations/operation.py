@@ -12,8 +12,8 @@ from cam.operations.program import Program
 from cam.setup.machine_file import find_machine
 from cam.setup.workpiece import Workpiece
 from machines.machine import Machine
-from profiles.base.errors import PitchlineError
-from profiles.base.options import ValueKind, about, option, options_of
+from profiles.base.errors import PitchlineError, about_option
+from profiles.base.options import ValueKind, option, options_of
 from profiles.base.units import MM_PER_UNIT
 from profiles.parts.part import PartGeometry
 
@@ -61,7 +61,7 @@ def output_units_option() -> Any:
 
 def machine_for(process: str, name: str | Path, output_units: str | None) -> Machine:
     """The machine of that `name`, set to the `output_units` if there are any. It must be one for the `process`."""
-    with about("machine"):
+    with about_option("machine"):
         machine = find_machine(name, process)
     return replace(machine, units=output_units or machine.units)
 

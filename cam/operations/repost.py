@@ -6,8 +6,7 @@ from cam.operations.program import Program
 from cam.operations.translate import read_any, translated
 from cam.setup.machine_file import find_machine
 from machines.machine import Machine
-from profiles.base.errors import PitchlineError, require_range
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option, require_range
 
 _ARC_TOLERANCES = 0.0001, 0.5  # mm: from a control's last digit to far more than any cut may stray
 
@@ -29,11 +28,11 @@ class Repost:
     ) -> "Repost":
         """Find the machines by their names or files, and refuse what no program could be posted with."""
         if arc_tolerance is not None:
-            with about("fit_arcs"):
+            with about_option("fit_arcs"):
                 require_range("the tolerance for arcs", arc_tolerance, *_ARC_TOLERANCES)
-        with about("machine"):
+        with about_option("machine"):
             target_machine = find_machine(target)
-        with about("source"):
+        with about_option("source"):
             source_machine = find_machine(source) if source else None
         if target_machine.is_drawing:
             problem = f"{target_machine.name} is a drawing, and no control. Make one with `pitchline gcode`."

@@ -13,8 +13,7 @@ from cam.setup.stock import KINDS, Stock
 from cam.setup.workpiece import Workpiece, middle
 from machines.machine import Machine
 from machines.moves import Block
-from profiles.base.errors import PitchlineError, require_choice
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option, require_choice
 from profiles.geometry.plane import checked_points
 
 
@@ -43,7 +42,7 @@ class Verification:
             return None
         require_choice("stock", kind, KINDS)
         bore = work.bore(anywhere=False)
-        with about("stock_size"):
+        with about_option("stock_size"):
             return Stock.around(work.outside, str(kind), size, middle(bore) if bore else None, STOCK_MARGIN)
 
     def read(self, text: str, units: str | None) -> None:
@@ -92,7 +91,7 @@ def _named_machine(options: VerifyOptions, process: str | None = None) -> Machin
     """The machine that the options name, if they do. With a `process`, it must be one for that."""
     if not options.machine:
         return None
-    with about("machine"):
+    with about_option("machine"):
         return find_machine(options.machine, process)
 
 
@@ -112,5 +111,5 @@ def _flag(name: str) -> str:
 def _start_point(start: Sequence[float] | None) -> complex:
     if start is None:
         return 0j
-    with about("start"):
+    with about_option("start"):
         return complex(checked_points([start], 1)[0])

@@ -33,8 +33,8 @@ from cam.verification.cut_replay import CutReplay
 from machines.dialects.write import Posted
 from machines.machine import Machine, Passes
 from machines.moves import Block
-from profiles.base.errors import PitchlineError
-from profiles.base.options import FlagForm, about, declares_options, option, require_options
+from profiles.base.errors import PitchlineError, about_option
+from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy, checked_points
 from profiles.geometry.region import Region
@@ -156,7 +156,7 @@ class Wire(Operation):
         if outers:
             require_clear_of_hub(work)
         margin = _FRAME + self.start_hole_diameter
-        with about("stock_size"):
+        with about_option("stock_size"):
             stock = Stock.around(work.outside, self.stock or "rectangle", as_list(self.stock_size), None, margin)
         cuts = self._cuts(work, stock, [*holes, *outers])
 
@@ -228,7 +228,7 @@ class Wire(Operation):
         """Each of the user's start holes, by the contour that it is nearest to."""
         if self.start_holes is None or not np.size(np.array(self.start_holes, object)):
             return {}
-        with about("start_holes"):
+        with about_option("start_holes"):
             points = checked_points(self.start_holes, 1)
         starts: dict[Contour, complex] = {}
         for point in map(complex, points):

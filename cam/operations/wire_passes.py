@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from machines.machine import Machine, Passes
-from profiles.base.errors import PitchlineError, require_count, require_range
-from profiles.base.options import about
+from profiles.base.errors import PitchlineError, about_option, require_count, require_range
 
 MOST_SKIMS = 20
 
@@ -29,7 +28,7 @@ def choose_passes(
         offsets = [offset_from_gap] if offset_from_gap and count == 1 else list(table.offsets)
     if not offsets:
         raise _missing_offsets(count)
-    with about("offsets"):
+    with about_option("offsets"):
         for offset in offsets:
             require_range("an offset", offset, wire / 2, wire / 2 + _LARGEST_GAP)
     if offset_from_gap and abs(offsets[-1] - offset_from_gap) > _SAME_OFFSET:
@@ -37,7 +36,7 @@ def choose_passes(
             f"the last offset is {offsets[-1]:g}, but wire and gap make it {offset_from_gap:g}. Leave `gap` out.",
             option="gap",
         )
-    with about("offsets"):
+    with about_option("offsets"):
         _require_shrinking(offsets, table.wire)
     return replace(table, offsets=offsets)
 

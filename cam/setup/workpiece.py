@@ -12,7 +12,7 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy, to_xy
 from profiles.geometry.region import Region
-from profiles.parts.part import MARK, Hole, PartGeometry
+from profiles.parts.part import Hole, PartGeometry
 
 _ROUND_WITHIN = 0.0005  # mm by which the radius of a round hole may vary
 _CROSSING_ACCURACY = 0.0005  # mm, of the polygons that are tested for crossings
@@ -67,7 +67,7 @@ class Workpiece:
             holes.append(part.bore)
         beside_hub = {hole: hole.contour for hole in part.holes if abs(hole.centre) > hub / 2}
         holes += beside_hub.values()
-        marks = tuple(contour for hole, contour in beside_hub.items() if hole.name == MARK)
+        marks = tuple(contour for hole, contour in beside_hub.items() if hole.is_mark)
 
         shape = Shape(part.outer, tuple(holes))
         return cls(part.name, (shape,), part.body.width, {part.contour: part.reference}, tuple(notes), marks, hub)

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from pitchline.cli.body_flags import flag_length
-from profiles.base.errors import PitchlineError
-from profiles.base.options import OptionSpec, ValueKind, about
+from profiles.base.errors import PitchlineError, about_option
+from profiles.base.options import OptionSpec, ValueKind
 
 # The options of one or more classes, each under the word that marks its flags in the help.
 OptionGroups = Mapping[str, Sequence[OptionSpec]]
@@ -154,7 +154,7 @@ class GivenFlags:
         values = {}
         for spec in options:
             if spec.name in self.typed:
-                with about(spec.name):
+                with about_option(spec.name):
                     values[spec.name] = self.flags.value(spec, self.typed[spec.name], units)
         return values
 

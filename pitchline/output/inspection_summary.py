@@ -1,11 +1,11 @@
-"""The sections that inspections and probing plans put into `summary.json`, with their types.
+"""The sections that inspections and probing plans put into `summary.json`.
 
 Lengths are in mm and angles in degrees. What is not known is left out, or in a list is null.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NotRequired, TypedDict, TypeGuard
+from typing import TypeGuard
 
 import numpy as np
 
@@ -17,137 +17,24 @@ from cam.inspection.correction import MeasuredDistortion
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.probing import ProbePlan
 from cam.inspection.registration import OUTLIER
-from cam.inspection.rules import AlignmentMethod
 from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import Verdict
 from pitchline.output.summary import rounded
+from pitchline.output.summary_types import (
+    BatchSection,
+    BoreEntry,
+    CauseEntry,
+    CircleEntry,
+    CorrectionSection,
+    InspectionSection,
+    PlanSection,
+    RimEntry,
+    TeethEntry,
+    VariationEntry,
+)
 from profiles.geometry.plane import Floats
 
 _FINE_DECIMALS = 9  # for fractions such as a scale error, and for the circle, which reference data sets give so finely
-
-
-class SourceEntry(TypedDict):
-    """The name of the measured file, and its checksum."""
-
-    name: str
-    sha256: str
-
-
-class AlignmentEntry(TypedDict):
-    """The points were turned about the origin by `angle`, and then shifted by `x` and `y`."""
-
-    x: float
-    y: float
-    angle: float
-
-
-class CircleEntry(TypedDict):
-    """The least-squares circle of a plain round outline. Its `centre` is [x, y, z] in the measured file's axes."""
-
-    centre: list[float]
-    diameter: float
-    roundness: float
-
-
-class BoreEntry(TypedDict):
-    """The measured bore. It lies `x` and `y` off the axis, and `position` is the diameter of the zone that holds it."""
-
-    points: int
-    diameter: NotRequired[float]
-    size_error: NotRequired[float]
-    roundness: float
-    x: float
-    y: float
-    position: float
-
-
-class RimEntry(TypedDict, total=False):
-    """The error of the diameter over the tips, and their runout."""
-
-    size_error: float
-    runout: float
-
-
-class TeethEntry(TypedDict):
-    """The worst errors of all teeth. `each` holds the `tooth_columns`, with an entry for every tooth."""
-
-    count: int
-    single_pitch: NotRequired[float]
-    cumulative_pitch: NotRequired[float]
-    form: NotRequired[float]
-    runout: NotRequired[float]
-    transmission_error: NotRequired[float]
-    transmission_angle: NotRequired[float]
-    each: dict[str, list[float | None]]
-
-
-class CauseEntry(TypedDict):
-    """One cause of the deviations, with its uncertainty for k = 2. The entry "rest" has none."""
-
-    value: float
-    uncertainty: NotRequired[float]
-
-
-class InspectionSection(TypedDict):
-    """The section "inspection": the figures of one measured part. `outliers` are the removed points' rows."""
-
-    points: int
-    min_deviation: float
-    max_deviation: float
-    profile: float
-    tolerance: NotRequired[float]
-    zone_centre: float
-    uncertainty: float
-    passed: bool
-    verdict: Verdict
-    source: SourceEntry
-    probe_radius: float
-    method: AlignmentMethod
-    face_down: bool
-    alignment: AlignmentEntry
-    outliers: list[int]
-    wear_offset: NotRequired[float]
-    circle: NotRequired[CircleEntry]
-    bore: NotRequired[BoreEntry]
-    rim: NotRequired[RimEntry]
-    teeth: NotRequired[TeethEntry]
-    causes: NotRequired[dict[str, CauseEntry]]
-
-
-class VariationEntry(TypedDict):
-    """One figure over several parts: its mean, its standard deviation and its range."""
-
-    mean: float
-    sigma: float
-    range: float
-
-
-class BatchSection(TypedDict):
-    """The section "batch": how so many `parts` vary, and the figures of `each`."""
-
-    parts: int
-    spread: dict[str, VariationEntry]
-    cpk: NotRequired[float]
-    each: list[InspectionSection]
-
-
-class CorrectionSection(TypedDict):
-    """The section "correction": the `error` that `build` can take out, and what it needs to know the nominal again."""
-
-    length: float
-    area: float
-    axis: list[float]
-    any_way_round: bool
-    error: list[float]
-
-
-class PlanSection(TypedDict):
-    """The section "plan": how many `points` are probed and `left_out`, the ball's `approach`, and the `files`."""
-
-    points: int
-    left_out: int
-    approach: float
-    files: list[str]
 
 
 def inspection_section(evaluation: Evaluation, verdict: Verdict) -> InspectionSection:

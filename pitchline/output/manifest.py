@@ -13,10 +13,11 @@ import logging
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pitchline.output.atomic import names_on_disk, write_files
-from pitchline.output.summary import REPORT, SUMMARY, Summary, encode
+from pitchline.output.summary import REPORT, SUMMARY, encode
+from pitchline.output.summary_types import FolderRecord, JobRecord, Summary
 
 # An inspection into a build's folder keeps the build's report and summary under these names.
 _BUILD_RECORDS = {f"build.{name}": name for name in (REPORT, SUMMARY)}
@@ -58,8 +59,8 @@ class Manifest:
         inspected = {
             name: checksum for name, checksum in self._inspected.items() if name in left_over and name not in outdated
         }
-        own = {"sha256": _checksums(files), "programs": programs}
-        summary = summary | own | self._carried_over(job_name, files, inspected)
+        own: JobRecord = {"sha256": _checksums(files), "programs": programs}
+        summary = {**summary, **own, **self._carried_over(job_name, files, inspected)}
         self._write(summary, files, inputs, outdated, aside)
         for name in outdated:
             _log.warning("note: removed %s, which belonged to the last build", self._folder / name)
@@ -78,7 +79,7 @@ class Manifest:
         outdated = [name for name in self._ours(left_over) if name not in _BUILD_RECORDS]
         inspected = {name: self._inspected[name] for name in left_over if name in _BUILD_RECORDS} | _checksums(files)
         own = {key: value for key, value in self._jobs.get(summary["name"], {}).items() if value}
-        summary = summary | own | self._carried_over(summary["name"], files, inspected)
+        summary = {**summary, **cast(JobRecord, own), **self._carried_over(summary["name"], files, inspected)}
         self._write(summary, files, inputs, outdated, aside=[])
         return summary
 
@@ -96,15 +97,19 @@ class Manifest:
                 superseded += self._left_over(_programs(job), files)
         return superseded
 
-    def _carried_over(self, job_name: str, files: Mapping[str, bytes], inspected: dict[str, Any]) -> dict[str, Any]:
+    def _carried_over(self, job_name: str, files: Mapping[str, bytes], inspected: dict[str, Any]) -> FolderRecord:
         """The keys by which the next summary remembers the files that are not its own job's."""
         other_jobs = {
-            name: job
+            name: cast(JobRecord, job)
             for name, job in self._other_jobs(job_name).items()
             if self._left_over(_table(job, "sha256").keys() - {REPORT}, files)
         }
-        keys = {"other_jobs": other_jobs, "inspected": inspected}
-        return {key: value for key, value in keys.items() if value}
+        record: FolderRecord = {}
+        if other_jobs:
+            record["other_jobs"] = other_jobs
+        if inspected:
+            record["inspected"] = inspected
+        return record
 
     def _write(
         self, summary: Summary, files: dict[str, bytes], inputs: Iterable[Path], outdated: list[str], aside: list[str]

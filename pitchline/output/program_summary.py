@@ -1,39 +1,11 @@
 """The section `program` of `summary.json`. Lengths are in mm."""
 
-from typing import NotRequired, TypedDict
-
 from cam.operations.program import Program, ToolPath
 from cam.setup.tools import Cutter
 from pitchline.output.summary import rounded
+from pitchline.output.summary_types import CutterEntry, ProgramEntry
 
 _MM_PER_METRE = 1000
-
-
-class CutterEntry(TypedDict):
-    """One end mill or drill: the depth that it must reach, and how far and how long it moves at feed."""
-
-    number: int
-    diameter: float
-    reach_needed: float
-    feed_length: float
-    minutes: float
-
-
-class ProgramEntry(TypedDict):
-    """What `gcode`, `post` or `verify` says of a program.
-
-    A wire or beam has no `tools`, but a `cut_length` and its `starts`, each as [x, y]. The numbers of `parts` and
-    `holes` are there if the program was judged against a drawing.
-    """
-
-    machine: str
-    files: list[str]
-    tools: list[CutterEntry]
-    setup: list[str]
-    cut_length: NotRequired[float]
-    starts: NotRequired[list[list[float]]]
-    parts: NotRequired[int]
-    holes: NotRequired[int]
 
 
 def program_entry(program: Program, files: list[str]) -> ProgramEntry:

@@ -3,9 +3,8 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from pitchline.output.summary_types import CheckEntry
+from pitchline.output.summary_types import CheckEntry, FolderRecord, PartEntry, Sections, Summary
 from profiles.base.checks import Check, all_hold
 from profiles.curves.pitch_curve import PitchCurve
 
@@ -13,17 +12,24 @@ FORMAT = 1
 SUMMARY = "summary.json"
 REPORT = "report.html"
 
-Summary = dict[str, Any]
-
 
 def rounded(value: float) -> float:
-    """To the nanometre: later digits are noise, and differ between machines."""
+    """Round a length to the nanometre: later digits are noise, and differ between machines."""
     return round(float(value), 6) + 0.0
 
 
-def summarise(name: str, checks: Sequence[Check], **sections: Any) -> Summary:
-    entries = [check_entry(check) for check in checks]
-    return {"format": FORMAT, "name": name, "passed": all_hold(checks), **sections, "checks": entries}
+def summarise(name: str, checks: Sequence[Check], sections: Sections, notes: Iterable[str]) -> Summary:
+    """The summary of the job, part or program of that `name`: its verdict, `sections`, `notes` and `checks`."""
+    no_files_yet: FolderRecord = {}  # the manifest adds those keys when it writes the folder
+    return {
+        "format": FORMAT,
+        "name": name,
+        "passed": all_hold(checks),
+        **sections,
+        "notes": list(notes),
+        "checks": [check_entry(check) for check in checks],
+        **no_files_yet,
+    }
 
 
 def check_entry(check: Check) -> CheckEntry:
@@ -48,7 +54,8 @@ def check_entry(check: Check) -> CheckEntry:
     return entry
 
 
-def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files: Iterable[str]) -> Summary:
+def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files: Iterable[str]) -> PartEntry:
+    """The entry of a part or a bare pitch curve, with its axis at `centre`. It has no mass properties."""
     return {
         "name": name,
         "teeth": teeth,
@@ -60,4 +67,5 @@ def part_entry(name: str, teeth: int, curve: PitchCurve, centre: complex, files:
 
 
 def encode(summary: Summary) -> bytes:
+    """The bytes of `summary.json`. A number that is not finite is a fault, as JSON has none."""
     return (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()

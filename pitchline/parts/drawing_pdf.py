@@ -14,8 +14,8 @@ from matplotlib.patches import Rectangle
 
 from pitchline.graphics.matplotlib_settings import pinned_settings
 from pitchline.graphics.pictures import slabs
-from pitchline.parts.facts import Figures, Rows, basis, body_facts, tooth_facts
-from pitchline.parts.part import Part
+from pitchline.parts.designed import DesignedPart
+from pitchline.parts.facts import LengthFormat, Rows, basis, body_facts, tooth_facts
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.plane import Vectors, to_xy
 from profiles.parts.flanges import edge_points
@@ -80,7 +80,7 @@ class _Projection(NamedTuple):
 class _DrawingSheet:
     """The page, with its ways to draw. `size` writes lengths in the drawing's units."""
 
-    def __init__(self, axes: Axes, size: Figures) -> None:
+    def __init__(self, axes: Axes, size: LengthFormat) -> None:
         self.axes = axes
         self.size = size
 
@@ -105,7 +105,7 @@ class _DrawingSheet:
         self.text(sum(ends) / 2 + 2 * across, label, angle=90 * abs(across.real))
 
 
-def drawing_sheet(part: Part, units: str) -> bytes:
+def drawing_sheet(part: DesignedPart, units: str) -> bytes:
     """The bytes of a part's drawing as a PDF file, with its sizes in `units`: "mm" or "in"."""
     layers = [_Slab(*slab) for slab in slabs(part, _ACCURACY)]
     extent = to_xy(_all_points(layers))
@@ -120,7 +120,7 @@ def drawing_sheet(part: Part, units: str) -> bytes:
         figure = Figure(figsize=(_PAGE_WIDTH / MM_PER_UNIT["in"], _PAGE_HEIGHT / MM_PER_UNIT["in"]))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _PAGE_WIDTH), ylim=(0, _PAGE_HEIGHT))
         axes.set_axis_off()
-        sheet = _DrawingSheet(axes, Figures(units))
+        sheet = _DrawingSheet(axes, LengthFormat(units))
         _front_view(sheet, part, layers, front)
         _front_dimensions(sheet, part, layers, front)
         _side_view(sheet, part, layers, side)
@@ -142,7 +142,7 @@ def _largest_scale(limit: float, scales: tuple[float, ...] = _SCALES) -> float:
     return next((scale for scale in scales if scale <= limit), scales[-1])
 
 
-def _front_view(sheet: _DrawingSheet, part: Part, layers: list[_Slab], view: _Projection) -> None:
+def _front_view(sheet: _DrawingSheet, part: DesignedPart, layers: list[_Slab], view: _Projection) -> None:
     """Seen from above, with any upper flange taken off."""
     for contour in (part.contour, *part.other_edges):
         sheet.line(view.on_page(contour.polyline(_ACCURACY)), "edge")
@@ -164,7 +164,7 @@ def _centre_lines(sheet: _DrawingSheet, centre: complex, radius: float) -> None:
         sheet.line([centre - arm, centre + arm], "centre")
 
 
-def _front_dimensions(sheet: _DrawingSheet, part: Part, layers: list[_Slab], view: _Projection) -> None:
+def _front_dimensions(sheet: _DrawingSheet, part: DesignedPart, layers: list[_Slab], view: _Projection) -> None:
     """The outside diameter, or the overall sizes of a part that is not round; and the bore."""
     outline = layers[0].points
     whole_view = view.on_page(_all_points(layers))
@@ -184,7 +184,7 @@ def _front_dimensions(sheet: _DrawingSheet, part: Part, layers: list[_Slab], vie
         _bore_leader(sheet, part, view, whole_view.imag.min())
 
 
-def _bore_leader(sheet: _DrawingSheet, part: Part, view: _Projection, lowest: float) -> None:
+def _bore_leader(sheet: _DrawingSheet, part: DesignedPart, view: _Projection, lowest: float) -> None:
     """The leader starts on the side away from the keyway or flat, and ends under the view."""
     body = part.body
     direction = body.features.key_direction
@@ -199,7 +199,7 @@ def _bore_leader(sheet: _DrawingSheet, part: Part, view: _Projection, lowest: fl
     sheet.text(knee - 4, label, "right")
 
 
-def _side_view(sheet: _DrawingSheet, part: Part, layers: list[_Slab], view: _Projection) -> None:
+def _side_view(sheet: _DrawingSheet, part: DesignedPart, layers: list[_Slab], view: _Projection) -> None:
     """Seen from the left, in first-angle projection. Its points are z + iy."""
     bottom, _, top = part.levels
     for layer in layers:
@@ -221,7 +221,7 @@ def _seen_from_side(slab: _Slab) -> Vectors:
     return z + 1j * np.array([low, low, high, high, low])
 
 
-def _flares(sheet: _DrawingSheet, part: Part, flanges: Flanges, flange: _Slab, view: _Projection) -> None:
+def _flares(sheet: _DrawingSheet, part: DesignedPart, flanges: Flanges, flange: _Slab, view: _Projection) -> None:
     edge = flange.points.imag
     shoulder = edge_points(part, flanges.shoulder).imag
     y = np.array([edge.min(), shoulder.min(), shoulder.max(), edge.max()])
@@ -237,7 +237,7 @@ def _screw_holes(sheet: _DrawingSheet, hub: Hub, level: float, view: _Projection
         sheet.line(view.on_page(centre + mouth), "edge" if direction.real < 0 else "hidden")
 
 
-def _side_dimensions(sheet: _DrawingSheet, part: Part, layers: list[_Slab], view: _Projection) -> None:
+def _side_dimensions(sheet: _DrawingSheet, part: DesignedPart, layers: list[_Slab], view: _Projection) -> None:
     """The face width, the overall length where that differs, and the hub's diameter."""
     bottom, _, top = part.levels
     width = part.body.width
@@ -261,7 +261,7 @@ def _side_dimensions(sheet: _DrawingSheet, part: Part, layers: list[_Slab], view
         sheet.dimension(low, high, -1, _DIMENSION_GAP - low.real, f"Ø{sheet.size(part.hub.diameter)}")
 
 
-def _detail(sheet: _DrawingSheet, part: Part) -> None:
+def _detail(sheet: _DrawingSheet, part: DesignedPart) -> None:
     """The teeth at the tightest bend, turned upright."""
     curve = part.pitch_curve
     points, tangents, _ = curve.frame(part.tooth_positions)
@@ -277,7 +277,7 @@ def _detail(sheet: _DrawingSheet, part: Part) -> None:
     sheet.text(complex(_DETAIL_RIGHT + 3, _DETAIL_TOP - 2), f"Teeth at the tightest bend, {_ratio(scale)}", "left")
 
 
-def _notes(sheet: _DrawingSheet, part: Part) -> None:
+def _notes(sheet: _DrawingSheet, part: DesignedPart) -> None:
     """Failed checks come first, so that a long list of notes cannot push one off the page."""
     failures = [f"FAILED: {check.message}" for check in part.checks if check.status == "fail"]
     lines = [line for note in (*failures, basis(part), *part.notes) for line in textwrap.wrap(note, _NOTE_WIDTH)]
@@ -287,7 +287,7 @@ def _notes(sheet: _DrawingSheet, part: Part) -> None:
         sheet.text(complex(_DETAIL_RIGHT + 3, _DETAIL_TOP - 6.5 - _NOTE_HEIGHT * row), words, "left", 6)
 
 
-def _tables(sheet: _DrawingSheet, part: Part) -> None:
+def _tables(sheet: _DrawingSheet, part: DesignedPart) -> None:
     """The page's border, and the tables in the column at its right."""
     right, top = _PAGE_WIDTH - _BORDER, _PAGE_HEIGHT - _BORDER
     corners = [complex(_BORDER, _BORDER), complex(right, _BORDER), complex(right, top), complex(_BORDER, top)]
@@ -310,7 +310,7 @@ def _table(sheet: _DrawingSheet, title: str, rows: Rows, y: float) -> float:
     return y
 
 
-def _title_block(sheet: _DrawingSheet, part: Part, scale: float) -> None:
+def _title_block(sheet: _DrawingSheet, part: DesignedPart, scale: float) -> None:
     sheet.line([complex(_TABLE_DIVIDER, _TITLE_BLOCK_TOP), complex(_PAGE_WIDTH - _BORDER, _TITLE_BLOCK_TOP)], "edge")
     name_size = min(13, 330 / len(part.name))  # in points; a long name shrinks to fit
     sheet.text(_TABLE_LEFT + 24j, part.name, "left", name_size)

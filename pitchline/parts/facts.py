@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pitchline.parts.part import Part
+from pitchline.parts.designed import DesignedPart
 from profiles.base.units import MM_PER_UNIT
 from profiles.parts.dimensions import Dimension, HoleGroup, body_dimensions, hole_groups
 
@@ -12,7 +12,7 @@ _DECIMALS = {"mm": 3, "in": 4}
 _MM2_PER_CM2 = 100
 
 
-class Figures:
+class LengthFormat:
     """Writes lengths in the `units` asked for, "mm" or "in"."""
 
     def __init__(self, units: str = "mm") -> None:
@@ -24,14 +24,14 @@ class Figures:
         return digits.rstrip("0").rstrip(".")
 
 
-def tooth_facts(part: Part, size: Figures) -> Rows:
+def tooth_facts(part: DesignedPart, size: LengthFormat) -> Rows:
     """The rows that describe a part's teeth. A loose flange has none."""
     if part.toothing is None:
         return []
     return _rows(part.toothing.dimensions(part), size)
 
 
-def body_facts(part: Part, size: Figures) -> Rows:
+def body_facts(part: DesignedPart, size: LengthFormat) -> Rows:
     """The rows that describe a part's body: its features, its holes and its mass."""
     features = part.body.features
     material = f"{features.density:g} g/cm³" if features.density else features.material
@@ -45,14 +45,14 @@ def body_facts(part: Part, size: Figures) -> Rows:
     ]
 
 
-def basis(part: Part) -> str:
+def basis(part: DesignedPart) -> str:
     """Sentences that say what the sizes of a part's teeth rest on. They are empty if it has no teeth."""
     if part.toothing is None or not part.teeth:
         return ""
     return part.toothing.basis
 
 
-def _rows(dimensions: list[Dimension], size: Figures) -> Rows:
+def _rows(dimensions: list[Dimension], size: LengthFormat) -> Rows:
     rows = []
     for dimension in dimensions:
         if dimension.inches_only and size.units != "in":
@@ -64,7 +64,7 @@ def _rows(dimensions: list[Dimension], size: Figures) -> Rows:
     return rows
 
 
-def _hole_row(group: HoleGroup, size: Figures) -> tuple[str, str]:
+def _hole_row(group: HoleGroup, size: LengthFormat) -> tuple[str, str]:
     label = group.name.capitalize()
     if group.number > 1:
         label += "s"

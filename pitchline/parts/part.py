@@ -10,58 +10,24 @@ import numpy as np
 from cam.cad.export import FORMATS, Style, export
 from cam.setup.materials import find_material
 from pitchline.output.atomic import AnyPath, write_files
-from pitchline.output.summary import Summary, part_entry, rounded, summarise
+from pitchline.output.summary import part_entry, rounded, summarise
+from pitchline.output.summary_types import PartEntry, Summary
+from pitchline.parts.designed import DesignedPart
 from profiles.base.checks import Check, of_part
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.curves.source import SizedCurve
-from profiles.curves.spline import PeriodicSpline
 from profiles.gears.gear import Gear
-from profiles.parts.body_checks import body_notes, with_body
+from profiles.parts.body import body_notes, with_body
 from profiles.parts.flanges import loose_flanges
-from profiles.parts.mass import Moments, moments
 from profiles.parts.part import PartGeometry
-from profiles.parts.toothing import ToothedOutline, ToothEntry, Toothing
+from profiles.parts.toothing import ToothedOutline
 
 FILE_TYPES = {name: kind.description for name, kind in FORMATS.items()} | {"pdf": "dimensioned drawing"}
 
-_MM3_PER_CM3 = 1000
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Part(PartGeometry):
-    """A designed pulley, sprocket, gear or loose flange, with its checks and notes.
-
-    `spline` is the curve as it was given, before it was multiplied by `scale`. `toothing` is a pulley's belt, a
-    sprocket's chain or a gear's teeth; a loose flange has none. Only a pulley with grooves has a `tooth_entry`.
-    """
-
-    toothing: Toothing | None
-    spline: PeriodicSpline
-    scale: float
-    checks: tuple[Check, ...]
-    notes: tuple[str, ...]
-    tooth_entry: ToothEntry | None = None
-
-    @property
-    def volume(self) -> float:
-        """The volume in mm³, without any separate flanges."""
-        return self._moments.volume
-
-    @property
-    def mass(self) -> float:
-        """The mass in grams."""
-        return self._density * self.volume
-
-    @property
-    def inertia(self) -> float:
-        """The moment of inertia about the axis, in g·mm²."""
-        return self._density * self._moments.polar
-
-    @property
-    def unbalance(self) -> tuple[float, float]:
-        """The mass times the x and y of its centre, in g·mm."""
-        first_moment = self._moments.first
-        return self._density * first_moment.real, self._density * first_moment.imag
+class Part(DesignedPart):
+    """A designed pulley, sprocket, gear or loose flange, with its checks and notes. It writes its own files."""
 
     @cached_property
     def loose_flanges(self) -> dict[str, "Part"]:
@@ -105,7 +71,7 @@ class Part(PartGeometry):
             checks += proof if part is self else of_part(part.name, proof)
             entries.append(part.entry(0j, [name]))
         write_files(target.parent, files)
-        return summarise(self.name, checks, parts=entries, notes=[*self.notes, *style_notes(style, [kind])])
+        return summarise(self.name, checks, {"parts": entries}, [*self.notes, *style_notes(style, [kind])])
 
     def file(self, kind: str, style: Style) -> tuple[bytes, tuple[Check, ...]]:
         """The bytes of a file of one of the `FILE_TYPES`, and the checks that prove it. A drawing has no checks."""
@@ -115,26 +81,14 @@ class Part(PartGeometry):
 
         return drawing_sheet(self, style.units), ()
 
-    def entry(self, centre: complex, files: list[str]) -> Summary:
+    def entry(self, centre: complex, files: list[str]) -> PartEntry:
         """The part's entry in `summary.json`, for its axis at `centre` and with the names of its `files`."""
-        mass_properties = {
-            "volume": self.volume,
-            "mass": self.mass,
-            "inertia": self.inertia,
-            "unbalance": np.hypot(*self.unbalance),
-        }
         entry = part_entry(self.name, self.teeth, self.pitch_curve, centre, files)
-        return entry | {key: round(rounded(value), 3) for key, value in mass_properties.items()}
-
-    @cached_property
-    def _moments(self) -> Moments:
-        return moments(self)
-
-    @property
-    def _density(self) -> float:
-        """The density in g/mm³."""
-        features = self.body.features
-        return (features.density or find_material(features.material).density) / _MM3_PER_CM3
+        entry["volume"] = _mass_figure(self.volume)
+        entry["mass"] = _mass_figure(self.mass)
+        entry["inertia"] = _mass_figure(self.inertia)
+        entry["unbalance"] = _mass_figure(np.hypot(*self.unbalance))
+        return entry
 
 
 def require_dxf(style: Style, kinds: list[str]) -> None:
@@ -174,11 +128,14 @@ def finished(toothed: ToothedOutline) -> Part:
     )
 
 
-def finished_gear(gear: Gear, checks: tuple[Check, ...], notes: tuple[str, ...], alone: bool = False) -> Part:
-    """The user's part for a gear, with the `checks` and `notes` of its teeth. A gear that has no mate is `alone`."""
-    assert alone == (gear.role is None)
+def finished_gear(gear: Gear, checks: tuple[Check, ...], notes: tuple[str, ...]) -> Part:
+    """The user's part for a gear, with the `checks` and `notes` of its teeth."""
     curve = gear.part.pitch_curve
     return finished(ToothedOutline(gear.part, gear, SizedCurve(curve, curve.spline, notes=notes), checks))
+
+
+def _mass_figure(value: float) -> float:
+    return round(rounded(value), 3)
 
 
 def _as_part(geometry: PartGeometry, **more_fields: Any) -> Part:

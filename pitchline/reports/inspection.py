@@ -16,9 +16,10 @@ from cam.inspection.remarks import file_remarks, inspection_notes
 from cam.inspection.teeth import TeethErrors
 from cam.inspection.verdict import Verdict
 from pitchline.graphics.views import View
-from pitchline.output.inspection_summary import BatchSection, InspectionSection, tooth_columns
+from pitchline.output.inspection_summary import tooth_columns
 from pitchline.output.parallel import Task, shared
 from pitchline.output.summary import REPORT
+from pitchline.output.summary_types import BatchSection, InspectionSection
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_charts import inspection_charts
 from pitchline.reports.inspection_facts import HEADLINES, fact_tables

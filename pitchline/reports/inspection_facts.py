@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cam.inspection.rules import AlignmentMethod, zone_limits
 from cam.inspection.verdict import Verdict
-from pitchline.output.inspection_summary import CauseEntry, InspectionSection
+from pitchline.output.summary_types import CauseEntry, InspectionSection
 from pitchline.parts.facts import Rows
 
 HEADLINES: dict[Verdict, str] = {"pass": "In tolerance", "fail": "Out of tolerance", "undecided": "Undecided"}

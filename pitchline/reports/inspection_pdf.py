@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from pitchline.graphics.plots import BLUE, GREEN, INK, RED, house_style, legend
-from pitchline.output.inspection_summary import InspectionSection
 from pitchline.output.quantities import quantity
+from pitchline.output.summary_types import InspectionSection
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_charts import inspection_charts
 from pitchline.reports.inspection_facts import HEADLINES, fact_tables

@@ -11,7 +11,7 @@ from cam.files.coefficients import COLUMNS, coefficient_rows
 from cam.operations.feasibility import tightest_places
 from pitchline.graphics.plots import BLUE, RED, plot
 from pitchline.graphics.views import View
-from pitchline.parts.facts import Figures, basis, body_facts, tooth_facts
+from pitchline.parts.facts import LengthFormat, basis, body_facts, tooth_facts
 from pitchline.parts.part import Part
 from profiles.geometry.plane import Vectors
 from profiles.parts.flanges import edge_points
@@ -37,7 +37,7 @@ def part_section(part: Part, with_curvature: bool) -> dict[str, Any]:
     return {
         "part": part,
         "tightest": tightest_places(part),
-        "facts": [*tooth_facts(part, Figures()), *body_facts(part, Figures())],
+        "facts": [*tooth_facts(part, LengthFormat()), *body_facts(part, LengthFormat())],
         "basis": basis(part),
         "entry_view": View.close_up(entry.centre, entry.size) if entry else None,
         "beneath": beneath,

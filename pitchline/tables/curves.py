@@ -11,8 +11,7 @@ from cam.files.lengths import in_units, units_in_force
 from cam.files.points import read_points
 from cam.files.toml_tables import Length, Table, selector, validated
 from pitchline.parts.dxf_curve import dxf_curve
-from pitchline.tables.files import JobFiles as JobFiles
-from pitchline.tables.files import lines_of, require_one_source
+from pitchline.tables.files import JobFiles, lines_of, require_one_source
 from pitchline.tables.keys import key
 from profiles.base.errors import PitchlineError, require_choice, within
 from profiles.base.units import MM_PER_UNIT

@@ -9,10 +9,10 @@ from cam.operations.operation import Operation
 from cam.operations.table import PROCESSES, Process, processes_named_by
 from cam.setup.machine_file import find_machine, is_file
 from pitchline.output.atomic import require_file_name
-from pitchline.tables.curves import JobFiles
+from pitchline.tables.files import JobFiles
 from pitchline.tables.keys import key, table_for
-from profiles.base.errors import PitchlineError, within
-from profiles.base.options import OptionSpec, ValueKind, about
+from profiles.base.errors import PitchlineError, about_option, within
+from profiles.base.options import OptionSpec, ValueKind
 
 __all__ = ["OPERATIONS", "Operation", "OperationTable", "read_operations"]
 
@@ -45,7 +45,7 @@ def read_operations(tables: list[dict[str, Any]], files: JobFiles, material: str
         place = f"operation[{number}]"
         machine_name = selector(table, "machine", place)
         machine = files.path(machine_name) if is_file(machine_name) else machine_name
-        with within(f"{place}.machine"), about("machine"):
+        with within(f"{place}.machine"), about_option("machine"):
             process = _process_for(machine, table)
         values = validated(OPERATIONS[process.name], table, place).model_dump(exclude_none=True)
         name = values.pop("name")
@@ -68,7 +68,7 @@ def _process_for(machine: str | Path, table: dict[str, Any]) -> Process:
 
 
 def _require_new_name(name: str, earlier: list[str]) -> None:
-    with about("name"):
+    with about_option("name"):
         require_file_name(name)
         if name.casefold() in map(str.casefold, earlier):
             raise PitchlineError(f"an earlier operation is named {name!r} too. Give each its own name.")

@@ -7,11 +7,12 @@ import pitchline
 from cam.cad.svg import path_data
 from cam.inspection.remarks import file_remarks
 from cam.inspection.tooth_map import ToothMap
-from pitchline.output.inspection_summary import InspectionSection, TeethEntry
+from pitchline.mechanisms.base.scene import Json, points
+from pitchline.output.summary_types import InspectionSection, TeethEntry
 from pitchline.reports.deviation_map import DeviationMap
 from pitchline.reports.inspection_facts import HEADLINES, fact_tables
 from pitchline.workbench.requests import Tell, length_field
-from pitchline.workbench.scene import Json, points, shown_checks
+from pitchline.workbench.scene import shown_checks
 from pitchline.workflows.nominals import chosen_part
 
 _MAX_COLUMN_DIGITS = 9  # of a column's number; Python refuses to convert a very long one

@@ -8,9 +8,7 @@ import numpy as np
 from cam.cad.svg import path_data, polyline_data
 from pitchline.graphics.pictures import slabs, without_repeats
 from pitchline.jobs.loading import Design
-from pitchline.mechanisms.base.scene import Json as Json
-from pitchline.mechanisms.base.scene import MotionView, traced
-from pitchline.mechanisms.base.scene import points as points
+from pitchline.mechanisms.base.scene import Json, MotionView, points, traced
 from pitchline.output.quantities import quantity
 from pitchline.parts.part import Part
 from profiles.base.checks import Check

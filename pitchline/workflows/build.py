@@ -9,7 +9,8 @@ from cam.cad.export import Style
 from pitchline.jobs.loading import design
 from pitchline.output.atomic import AnyPath, file_name
 from pitchline.output.manifest import Manifest
-from pitchline.output.summary import REPORT, Summary, part_entry, summarise
+from pitchline.output.summary import REPORT, part_entry, summarise
+from pitchline.output.summary_types import Sections, Summary
 from pitchline.parts.part import FILE_TYPES, require_dxf
 from pitchline.workflows.build_files import BuildFiles, OutputFile
 from pitchline.workflows.build_report import BuildReport
@@ -94,5 +95,7 @@ def _summary(built: BuildFiles) -> Summary:
     if mechanism and not parts:
         for name, curve in mechanism.curves.items():
             parts.append(part_entry(name, 0, curve, complex(*mechanism.centres[name]), files_of(name)))
-    sections = {name: section for result in built.design.results for name, section in result.summary.items()}
-    return summarise(built.design.name, built.checks, parts=parts, **sections, notes=built.notes)
+    sections: Sections = {"parts": parts}
+    for result in built.design.results:
+        sections = {**sections, **result.summary}
+    return summarise(built.design.name, built.checks, sections, built.notes)

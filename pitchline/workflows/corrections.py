@@ -7,15 +7,14 @@ from pathlib import Path
 
 from cam.files.text import read_bytes
 from cam.inspection.correction import Distortion, MeasuredDistortion, corrected
-from cam.inspection.rules import about_option
 from cam.setup.workpiece import Workpiece
 from pitchline.jobs.loading import Design
 from pitchline.output.atomic import AnyPath
-from pitchline.output.inspection_summary import CorrectionSection
 from pitchline.output.summary import SUMMARY
+from pitchline.output.summary_types import CorrectionSection
 from pitchline.parts.part import Part
 from profiles.base.checks import Check, at_most
-from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.errors import PitchlineError, about_option, require_choice, within
 
 
 @dataclass

@@ -12,19 +12,20 @@ from numpy.typing import ArrayLike
 from cam.inspection.correction import MeasuredDistortion
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.remarks import inspection_notes
-from cam.inspection.rules import LARGEST_PROBE_RADIUS, AlignmentMethod, InspectionRules, about_option
+from cam.inspection.rules import LARGEST_PROBE_RADIUS, AlignmentMethod, InspectionRules
 from cam.inspection.verdict import Verdict, judge, verdict
 from cam.measurements.planes import PLANES
 from cam.measurements.point_set import PointSet
 from cam.measurements.read import Hints, Measurement, measurement, read_measurement
 from pitchline.output.atomic import AnyPath
-from pitchline.output.inspection_summary import InspectionSection, batch_section, correction_section, inspection_section
+from pitchline.output.inspection_summary import batch_section, correction_section, inspection_section
 from pitchline.output.manifest import Manifest
-from pitchline.output.summary import Summary, summarise
+from pitchline.output.summary import summarise
+from pitchline.output.summary_types import InspectionSection, Sections, Summary
 from pitchline.parts.part import Part
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.checks import Check, all_hold, labelled
-from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
+from profiles.base.errors import PitchlineError, about_option, require_choice, require_count, require_range, within
 from profiles.geometry.plane import Floats
 
 _MAX_PARTS = 500  # in one inspection; each gets a page and a PDF
@@ -89,12 +90,12 @@ class Inspection:
     @property
     def summary(self) -> Summary:
         """All figures and checks, as `summary.json` holds them."""
-        sections: dict[str, object] = {"inspection": self._worst._section()}
+        sections: Sections = {"inspection": self._worst._section()}
         if self._is_batch:
             sections["batch"] = batch_section(self._evaluations, [part._section() for part in self.parts])
         if distortion := MeasuredDistortion.of(self._evaluations):
             sections["correction"] = correction_section(distortion)
-        return summarise(self.name, self.checks, **sections, notes=inspection_notes(self._evaluation))
+        return summarise(self.name, self.checks, sections, inspection_notes(self._evaluation))
 
     def save(self, out: AnyPath) -> Summary:
         """Write the reports, tables and summary into the folder `out`, and return that summary.

@@ -6,10 +6,9 @@ import numpy as np
 
 from cam.files.text import read_bytes, readable
 from cam.inspection.nominal import Nominal
-from cam.inspection.rules import about_option
 from pitchline.output.atomic import AnyPath
 from pitchline.parts.part import Part
-from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.errors import PitchlineError, about_option, require_choice, within
 from profiles.base.units import MM_PER_UNIT
 
 _DXF_ACCURACY = 0.00005  # mm, to which arcs follow a drawing's splines and ellipses

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from cam.inspection.probe_files import dmis_program, probe_table
 from cam.inspection.probing import plan_probing, usual_point_count
-from cam.inspection.rules import about_option
 from pitchline.output.atomic import AnyPath, file_name, write_files
 from pitchline.output.inspection_summary import plan_section
-from pitchline.output.summary import Summary, summarise
+from pitchline.output.summary import summarise
+from pitchline.output.summary_types import Summary
 from pitchline.parts.part import Part
 from pitchline.workflows.nominals import read_nominal
-from profiles.base.errors import require_count, require_range
+from profiles.base.errors import about_option, require_count, require_range
 
 _PROBE_RADII = 0.01, 50  # mm; no stylus is outside these
 _MIN_DEPTH = 0.01  # mm; the ball must be under the top face
@@ -50,4 +50,4 @@ def probe_plan(
     }
     write_files(Path(out), files, inputs, aside=[name for name in files if Path(out, name).is_file()])
     notes = [*designed.notes, "The DMIS program has run on no machine, and knows nothing of clamps or flanges."]
-    return summarise(designed.name, [plan.reach_check()], plan=plan_section(plan, list(files)), notes=notes)
+    return summarise(designed.name, [plan.reach_check()], {"plan": plan_section(plan, list(files))}, notes)

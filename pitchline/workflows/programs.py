@@ -16,9 +16,9 @@ from cam.operations.verify import Verification
 from cam.setup.workpiece import Workpiece
 from pitchline.output.atomic import AnyPath, write_files
 from pitchline.output.program_summary import program_entry
-from pitchline.output.summary import Summary, summarise
-from profiles.base.errors import require_choice, require_range, within
-from profiles.base.options import about
+from pitchline.output.summary import summarise
+from pitchline.output.summary_types import Summary
+from profiles.base.errors import about_option, require_choice, require_range, within
 from profiles.base.units import MM_PER_UNIT
 
 _MOST_PROGRAMS = 1000  # that one run of `verify` reads
@@ -115,7 +115,7 @@ def verify(
     A `wire` needs its `gap` or `offsets`, and 3B code the `start` that it counts from. A beam needs its `kerf`.
     """
     paths = [program] if isinstance(program, str | PathLike) else list(program)
-    with about("program"):
+    with about_option("program"):
         require_range("the number of programs", len(paths), 1, _MOST_PROGRAMS)
     options = VerifyOptions(
         tools=np.ravel(tools).tolist() or None,
@@ -140,7 +140,7 @@ def verify(
     with within(", ".join(map(str, paths))):
         proven = verification.prove(work, blank)
     notes = [*verification.notes, *proven.notes]
-    return summarise(Path(paths[0]).stem, proven.checks, program=program_entry(proven, []), notes=notes)
+    return summarise(Path(paths[0]).stem, proven.checks, {"program": program_entry(proven, [])}, notes)
 
 
 def _name(given: AnyPath | None) -> str | None:
@@ -152,7 +152,7 @@ def _name(given: AnyPath | None) -> str | None:
 
 def _require_units(name: str, units: str | None) -> None:
     if units:
-        with about(name):
+        with about_option(name):
             require_choice("unit", units, MM_PER_UNIT)
 
 
@@ -180,7 +180,7 @@ def _save(name: str, program: Program, target: Path, inputs: list[Path], sheets:
     removed = [file for file in older if file.endswith(FAILED_SUFFIX) and file not in foreign]
     set_aside = sorted({*foreign, *older} - set(removed))
     write_files(folder, files, inputs, removed, set_aside)
-    return summarise(name, program.checks, program=program_entry(program, list(files)), notes=list(program.notes))
+    return summarise(name, program.checks, {"program": program_entry(program, list(files))}, program.notes)
 
 
 def _programs_named_like(target: Path) -> list[str]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from cam.files.points import write_points
 from cam.inspection.alignment import Alignment
-from cam.inspection.rules import LARGEST_PROBE_RADIUS, about_option
+from cam.inspection.rules import LARGEST_PROBE_RADIUS
 from cam.inspection.simulation import simulate_points
 from pitchline.output.atomic import AnyPath, write_files
 from pitchline.parts.part import Part
-from profiles.base.errors import LONGEST, require_count, require_range
+from profiles.base.errors import LONGEST, about_option, require_count, require_range
 from profiles.geometry.plane import Floats, checked_points, to_xy
 
 _POINT_COUNTS = 3, 5_000_000  # as many as an inspection reads

@@ -57,6 +57,16 @@ def within(*context: object, part: str | None = None) -> Iterator[None]:
         raise error.inside(*context) from None
 
 
+@contextmanager
+def about_option(option: str | None) -> Iterator[None]:
+    """Lay any refusal raised inside to `option`, for where the message calls it by other words."""
+    try:
+        yield
+    except PitchlineError as error:
+        error.option = option
+        raise
+
+
 def require_range(name: str, value: object, least: float, most: float = LONGEST) -> None:
     """Refuse a `value` that is no number from `least` to `most`. `name` is its option, or describes it in words."""
     wanted = f"from {least:g} to {most:g}"

@@ -12,7 +12,6 @@ made from what `options_of` gives. This module loads no library, so that the com
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, field, fields, replace
 from enum import Enum, auto
 from functools import cache
@@ -20,7 +19,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, dataclass_transform, get_args, get_origin, get_type_hints
 
-from profiles.base.errors import LONGEST, PitchlineError, require_choice, require_count, require_range
+from profiles.base.errors import LONGEST, about_option, require_choice, require_count, require_range
 
 Bounds = tuple[float, float]
 
@@ -181,18 +180,8 @@ def require_options(instance: object) -> None:
         value = _normalised(spec, getattr(instance, spec.name))
         object.__setattr__(instance, spec.name, value)
         if value is not None or spec.is_required:
-            with about(spec.name):
+            with about_option(spec.name):
                 _require_valid(spec, value, instance)
-
-
-@contextmanager
-def about(name: str) -> Iterator[None]:
-    """Lay any refusal that is raised inside to the option called `name`."""
-    try:
-        yield
-    except PitchlineError as error:
-        error.option = name
-        raise
 
 
 def _completed(spec: OptionSpec, name: str, annotation: Any) -> OptionSpec:

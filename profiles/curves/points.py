@@ -14,10 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from profiles.base.checks import Check, at_most
-from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.base.errors import PitchlineError, about_option, require_choice, require_range
 from profiles.curves.flats import fill_flats, find_flats, find_gaps, flat_ends
 from profiles.curves.lobed import Lobed, about_axis
-from profiles.curves.options import about_option
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.polygons import convex_hull, first_crossing, repeated_points, thinned
 from profiles.curves.smoothing import misses, smooth

@@ -10,11 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from profiles.base.errors import LONGEST, PitchlineError, require_choice, require_count, require_range
+from profiles.base.errors import LONGEST, PitchlineError, about_option, require_choice, require_count, require_range
 from profiles.curves.arc_curve import ArcCurve
 from profiles.curves.formula import Formula
 from profiles.curves.lobed import TURN, Lobed, about_axis
-from profiles.curves.options import about_option
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.curves.source import SizedCurve
 from profiles.curves.tracing import ACCURACY, trace

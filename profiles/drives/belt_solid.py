@@ -14,7 +14,7 @@ _FACE_ANGLE = np.radians(15)  # of wrap for each piece; CAD kernels integrate a 
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class BeltBacking:
     """A belt's backing at driver angle zero: a ring between two closed chains, `width` mm wide, of `volume` mm³.
 
     Both chains are in the drive's frame, and run in the order of its list of pulleys, which may be `clockwise`.
@@ -27,12 +27,12 @@ class Band:
     clockwise: bool
 
 
-def belt_band(path: BeltPath, curves: Sequence[PitchCurve], belt: Belt, width: float) -> Band:
+def backing_on(path: BeltPath, curves: Sequence[PitchCurve], belt: Belt, width: float) -> BeltBacking:
     """The backing of a belt `width` mm wide on that path. `curves` are the pitch curves of the path's wheels."""
     thickness = belt.back + belt.rim_inset
     # A closed curve's parallel at d is 2π·d longer.
     middle_length = path.length[0] + np.pi * (belt.back - belt.rim_inset)
-    return Band(
+    return BeltBacking(
         outside=_face(path, curves, -belt.back),
         inside=_face(path, curves, belt.rim_inset),
         width=width,

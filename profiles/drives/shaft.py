@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from profiles.base.errors import LONGEST, PitchlineError, require_range, within
-from profiles.curves.options import about_option
+from profiles.base.errors import LONGEST, PitchlineError, about_option, require_range, within
 from profiles.curves.source import CurveSource
 from profiles.motion.law import Law
 from profiles.parts.features import Features

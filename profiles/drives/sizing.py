@@ -44,14 +44,9 @@ class SizedShaft:
     law: ClosedLaw | None = None
 
 
-def blame(shaft: Shaft) -> str:
-    """The words that stand in front of a refusal which is about this shaft."""
-    return f"pulley {shaft.name!r}"
-
-
 def about_shaft(shaft: Shaft, *context: str) -> AbstractContextManager[None]:
     """Lay any refusal raised inside to this shaft, and put its name and any more `context` in front of the message."""
-    return within(blame(shaft), *context, part=shaft.name)
+    return within(f"pulley {shaft.name!r}", *context, part=shaft.name)
 
 
 def size_shafts(shafts: Sequence[Shaft], belt: Belt | None) -> list[SizedShaft]:

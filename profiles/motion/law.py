@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline
 
-from profiles.base.errors import PitchlineError, require_choice, require_range
+from profiles.base.errors import PitchlineError, about_option, require_choice, require_range
 from profiles.curves.formula import DRIVER_ANGLE, Formula
-from profiles.curves.options import about_option
 from profiles.geometry.plane import Floats, PointNamer, by_index, checked_points
 from profiles.motion.fitting import AngleFunction, fewest_harmonics, periodic_spline
 from profiles.motion.turning import Turning

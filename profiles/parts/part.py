@@ -7,8 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from profiles.base.error_budget import CONTOUR_ACCURACY as CONTOUR_ACCURACY
-from profiles.base.error_budget import REFERENCE_ACCURACY
+from profiles.base.error_budget import CONTOUR_ACCURACY, REFERENCE_ACCURACY
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats
@@ -31,9 +30,6 @@ class HoleKind(Enum):
     BOLT = "bolt hole"
     LIGHTENING = "lightening hole"
     BALANCING = "balancing hole"
-
-
-MARK = HoleKind.MARK.value
 
 
 class Hole(NamedTuple):

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profiles.base.checks import Check, at_most
-from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
-from profiles.curves.options import about_option
+from profiles.base.errors import PitchlineError, about_option, require_choice, require_count, require_range
 from profiles.geometry.plane import Floats
 from profiles.vibration.resonance import SPAN_SCATTER, first_order, monte_carlo
 from profiles.vibration.span_frequencies import MovingSpan

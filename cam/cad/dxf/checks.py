@@ -5,13 +5,12 @@ import numpy as np
 from cam.cad.checks import check_drawn_contours, part_contours, worst
 from cam.cad.dxf.read_back import read_layers
 from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import PITCH_LIMIT
 from profiles.base.errors import PitchlineError
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Vectors, at_polar
 from profiles.parts.part import PartGeometry
-
-PITCH_LIMIT = 0.0001  # mm by which a drawn pitch curve may stray from the true one
 
 
 def check_drawing(

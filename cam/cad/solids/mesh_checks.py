@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from cam.cad.checks import OUTLINE_LIMIT, check_outline, check_volume
+from cam.cad.checks import check_outline, check_volume
 from cam.cad.solids.mesh import DEFLECTION, TriangleMesh
 from cam.cad.solids.surface import WantedSurface
 from profiles.base.checks import Check, all_hold, at_most
+from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Floats, at_polar, to_vectors
 from profiles.parts.mass import moments

@@ -4,7 +4,7 @@ from cam.cad.solids.edges import Loop, WholeCircle, chain_loop, hole_loops, part
 from cam.cad.solids.kernel import OCP, Shape, finished, kernel_session, members
 from cam.cad.solids.wires import make_point, make_wire
 from profiles.base.errors import PitchlineError, within
-from profiles.drives.belt_solid import Band
+from profiles.drives.belt_solid import BeltBacking
 from profiles.parts.flanges import edge_pieces
 from profiles.parts.part import Flanges, Hub, PartGeometry
 
@@ -28,13 +28,13 @@ def make_solid(part: PartGeometry) -> Shape:
         return solids[0]
 
 
-def make_band(band: Band) -> Shape:
+def make_belt_backing(backing: BeltBacking) -> Shape:
     """The solid of a belt's backing, in the assembly's frame."""
-    loops = [chain_loop(band.outside), reversed_loop(chain_loop(band.inside))]
-    if band.clockwise:
+    loops = [chain_loop(backing.outside), reversed_loop(chain_loop(backing.inside))]
+    if backing.clockwise:
         loops = [reversed_loop(loop) for loop in loops]
     with within("the solid of the belt"), kernel_session():
-        return _prism(loops, 0, band.width)
+        return _prism(loops, 0, backing.width)
 
 
 def _layers(part: PartGeometry) -> list[Shape]:

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cam.cad.checks import OUTLINE_LIMIT, part_contours
+from cam.cad.checks import part_contours
+from profiles.base.error_budget import OUTLINE_LIMIT, REFERENCE_ACCURACY
 from profiles.base.errors import PitchlineError
-from profiles.drives.belt_solid import Band
+from profiles.drives.belt_solid import BeltBacking
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Mask, Vectors, at_polar, to_vectors
 from profiles.geometry.segments import joined
 from profiles.parts.arc_fit import fit_contour
 from profiles.parts.flanges import edge_pieces
-from profiles.parts.part import REFERENCE_ACCURACY, Flanges, PartGeometry
+from profiles.parts.part import Flanges, PartGeometry
 
 _POINTS_AT_ONCE = 64  # in the search for a wall, which the first few points usually end
 
@@ -103,7 +104,7 @@ class WantedSurface:
         return cls(tuple(walls), tuple(flares), tuple(screw_holes))
 
     @classmethod
-    def of_belt(cls, belt: Band) -> "WantedSurface":
+    def of_belt(cls, belt: BeltBacking) -> "WantedSurface":
         """The surface of a belt's backing, in the assembly's frame."""
         contours = [fit_contour(pieces, REFERENCE_ACCURACY) for pieces in (belt.outside, belt.inside)]
         return cls(tuple(UprightWall(contour, 0.0, belt.width) for contour in contours))

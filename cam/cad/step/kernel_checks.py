@@ -9,15 +9,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cam.cad.checks import OUTLINE_LIMIT, VOLUME_LIMIT, check_outline, check_validity, check_volume, require_passed
+from cam.cad.checks import VOLUME_LIMIT, check_outline, check_validity, check_volume, require_passed
 from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, solid_volume
 from cam.cad.solids.surface import WantedSurface
 from cam.cad.step.entities import StepFile
 from cam.cad.step.kernel_io import read_solids
 from cam.cad.step.structure import product_solids, shell_faces
 from profiles.base.checks import Check, at_most
+from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
-from profiles.drives.belt_solid import Band
+from profiles.drives.belt_solid import BeltBacking
 from profiles.geometry.plane import Floats, to_vectors
 from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
@@ -39,7 +40,7 @@ def check_body(data: bytes, part: PartGeometry, units: str) -> tuple[Check, ...]
 
 
 def check_assembly(
-    data: bytes, parts: Sequence[tuple[PartGeometry, complex, float]], belt: Band | None, units: str
+    data: bytes, parts: Sequence[tuple[PartGeometry, complex, float]], belt: BeltBacking | None, units: str
 ) -> tuple[Check, ...]:
     """Judge the bytes of a STEP file that should hold parts, and then any belt, in `units`.
 

@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from cam.cad.checks import OUTLINE_LIMIT
 from cam.cad.step.entities import FLAG, REAL, REFERENCE, REFERENCES, STRING, StepFile
+from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
 from profiles.base.units import MM_PER_UNIT
 

@@ -12,7 +12,7 @@ from pitchline.parts.part import Part
 from pitchline.tables.job import Job
 from profiles.base.checks import Check
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.drives.belt_solid import Band
+from profiles.drives.belt_solid import BeltBacking
 from profiles.geometry.plane import Floats
 
 
@@ -122,7 +122,7 @@ class Mechanism(Result):
         """Whether its checks show that its parts run into each other."""
         return any(check.code in self.COLLISION_CODES and check.status == "fail" for check in self.checks)
 
-    def belt_backing(self) -> Band | None:
+    def belt_backing(self) -> BeltBacking | None:
         """The belt that the assembly shows round its parts, if there is one."""
         return None
 

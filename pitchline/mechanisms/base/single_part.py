@@ -9,7 +9,7 @@ from cam.files.lengths import in_units, to_mm
 from pitchline.graphics.pictures import part_picture
 from pitchline.mechanisms.base.mechanism import Mechanism
 from pitchline.mechanisms.base.scene import LEAST_CURVATURE_RANGE, MOST_HANDLES, Handle, Json, MotionView, line_plot
-from pitchline.parts.facts import Figures, body_facts, tooth_facts
+from pitchline.parts.facts import LengthFormat, body_facts, tooth_facts
 from pitchline.parts.part import Part
 from profiles.base.checks import Check
 from profiles.base.units import MM_PER_UNIT
@@ -59,7 +59,7 @@ class SinglePart(Mechanism):
         return {
             "film": None,
             "plots": [line_plot("Curvature, 1/mm", 100 * share, curvature, LEAST_CURVATURE_RANGE, "way round, %")],
-            "facts": [*tooth_facts(self.part, Figures()), *body_facts(self.part, Figures())],
+            "facts": [*tooth_facts(self.part, LengthFormat()), *body_facts(self.part, LengthFormat())],
         }
 
     def handles(self, document: Json, units: str) -> list[Handle]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pitchline.output.atomic import AnyPath
-from pitchline.output.summary import Summary, rounded, summarise
-from pitchline.output.summary_types import BeltEntry
+from pitchline.output.summary import rounded, summarise
+from pitchline.output.summary_types import BeltEntry, Summary
 from pitchline.parts.belt_file import any_belt
 from profiles.base.errors import PitchlineError, require_range
 from profiles.drives.belt_lengths import belt_choices, check_choices
@@ -34,6 +34,4 @@ def belt_lengths(*, belt: AnyPath, teeth: Sequence[int], centres: float) -> Summ
         for choice in choices
     ]
     checks = check_choices(profile, counts, choices, centres)
-    return summarise(
-        profile.name, checks, belts=entries, notes=["Not every tooth count is sold: check a maker's list."]
-    )
+    return summarise(profile.name, checks, {"belts": entries}, ["Not every tooth count is sold: check a maker's list."])

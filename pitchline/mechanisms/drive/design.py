@@ -14,18 +14,18 @@ from pitchline.output.summary_types import DriveSummary
 from pitchline.parts.belt_file import any_belt
 from pitchline.parts.part import Part, finished
 from profiles.base.checks import Check, all_hold, of_part
-from profiles.base.errors import PitchlineError, require_choice, require_count, require_range, within
+from profiles.base.errors import PitchlineError, require_choice, require_count, require_range
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.drives.checks import check_drive, drive_notes, nearest_belts
 from profiles.drives.drive import SolvedDrive, solve_drive
 from profiles.drives.pulleys import drive_pulleys
 from profiles.drives.rig_log import LogComparison, RigLog, compare_log
 from profiles.drives.shaft import Shaft
-from profiles.drives.sizing import blame
+from profiles.drives.sizing import about_shaft
 from profiles.drives.tensioner import needed_travel
 from profiles.drives.timing import timings
 from profiles.geometry.plane import Floats
-from profiles.parts.body_checks import overhang
+from profiles.parts.body import overhang
 from profiles.parts.features import Body, Features
 
 SENSES = {"counter-clockwise": 1, "clockwise": -1}
@@ -166,7 +166,7 @@ def _parts(solved: SolvedDrive, body: Body) -> dict[str, Part]:
     pulleys = drive_pulleys(solved, body)
     parts = {}
     for shaft in (sized.shaft for sized in solved.shafts):
-        with within(blame(shaft), part=shaft.name):
+        with about_shaft(shaft):
             parts[shaft.name] = finished(pulleys[shaft.name])
     return parts
 

@@ -28,7 +28,7 @@ from pitchline.tables.laws import LAW_KEYS
 from profiles.base.checks import Check, code_for
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
-from profiles.drives.belt_solid import Band, belt_band
+from profiles.drives.belt_solid import BeltBacking, backing_on
 from profiles.drives.checks import CLEARANCE
 from profiles.drives.drive import sketch_drive
 from profiles.drives.rig_log import LogComparison
@@ -116,13 +116,13 @@ class DriveMechanism(Mechanism):
             sections["log"] = _log_summary(self.log)
         return sections
 
-    def belt_backing(self) -> Band | None:
+    def belt_backing(self) -> BeltBacking | None:
         """The belt without its teeth, as wide as the driver."""
         solved = self.drive.solved
         if not solved.belt:
             return None
         driver = next(iter(self.parts.values()))
-        return belt_band(solved.path, list(self.curves.values()), solved.belt, driver.body.width)
+        return backing_on(solved.path, list(self.curves.values()), solved.belt, driver.body.width)
 
     def report_section(self) -> ReportSection:
         """The drive in motion, its figures and plots, and those of the log."""

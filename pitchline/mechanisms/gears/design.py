@@ -46,7 +46,7 @@ def gear(
     if size is None:
         raise PitchlineError("the teeth have no size. Give a module or a diametral pitch.", option="module")
     cut = round_gear(name, int(teeth), size, _basic_rack(rack), Body(width, bore, features=features or Features()))
-    return finished_gear(cut, check_teeth(cut, "Use more teeth"), (), alone=True)
+    return finished_gear(cut, check_teeth(cut, "Use more teeth"), ())
 
 
 def gear_pair(
@@ -117,7 +117,7 @@ def _corner_angles(solved: SolvedPair) -> str:
 
 
 def _pitch_curves_only(solved: SolvedPair) -> GearPair:
-    notes = []
+    notes = list(solved.notes)
     if angles := _corner_angles(solved):
         notes.append(f"The pitch curves have a corner in each lobe, at driver angle {angles}. A `blend` rounds it off.")
     return GearPair(solved, Rack(), {}, None, (), tuple(notes))
@@ -133,14 +133,14 @@ def _toothed(solved: SolvedPair, rack: Rack, bodies: tuple[Body, Body], hub: flo
     try:
         gears, mesh = meshed_pair(solved, rack, bodies, hub)
     except Unformable:
-        return GearPair(solved, rack, {}, None, (unformed(solved, rack),), ())
+        return GearPair(solved, rack, {}, None, (unformed(solved, rack),), solved.notes)
 
     parts = {}
     for name, cut in zip(NAMES, gears, strict=True):
         with within(name, part=name):
             parts[name] = finished_gear(cut, check_pair_teeth(solved, cut), cut.notes)
     checks = list(check_mesh(solved, rack, mesh))
-    notes = []
+    notes = list(solved.notes)
     for name, part in parts.items():
         checks += of_part(name, part.checks)
         notes += [f"{name}: {note}" for note in part.notes]

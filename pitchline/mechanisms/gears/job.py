@@ -39,7 +39,7 @@ class GearsTable(Table):
     driven_lobes: int | None = key("The driven gear's lobes, where a curve is given.", None, usual="the driver's")
     driven_teeth: int | None = key("The driven gear's teeth, in place of its lobes.", None)
     internal: bool = key("The driven gear is a ring.", False)
-    sweep: float | None = key("The driver's travel, for a pair of segments.", None, unit="°")
+    sweep: float | None = key("The driver's travel, for a pair of sector gears.", None, unit="°")
     blend: BlendTable | None = key("Rounds the corners between lobes.", None)
     pressure_angle: float | None = key("The basic rack's pressure angle.", None, usual="20", unit="°")
     addendum: float | None = key("The teeth's height over the pitch curve.", None, usual="1", unit="modules")
@@ -53,7 +53,7 @@ class GearsTable(Table):
     )
     driven_body: FeaturesTable | None = key("The driven gear's own bore and features.", None)
     rim: Length | None = key("A ring's outside diameter.", None, usual="3 modules of wall")
-    hub: Length | None = key("The diameter round which a segment closes.", None)
+    hub: Length | None = key("The diameter round which a sector gear closes.", None)
 
 
 class YokeTable(Table):

@@ -78,7 +78,7 @@ async function makeFiles() {
   const formats = state.make.formats.split(/[ ,]+/).filter(Boolean);
   hint(byId("make-hint"), "Making the files…", true);
   const answer = await work(task, "Making", { ...request(), ...state.make, formats });
-  const isBesideField = blame(byId("operations"), answer.error ?? "", null);
+  const isBesideField = blame(byId("operations"), answer, null);
   complain(isBesideField ? "" : answer.error);
   if (answer.error) {
     hint(byId("make-hint"), "No files were made.", true);

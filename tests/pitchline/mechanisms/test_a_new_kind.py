@@ -30,7 +30,8 @@ class Pinion(SinglePart):
 
     @classmethod
     def read(cls, job):
-        return cls(pitchline.gear(name=job.name, teeth=job.required(PinionTable).teeth, module=1, width=job.body().width))
+        teeth = job.required(PinionTable).teeth
+        return cls(pitchline.gear(name=job.name, teeth=teeth, module=1, width=job.body().width))
 
     @classmethod
     def sketch(cls, job):
