@@ -37,3 +37,10 @@ def test_the_table_of_keys_is_the_schemas():
     listed = set(schema.TABLES.values())
     nested = {key.table for table in listed for key in keys_of(table) if key.table}
     assert nested - listed == {FeaturesTable}  # its keys stand under [body]
+
+
+def test_every_path_that_a_page_names_exists():
+    folders = "pitchline|cam|machines|profiles|tests|scripts|samples|benchmarks|docs"
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    named = {path for page in pages for path in re.findall(rf"`((?:{folders})/[\w./-]*)`", page.read_text("utf-8"))}
+    assert named and {path for path in named if not (ROOT / path).exists()} == set()

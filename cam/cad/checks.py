@@ -88,18 +88,22 @@ def check_outline(points: Vectors, distances: Floats) -> Check:
     """Check the distances (mm) of a file's points from where they belong."""
     farthest = distances.argmax()
     problem = f"It is {distances[farthest]:.4f} mm off the outline near {at_polar(points[farthest])}."
-    return at_most("outline error", distances[farthest], OUTLINE_LIMIT, problem, where=points[farthest])
+    return at_most(
+        "outline error", distances[farthest], OUTLINE_LIMIT, problem, code="outline-error", where=points[farthest]
+    )
 
 
 def check_validity(faults: int, problem: str = "It is not one valid solid.", where: complex | None = None) -> Check:
     """Check that there are no `faults`: solids that are missing, surplus or invalid."""
-    return at_most("invalid or surplus solids", faults, 0, problem, unit="", where=where)
+    return at_most(
+        "invalid or surplus solids", faults, 0, problem, unit="", code="invalid-or-surplus-solids", where=where
+    )
 
 
 def check_volume(volume: float, part: PartGeometry, limit: float = VOLUME_LIMIT) -> Check:
     """Check a file's volume (mm³) against the one worked out from the part's outlines. `limit` is in per cent."""
     error = 100 * abs(volume / moments(part).volume - 1)
-    return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%")
+    return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%", code="volume-error")
 
 
 def worst(checks: Sequence[Check]) -> Check:

@@ -206,18 +206,18 @@ def _diameter_checks(evaluation: Evaluation, limits: PulleyTolerances, status: S
 
 
 def _tooth_checks(evaluation: Evaluation, teeth: TeethErrors, limits: PulleyTolerances, status: Status) -> list[Check]:
-    def within_limit(name: str, code: str, value: float, limit: float, where: complex | None) -> Check:
+    def within_limit(name: str, value: float, limit: float, where: complex | None, *, code: str) -> Check:
         problem = "It is beyond the standard's limit for this size."
         return at_most(name, value, limit, problem, otherwise=status, code=code, where=where)
 
     adjacent, quarter = teeth.worst_single_pitch, teeth.worst_quarter_pitch
     checks = [
-        within_limit("adjacent pitch", "adjacent-pitch", adjacent.size, limits.adjacent_pitch, adjacent.where),
-        within_limit("pitch over 90°", "quarter-turn-pitch", quarter.size, limits.quarter_pitch, quarter.where),
+        within_limit("adjacent pitch", adjacent.size, limits.adjacent_pitch, adjacent.where, code="adjacent-pitch"),
+        within_limit("pitch over 90°", quarter.size, limits.quarter_pitch, quarter.where, code="quarter-turn-pitch"),
     ]
     if evaluation.has_datum:
         highest_tip = teeth.tooth_map.tip_point(int(np.nanargmax(teeth.tips)))
-        checks.append(within_limit("rim runout", "rim-runout", evaluation.rim_runout, limits.runout, highest_tip))
+        checks.append(within_limit("rim runout", evaluation.rim_runout, limits.runout, highest_tip, code="rim-runout"))
     return checks
 
 

@@ -191,7 +191,7 @@ def _dark_pierce_checks(blocks: Sequence[Block], source: Machine, machine: Machi
         f"{machine.name} is dark at rest, so the wait at line {line} does not pierce. Check that the cut goes through, "
         "or make the program afresh with `pitchline gcode`."
     )
-    return [at_most("dark pierces", len(dark), 0, problem, unit="", otherwise="warn", where=place)]
+    return [at_most("dark pierces", len(dark), 0, problem, unit="", otherwise="warn", code="dark-pierces", where=place)]
 
 
 def _require_registers(blocks: Sequence[Block], machine: Machine) -> None:

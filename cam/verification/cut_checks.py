@@ -78,8 +78,8 @@ class CutProof:
         checks = [
             check_gouge(cuts, all_walls),
             material_left,
-            check_hazards("unsafe moves", "unsafe-moves", [*self.trace.hazards, *stock.collisions]),
-            check_hazards("loose too early", "loose-too-early", loose_too_early),
+            check_hazards("unsafe moves", [*self.trace.hazards, *stock.collisions], code="unsafe-moves"),
+            check_hazards("loose too early", loose_too_early, code="loose-too-early"),
             *sharp_corners,
         ]
         if self.taper or any(run.state.lean for run in self.cutting_runs):

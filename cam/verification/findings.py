@@ -38,7 +38,7 @@ def if_known(point: complex) -> complex | None:
     return None if cmath.isnan(point) else point
 
 
-def check_hazards(name: str, code: str, hazards: Sequence[Hazard]) -> Check:
+def check_hazards(name: str, hazards: Sequence[Hazard], *, code: str) -> Check:
     """A check that fails if there are any hazards. It lists the first few, and has the first place among those."""
     listed = hazards[:_MOST_LISTED]
     problem = f"Unsafe: {'; '.join(hazard.description for hazard in listed)}."

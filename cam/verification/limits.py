@@ -17,7 +17,7 @@ def machine_checks(replay: Replay, machine: Machine, binding: bool) -> list[Chec
     Unless the limits are `binding`, a feed or speed beyond what is only assumed of the machine is a warning.
     """
 
-    def check_rate(name: str, code: str, peak: Peak, key: str, limit: float, unit: str) -> Check:
+    def check_rate(name: str, peak: Peak, key: str, limit: float, unit: str, *, code: str) -> Check:
         is_certain = binding or key in machine.known_limits or peak.value > _ABSURD * limit
         status: Status = "fail" if is_certain else "warn"
         problem = f"Line {peak.place.line} asks for {peak.value:g} {unit}. Correct it, or the machine's `{key}`."
@@ -27,9 +27,9 @@ def machine_checks(replay: Replay, machine: Machine, binding: bool) -> list[Chec
     feed = replay.fastest_feed
     spindle = replay.fastest_spindle
     if feed.value or machine.process == "mill":
-        checks.append(check_rate("feed", "feed", feed, "max_feed", machine.max_feed, "mm/min"))
+        checks.append(check_rate("feed", feed, "max_feed", machine.max_feed, "mm/min", code="feed"))
     if spindle.value or machine.process == "mill":
-        checks.append(check_rate("spindle speed", "spindle-speed", spindle, "max_rpm", machine.max_rpm, "rpm"))
+        checks.append(check_rate("spindle speed", spindle, "max_rpm", machine.max_rpm, "rpm", code="spindle-speed"))
     return checks
 
 

@@ -74,7 +74,7 @@ class MillProof:
         checks = [
             self._check_gouge(),
             *self._check_walls(),
-            check_hazards("unsafe moves", "unsafe-moves", self._hazards(stock)),
+            check_hazards("unsafe moves", self._hazards(stock), code="unsafe-moves"),
             *self._check_tool_loads(stock),
         ]
         if self.tabs:

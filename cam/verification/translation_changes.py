@@ -57,15 +57,28 @@ def preparation_checks(source: Sequence[Block], prepared: Sequence[Block], chang
                 worst = Finding(error, problem, place_of(at))
             matched += len(run)
         elif matched == len(wanted):
-            return [Finding(1, f"A move is added after line {line}. {REPORT}", place_of(at)).counted("moves added")]
+            return [
+                Finding(1, f"A move is added after line {line}. {REPORT}", place_of(at)).counted(
+                    "moves added", code="moves-added"
+                )
+            ]
         else:
             break
         at = reached(at, move)
     if lost := wanted[matched:]:
-        return [lost_moves(lost, at).counted("moves lost")]
+        return [lost_moves(lost, at).counted("moves lost", code="moves-lost")]
     if not changes.arc_tolerance:
         return []
-    return [at_most("merge error", worst.value, changes.arc_tolerance + _FLOAT_ERROR, worst.problem, where=worst.where)]
+    return [
+        at_most(
+            "merge error",
+            worst.value,
+            changes.arc_tolerance + _FLOAT_ERROR,
+            worst.problem,
+            code="merge-error",
+            where=worst.where,
+        )
+    ]
 
 
 def _merged_run(blocks: Sequence[Block], first: int, start: Position, merged: Line | Arc) -> list[Line]:

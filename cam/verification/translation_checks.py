@@ -54,14 +54,18 @@ def translation_checks(wanted: Sequence[Block], files: Sequence[Posted], machine
     findings = walk.findings
     error = findings.path_error
     checks = [
-        at_most("path error", error.value, walk.limit, error.problem, where=error.where),
-        findings.lost.counted("moves lost"),
-        findings.added.counted("moves added"),
-        findings.changed.counted("settings changed"),
-        findings.own_blocks_missing.counted("machine blocks missing"),
+        at_most("path error", error.value, walk.limit, error.problem, code="path-error", where=error.where),
+        findings.lost.counted("moves lost", code="moves-lost"),
+        findings.added.counted("moves added", code="moves-added"),
+        findings.changed.counted("settings changed", code="settings-changed"),
+        findings.own_blocks_missing.counted("machine blocks missing", code="machine-blocks-missing"),
     ]
     if findings.overridden.value:
-        checks.append(findings.overridden.counted("settings from the machine file", otherwise="warn"))
+        checks.append(
+            findings.overridden.counted(
+                "settings from the machine file", code="settings-from-the-machine-file", otherwise="warn"
+            )
+        )
     return checks
 
 

@@ -25,9 +25,9 @@ class Finding:
             self.where = place_of(at)
         self.value += 1
 
-    def counted(self, name: str, otherwise: Status = "fail") -> Check:
+    def counted(self, name: str, *, code: str, otherwise: Status = "fail") -> Check:
         """The check that the count is zero."""
-        return at_most(name, self.value, 0, self.problem, unit="", otherwise=otherwise, where=self.where)
+        return at_most(name, self.value, 0, self.problem, unit="", otherwise=otherwise, code=code, where=self.where)
 
 
 def lost_moves(blocks: Sequence[Block], at: Position) -> Finding:

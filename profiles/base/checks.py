@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypedDict, Unpack
+from typing import Literal, Required, TypedDict, Unpack
 
 Status = Literal["pass", "warn", "fail"]
 
@@ -14,7 +14,7 @@ class Check:
 
     `name` and `message` are for people, and may be reworded. Programs read the other fields:
 
-    - `code` says which check this is, as in "material-left". Unless it is given, it is the name with hyphens.
+    - `code` says which check this is, as in "material-left". A check that is made without one takes its name's.
     - `part` names the part that it is about, where a design has several.
     - `where` is its place in mm, as x + iy: in the frame of that part, or without one, of the assembly or drawing.
     - `driver_angle` is its moment in the cycle, in radians.
@@ -35,7 +35,7 @@ class Check:
 
     def __post_init__(self) -> None:
         if not self.code:
-            object.__setattr__(self, "code", code_for(self.name))
+            object.__setattr__(self, "code", _code_for(self.name))
         # Callers hand in numpy's scalars, which JSON does not take.
         if self.where is not None:
             object.__setattr__(self, "where", complex(self.where))
@@ -44,15 +44,15 @@ class Check:
 
 
 class Details(TypedDict, total=False):
-    """The fields of a `Check` that programs read. A name that is put together at run time needs its `code`."""
+    """The fields of a `Check` that programs read. docs/checks.md lists every `code`."""
 
-    code: str
+    code: Required[str]
     part: str | None
     where: complex | None
     driver_angle: float | None
 
 
-def code_for(name: str) -> str:
+def _code_for(name: str) -> str:
     """The code of a check that has this name and states no other: "belt's fit" gives "belts-fit"."""
     return "-".join(re.findall(r"[a-z0-9]+", name.lower().replace("'", "")))
 

@@ -26,7 +26,14 @@ def check_hollow(spline: PeriodicSpline) -> Check:
     )
     if depth > DEEPEST_HOLLOW:
         raise PitchlineError(problem, where=where)
-    return at_most("hollow under the belt", depth, DEEPEST_HOLLOW, problem, where=where if depth else None)
+    return at_most(
+        "hollow under the belt",
+        depth,
+        DEEPEST_HOLLOW,
+        problem,
+        code="hollow-under-the-belt",
+        where=where if depth else None,
+    )
 
 
 def on_hull(polygon: Vectors) -> Indices:

@@ -203,7 +203,15 @@ class Points:
         problem = (
             f"There are no points from {self._name_step(ordered, widest)}, so the curve there is a guess. Add some."
         )
-        return at_most("gap between points", width, _WIDE_GAP * scaled_length, problem, otherwise="warn", where=middle)
+        return at_most(
+            "gap between points",
+            width,
+            _WIDE_GAP * scaled_length,
+            problem,
+            otherwise="warn",
+            code="gap-between-points",
+            where=middle,
+        )
 
     def _check_miss(self, spline: PeriodicSpline, ordered: _OrderedPoints, scale: float) -> Check:
         """Measure how far the smoothed curve misses the points, and refuse it if that is more than `smooth`."""
@@ -216,7 +224,7 @@ class Points:
         )
         if miss.max() > self.smooth:
             raise PitchlineError(problem, where=where)
-        return at_most("miss of a point", miss.max(), self.smooth, problem, where=where)
+        return at_most("miss of a point", miss.max(), self.smooth, problem, code="miss-of-a-point", where=where)
 
     def _note_flat(self, ordered: _OrderedPoints, first: int, last: int, scale: float) -> str:
         length = abs(ordered.points[last] - ordered.points[first]) * scale

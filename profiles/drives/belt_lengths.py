@@ -78,6 +78,8 @@ def check_choices(belt: Belt, teeth: Sequence[int], choices: Sequence[BeltChoice
     jumps = f"Only {mesh:.1f} teeth mesh on the small pulley, so the belt may jump. Use more teeth, or wider centres."
     bends = f"{belt.name} needs a pulley of {belt.least_teeth} teeth or more. Use more teeth, or a finer belt."
     return [
-        at_least("teeth in mesh", mesh, TEETH_IN_MESH, jumps, "teeth", "warn"),
-        at_least("teeth of the small pulley", min(teeth), belt.least_teeth, bends, "teeth"),
+        at_least("teeth in mesh", mesh, TEETH_IN_MESH, jumps, "teeth", "warn", code="teeth-in-mesh"),
+        at_least(
+            "teeth of the small pulley", min(teeth), belt.least_teeth, bends, "teeth", code="teeth-of-the-small-pulley"
+        ),
     ]

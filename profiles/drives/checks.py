@@ -14,7 +14,7 @@ LAW_LIMIT = 0.001  # degrees by which a pulley may miss its law
 BELT_FIT = 0.01  # mm by which the belt may differ from the longest path
 LEAST_CLEARANCE = 0.05  # mm; covers the polygons and steps on which it is measured
 TEETH_IN_MESH = 6  # with fewer, a belt may jump, and its makers lower its rating
-CLEARANCE = "clearance"  # the name of that check
+CLEARANCE = "clearance"  # the code of that check
 
 _CONSTANT_PATH = 1e-5  # mm of slack; less is the simulation's own rounding
 _WHOLE_ORDER = 1e-6  # a harmonic's order that is this near to a whole number is one
@@ -78,6 +78,7 @@ def _check_slack(drive: SolvedDrive, max_slack: float | None, travel: float | No
         max_slack or USUAL_SLACK,
         f"The belt's path varies by {path.slack:.4g} mm. {cause}",
         otherwise="fail" if max_slack else "warn",
+        code="slack",
         driver_angle=_moment(path, path.length.argmin()),  # where the belt hangs loosest
     )
 
@@ -125,7 +126,9 @@ def _check_laws(drive: SolvedDrive) -> list[Check]:
             f"At driver angle {np.degrees(worst):.1f}° it is {error.max():.4f}° off its law. "
             "Make its size a whole multiple of each noncircular pulley's before it."
         )
-        check = at_most("error from the law", error.max(), LAW_LIMIT, problem, "°", driver_angle=worst)
+        check = at_most(
+            "error from the law", error.max(), LAW_LIMIT, problem, "°", code="error-from-the-law", driver_angle=worst
+        )
         checks += of_part(entry.shaft.name, [check])
     return checks
 
@@ -134,7 +137,13 @@ def _check_clearance(drive: SolvedDrive, overhangs: dict[str, float]) -> Check:
     least = least_clearance(drive.path, drive.belt, overhangs)
     problem = f"At driver angle {np.degrees(least.driver_angle):.1f}°, {least.between} touch. Move them apart."
     return at_least(
-        CLEARANCE, least.distance, LEAST_CLEARANCE, problem, where=least.where, driver_angle=least.driver_angle
+        "clearance",
+        least.distance,
+        LEAST_CLEARANCE,
+        problem,
+        code=CLEARANCE,
+        where=least.where,
+        driver_angle=least.driver_angle,
     )
 
 
@@ -152,9 +161,22 @@ def _check_belt(drive: SolvedDrive, *, tensioned: bool) -> list[Check]:
     teeth = drive.belt_teeth or round(longest / pitch)
     spare = teeth * pitch - longest
     if tensioned and drive.belt_teeth:  # the tensioner takes up a belt that is too long
-        return [at_most("belt too short by", max(-spare, 0), BELT_FIT, problem, driver_angle=longest_at)]
+        return [
+            at_most(
+                "belt too short by",
+                max(-spare, 0),
+                BELT_FIT,
+                problem,
+                code="belt-too-short-by",
+                driver_angle=longest_at,
+            )
+        ]
     otherwise: Status = "fail" if drive.belt_teeth else "warn"
-    return [at_most("belt fit", abs(spare), BELT_FIT, problem, otherwise=otherwise, driver_angle=longest_at)]
+    return [
+        at_most(
+            "belt fit", abs(spare), BELT_FIT, problem, otherwise=otherwise, code="belt-fit", driver_angle=longest_at
+        )
+    ]
 
 
 def _check_mesh(drive: SolvedDrive) -> list[Check]:
@@ -170,6 +192,15 @@ def _check_mesh(drive: SolvedDrive) -> list[Check]:
             f"At driver angle {np.degrees(fewest_at):.1f}° only {teeth:.1f} teeth mesh, so the belt may jump. "
             "Use more teeth, or wrap it further with a roller."
         )
-        check = at_least("teeth in mesh", teeth, TEETH_IN_MESH, problem, "teeth", "warn", driver_angle=fewest_at)
+        check = at_least(
+            "teeth in mesh",
+            teeth,
+            TEETH_IN_MESH,
+            problem,
+            "teeth",
+            "warn",
+            code="teeth-in-mesh",
+            driver_angle=fewest_at,
+        )
         checks += of_part(wheel.name, [check])
     return checks

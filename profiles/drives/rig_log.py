@@ -108,6 +108,7 @@ class LogComparison:
             self.log.tolerance,
             f"At {self.log.name_row(worst)} of the log, {self.pulley} is {self.error[worst]:+.4f}° off the design.",
             "°",
+            code="error-in-the-rigs-log",
             part=self.pulley,
             driver_angle=np.radians(self.phi[worst] % self.cycle),
         )

@@ -14,7 +14,7 @@ from profiles.gears.pair_spec import TEETH
 from profiles.gears.teeth import POINTED
 from profiles.geometry.plane import Floats, at_polar
 
-OVERLAP = "overlap"  # the name of the check that the outlines stay clear of each other
+OVERLAP = "overlap"  # the code of the check that the outlines stay clear of each other
 OVERLAP_LIMIT = 0.001  # mm; both outlines' arcs together may be 0.8 µm off
 ERROR_LIMIT = 0.002  # mm, of transmission error and of lost backlash; two flank gaps may each be that 0.8 µm off
 
@@ -77,7 +77,17 @@ def unformed(solved: SolvedPair, rack: Rack) -> Check:
         f"{solved.module:.3g} is left, so only the pitch curves are given. {_advice_for_finer_teeth(solved, rack)}."
     )
     where = rolling.contact_points(angle)[gear]
-    return at_most("gears without teeth", 2, 0, problem, unit="", part=NAMES[gear], where=where, driver_angle=angle)
+    return at_most(
+        "gears without teeth",
+        2,
+        0,
+        problem,
+        unit="",
+        code="gears-without-teeth",
+        part=NAMES[gear],
+        where=where,
+        driver_angle=angle,
+    )
 
 
 def _at(driver_angle: float) -> str:
@@ -93,14 +103,17 @@ def _check_overlap(mesh: Mesh, advice: str) -> Check:
     angle = _angle_of_largest(mesh.overlap, mesh.phi)
     problem = f"{_at(angle)} the gears overlap by {overlap:.4f} mm. {advice}."
     where = mesh.deepest_overlap
-    return at_most(OVERLAP, overlap, OVERLAP_LIMIT, problem, where=where, driver_angle=angle if overlap else None)
+    driver_angle = angle if overlap else None
+    return at_most("overlap", overlap, OVERLAP_LIMIT, problem, code=OVERLAP, where=where, driver_angle=driver_angle)
 
 
 def _check_backlash(mesh: Mesh, rack: Rack, advice: str) -> Check:
     backlash = mesh.backlash.min()
     angle = _angle_of_largest(-mesh.backlash, mesh.phi)
     problem = f"{_at(angle)} only {backlash:.4f} mm of backlash is left. {advice}."
-    return at_least("least backlash", backlash, rack.backlash - ERROR_LIMIT, problem, driver_angle=angle)
+    return at_least(
+        "least backlash", backlash, rack.backlash - ERROR_LIMIT, problem, code="least-backlash", driver_angle=angle
+    )
 
 
 def _check_contact_ratio(mesh: Mesh, advice: str) -> Check:
@@ -114,14 +127,25 @@ def _check_contact_ratio(mesh: Mesh, advice: str) -> Check:
         status, limit = "warn", _SMOOTH_CONTACT
         trouble = "one pair of teeth has all but left before the next meets"
     problem = f"{_at(angle)} {trouble}. {advice}."
-    return at_least("least contact ratio", ratio, limit, problem, unit="", otherwise=status, driver_angle=angle)
+    return at_least(
+        "least contact ratio",
+        ratio,
+        limit,
+        problem,
+        unit="",
+        otherwise=status,
+        code="least-contact-ratio",
+        driver_angle=angle,
+    )
 
 
 def _check_transmission_error(mesh: Mesh, advice: str) -> Check:
     errors = np.abs(mesh.error)
     angle = _angle_of_largest(errors, mesh.phi)
     problem = f"{_at(angle)} the driven gear is {errors.max():.4f} mm off its law, along the line of action. {advice}."
-    return at_most("transmission error", errors.max(), ERROR_LIMIT, problem, driver_angle=angle)
+    return at_most(
+        "transmission error", errors.max(), ERROR_LIMIT, problem, code="transmission-error", driver_angle=angle
+    )
 
 
 def _check_force_angle(mesh: Mesh, rolling: Rolling) -> Check:
@@ -139,7 +163,9 @@ def _check_force_angle(mesh: Mesh, rolling: Rolling) -> Check:
         "Change the ratio more gently there, or lower `pressure_angle`."
     )
     pitch_point = complex(rolling.side * rolling.radius(np.array(angle)))
-    return at_most("force angle", degrees, limit, problem, "°", status, where=pitch_point, driver_angle=angle)
+    return at_most(
+        "force angle", degrees, limit, problem, "°", status, code="force-angle", where=pitch_point, driver_angle=angle
+    )
 
 
 def _check_undercut(gear: Gear, advice: str) -> Check:
@@ -149,7 +175,17 @@ def _check_undercut(gear: Gear, advice: str) -> Check:
     where = _place_of_tooth(gear, int(lost.argmax())) if count else None
     change = "lower" if gear.role == DRIVEN else "raise"  # the driven gear takes the opposite shift
     problem = f"Undercut weakens the teeth{_near(where)}. {advice}, or {change} `profile_shift`."
-    return at_most("undercut teeth", count, 0, problem, unit="", otherwise="warn", part=gear.role, where=where)
+    return at_most(
+        "undercut teeth",
+        count,
+        0,
+        problem,
+        unit="",
+        otherwise="warn",
+        code="undercut-teeth",
+        part=gear.role,
+        where=where,
+    )
 
 
 def _check_tips(gear: Gear) -> Check:
@@ -161,7 +197,9 @@ def _check_tips(gear: Gear) -> Check:
     problem = f"The teeth {trouble}{_near(where)}. Lower the addendum or the profile shift, or use more teeth."
     status: Status = "fail" if pointed else "warn"
     limit = _THIN_TIP * teeth.module
-    return at_least("tip thickness", thinnest, limit, problem, otherwise=status, part=gear.role, where=where)
+    return at_least(
+        "tip thickness", thinnest, limit, problem, otherwise=status, code="tip-thickness", part=gear.role, where=where
+    )
 
 
 def _place_of_tooth(gear: Gear, tooth: int) -> complex | None:

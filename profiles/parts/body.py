@@ -91,7 +91,15 @@ def _with_web_holes(part: PartGeometry) -> PartGeometry:
 def _check_balance(part: PartGeometry) -> Check:
     centre = _centre_of_mass(part)
     problem = "The heavy side has no room for more holes. Add a counterweight, or leave the web more room."
-    return at_most("centre of mass off the axis", abs(centre), _BALANCED, problem, otherwise="warn", where=centre)
+    return at_most(
+        "centre of mass off the axis",
+        abs(centre),
+        _BALANCED,
+        problem,
+        otherwise="warn",
+        code="centre-of-mass-off-the-axis",
+        where=centre,
+    )
 
 
 def _centre_of_mass(part: PartGeometry) -> complex:

@@ -61,7 +61,9 @@ def check_bore(part: PartGeometry) -> Check | None:
         breaks = "breaks into the teeth" if part.teeth else "breaks out"
         raise PitchlineError(f"{name} {breaks} near {at_polar(where)}. {remedy}", option="bore", where=where)
     problem = f"Only {thickness:.2f} mm of wall is left near {at_polar(where)}. Use a smaller bore or more teeth."
-    return at_least("wall round the bore", thickness, THIN_WALL, problem, otherwise="warn", where=where)
+    return at_least(
+        "wall round the bore", thickness, THIN_WALL, problem, otherwise="warn", code="wall-round-the-bore", where=where
+    )
 
 
 def check_rim(ring: PartGeometry) -> Check:
@@ -76,7 +78,9 @@ def check_rim(ring: PartGeometry) -> Check:
             where=where,
         )
     problem = f"Only {thickness:.2f} mm of wall is left near {at_polar(where)}. Use a larger `rim`."
-    return at_least("wall inside the rim", thickness, THIN_WALL, problem, otherwise="warn", where=where)
+    return at_least(
+        "wall inside the rim", thickness, THIN_WALL, problem, otherwise="warn", code="wall-inside-the-rim", where=where
+    )
 
 
 def refuse_collisions(part: PartGeometry) -> None:
@@ -98,7 +102,9 @@ def check_thinnest_wall(part: PartGeometry) -> Check | None:
     if wall is None:
         return None
     problem = f"Only {wall.thickness:.2f} mm is left between {wall.between}, near {at_polar(wall.where)}. Change one."
-    return at_least("thinnest wall", wall.thickness, THIN_WALL, problem, otherwise="warn", where=wall.where)
+    return at_least(
+        "thinnest wall", wall.thickness, THIN_WALL, problem, otherwise="warn", code="thinnest-wall", where=wall.where
+    )
 
 
 def has_room_for_mark(part: PartGeometry, mark: Hole) -> bool:

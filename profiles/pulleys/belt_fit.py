@@ -70,7 +70,15 @@ def check_fit(fit: Fit, part: PartGeometry, standard_belt: Belt) -> Check:
         f"A rigid belt tooth would press {-fit.clearance:.3f} mm into the groove near {at_polar(where)}. "
         f"Add {limit - fit.clearance:.2f} mm or more of `clearance`, or lessen the bend or any `allowance`."
     )
-    return at_least("room for the belt's tooth", fit.clearance, limit, problem, otherwise=status, where=where)
+    return at_least(
+        "room for the belt's tooth",
+        fit.clearance,
+        limit,
+        problem,
+        otherwise=status,
+        code="room-for-the-belts-tooth",
+        where=where,
+    )
 
 
 def tooth_entry(fit: Fit, part: PartGeometry, belt: Belt) -> ToothEntry:

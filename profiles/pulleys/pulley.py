@@ -93,7 +93,17 @@ def check_scale(sized: SizedCurve, teeth: int) -> tuple[Check, ...]:
         advice = f"At the given size it is {given_teeth:.2f} teeth long, so no other count fits better."
     problem = f"The curve was scaled by {sized.scale:.5g} to carry {teeth} teeth. {advice}"
     per_cent = abs(sized.scale - 1) * 100
-    return (at_most("scaling to whole teeth", per_cent, _NOTABLE_SCALING, problem, unit="%", otherwise="warn"),)
+    return (
+        at_most(
+            "scaling to whole teeth",
+            per_cent,
+            _NOTABLE_SCALING,
+            problem,
+            unit="%",
+            otherwise="warn",
+            code="scaling-to-whole-teeth",
+        ),
+    )
 
 
 def _grooved(name: str, curve: PitchCurve, belt: Belt, positions: Floats, body: Body) -> PartGeometry:
@@ -123,7 +133,15 @@ def _check_allowance(curve: PitchCurve, belt: Belt) -> Check:
     problem = (
         f"Unless making the part takes the allowance up, the belt's pitch is {per_cent:.1f} % off and it will climb."
     )
-    return at_most("allowance on the diameter", per_cent, _LARGE_ALLOWANCE, problem, unit="%", otherwise="warn")
+    return at_most(
+        "allowance on the diameter",
+        per_cent,
+        _LARGE_ALLOWANCE,
+        problem,
+        unit="%",
+        otherwise="warn",
+        code="allowance-on-the-diameter",
+    )
 
 
 def _check_bend(curve: PitchCurve, belt: Belt) -> Check:
@@ -134,4 +152,12 @@ def _check_bend(curve: PitchCurve, belt: Belt) -> Check:
         f"The belt bends{place} to a radius of {curve.min_radius:.2f} mm, as on a round pulley of {local_teeth:g} "
         f"teeth; {belt.name} needs {belt.least_teeth}. Use more teeth, a rounder curve or a finer belt."
     )
-    return at_least("tooth count at the tightest bend", local_teeth, belt.least_teeth, problem, "teeth", where=where)
+    return at_least(
+        "tooth count at the tightest bend",
+        local_teeth,
+        belt.least_teeth,
+        problem,
+        "teeth",
+        code="tooth-count-at-the-tightest-bend",
+        where=where,
+    )

@@ -134,7 +134,15 @@ def _check_bend(rollers: Vectors, turns: Floats) -> Check:
     if local_teeth < _FEWEST_FORMED:
         raise PitchlineError(f"the {too_sharp}", where=where)
     problem = f"The {too_sharp}"
-    return at_least("tooth count at the tightest bend", local_teeth, ISO_MIN_TEETH, problem, "teeth", where=where)
+    return at_least(
+        "tooth count at the tightest bend",
+        local_teeth,
+        ISO_MIN_TEETH,
+        problem,
+        "teeth",
+        code="tooth-count-at-the-tightest-bend",
+        where=where,
+    )
 
 
 def _check_entry(part: PartGeometry, rollers: Vectors, chain: Chain) -> Check:
@@ -147,9 +155,15 @@ def _check_entry(part: PartGeometry, rollers: Vectors, chain: Chain) -> Check:
     room = part.contour.signed_distance(centres)[0] - chain.roller / 2
     where = centres[room.argmin()]
     problem = f"A roller strikes the tooth near {at_polar(where)}. Use more teeth or a rounder curve."
-    return at_least("room for the rollers", room.min(), 0, problem, where=where)
+    return at_least("room for the rollers", room.min(), 0, problem, code="room-for-the-rollers", where=where)
 
 
 def _check_width(body: Body, chain: Chain) -> Check:
     problem = f"The chain needs teeth of at most {chain.tooth_width:g} mm. Make it thinner, or turn the teeth down."
-    return at_least("room between the chain's plates", chain.tooth_width - body.width, 0, problem)
+    return at_least(
+        "room between the chain's plates",
+        chain.tooth_width - body.width,
+        0,
+        problem,
+        code="room-between-the-chains-plates",
+    )

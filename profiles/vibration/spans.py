@@ -223,8 +223,24 @@ def check_vibration(vibration: Vibration, spans: Sequence[SpanVibration]) -> tup
     return (
         _check_speed(vibration, spans),
         _check_resonance(vibration, spans),
-        at_most("first order against Monte Carlo", disagreement, _AGREEMENT, too_wide, "", "warn"),
-        at_most("change on doubling the modes", change, _CONVERGED, too_near, "%", "warn"),
+        at_most(
+            "first order against Monte Carlo",
+            disagreement,
+            _AGREEMENT,
+            too_wide,
+            "",
+            "warn",
+            code="first-order-against-monte-carlo",
+        ),
+        at_most(
+            "change on doubling the modes",
+            change,
+            _CONVERGED,
+            too_near,
+            "%",
+            "warn",
+            code="change-on-doubling-the-modes",
+        ),
     )
 
 
@@ -235,7 +251,7 @@ def _check_speed(vibration: Vibration, spans: Sequence[SpanVibration]) -> Check:
         "Run slower, or raise the tension."
     )
     just_under_critical = np.nextafter(weakest.critical_speed, 0)
-    return at_most("belt speed", max(vibration.speeds), just_under_critical, problem, "m/s")
+    return at_most("belt speed", max(vibration.speeds), just_under_critical, problem, "m/s", code="belt-speed")
 
 
 def _check_resonance(vibration: Vibration, spans: Sequence[SpanVibration]) -> Check:
@@ -245,7 +261,15 @@ def _check_resonance(vibration: Vibration, spans: Sequence[SpanVibration]) -> Ch
         f"At {vibration.speeds[int(row)]:g} m/s, mode {mode + 1} of {worst.duty.name} resonates with probability "
         f"{worst.probability.max():.2f}. Keep out of the speed ranges to avoid, or change the tension."
     )
-    return at_most("probability of resonance", worst.probability.max(), _LIKELY, problem, "", "warn")
+    return at_most(
+        "probability of resonance",
+        worst.probability.max(),
+        _LIKELY,
+        problem,
+        "",
+        "warn",
+        code="probability-of-resonance",
+    )
 
 
 def _require_list(option: str, values: Sequence[float], min_count: int, each: str, limits: tuple[float, float]) -> None:

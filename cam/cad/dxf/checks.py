@@ -52,7 +52,9 @@ def _check_pitch_curve(points: Vectors, curve: PitchCurve) -> Check:
     distances = np.abs(spline.derivative(parameters) - points)
     farthest = distances.argmax()
     problem = f"It is {distances[farthest]:.5f} mm off the pitch curve near {at_polar(points[farthest])}."
-    check = at_most("pitch curve error", distances[farthest], PITCH_LIMIT, problem, where=points[farthest])
+    check = at_most(
+        "pitch curve error", distances[farthest], PITCH_LIMIT, problem, code="pitch-curve-error", where=points[farthest]
+    )
     if check.status == "fail":
         return check
 

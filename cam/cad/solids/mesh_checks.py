@@ -45,7 +45,7 @@ def _check_watertight(mesh: TriangleMesh) -> Check:
     where = None
     if is_open.any():
         where = complex(to_vectors(mesh.vertices[starts[is_open.argmax()]]))
-    return at_most("open edges", is_open.sum(), 0, "It is not watertight.", unit="", where=where)
+    return at_most("open edges", is_open.sum(), 0, "It is not watertight.", unit="", code="open-edges", where=where)
 
 
 def _check_mesh_volume(mesh: TriangleMesh, part: PartGeometry) -> Check:
@@ -69,4 +69,4 @@ def _check_facets(mesh: TriangleMesh, inner_vertices: Floats, surface: WantedSur
     distances = surface.distances(points)
     where = complex(to_vectors(points[distances.argmax()]))
     problem = f"A facet is {distances.max():.4f} mm off the surface near {at_polar(where)}."
-    return at_most("facet error", distances.max(), FACET_LIMIT, problem, where=where)
+    return at_most("facet error", distances.max(), FACET_LIMIT, problem, code="facet-error", where=where)

@@ -51,7 +51,7 @@ def check_assembly(
         wanted_count = len(parts) + (1 if belt else 0)
         if len(solids) != wanted_count:
             problem = f"It holds {len(solids)} solids instead of {wanted_count}."
-            return (at_most("wrong solids", abs(len(solids) - wanted_count), 0, problem, unit=""),)
+            return (at_most("wrong solids", abs(len(solids) - wanted_count), 0, problem, unit="", code="wrong-solids"),)
 
         faults = []
         for solid, (part, centre, level) in zip(solids, parts, strict=False):
@@ -64,7 +64,11 @@ def check_assembly(
 
     first = faults[0] if faults else PitchlineError()
     problem = f"The solid of {first.part or 'the belt'} is wrong or misplaced. {first}"
-    return (at_most("wrong solids", len(faults), 0, problem, unit="", part=first.part, where=first.where),)
+    return (
+        at_most(
+            "wrong solids", len(faults), 0, problem, unit="", code="wrong-solids", part=first.part, where=first.where
+        ),
+    )
 
 
 def _read_strictly(data: bytes, units: str) -> list[Shape]:

@@ -25,7 +25,7 @@ from pitchline.parts.belt_file import any_belt
 from pitchline.parts.part import Part
 from pitchline.tables.job import Job
 from pitchline.tables.laws import LAW_KEYS
-from profiles.base.checks import Check, code_for
+from profiles.base.checks import Check
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
 from profiles.drives.belt_solid import BeltBacking, backing_on
@@ -47,7 +47,7 @@ class DriveMechanism(Mechanism):
         ("`compensate`", CompensateTable),
         ("`[drive.log]`", LogTable),
     )
-    COLLISION_CODES = (code_for(CLEARANCE),)
+    COLLISION_CODES = (CLEARANCE,)
 
     drive: Drive
     log: LogComparison | None

@@ -14,7 +14,7 @@ from pitchline.output.summary_types import DesignSections
 from pitchline.parts.part import Part
 from pitchline.tables.job import Job
 from pitchline.tables.laws import LAW_KEYS
-from profiles.base.checks import Check, code_for
+from profiles.base.checks import Check
 from profiles.base.errors import within
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.pitch_curve import PitchCurve
@@ -32,7 +32,7 @@ class GearsMechanism(Mechanism):
         JobKey("yoke", YokeTable, "A scotch yoke on the driven gear."),
     )
     MANUAL = (("`[gears]`", GearsTable), ("`blend`", BlendTable), ("`[yoke]`", YokeTable))
-    COLLISION_CODES = (code_for(OVERLAP),)
+    COLLISION_CODES = (OVERLAP,)
 
     pair: GearPair
 

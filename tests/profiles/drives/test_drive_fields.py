@@ -5,7 +5,6 @@ import pytest
 
 import pitchline
 from pitchline import Circle, Compensate, Eccentric, Law, PitchlineError, Points, Polar, RigLog, Shaft
-from profiles.base.checks import code_for
 from profiles.drives.checks import CLEARANCE
 from tests.support.drives import named
 from tests.support.geometry import xy
@@ -25,7 +24,7 @@ def test_clearance_is_placed_between_the_pulleys_when_an_eccentric_one_leans_tow
     driver = Shaft(name="a", centre=(10, 0), curve=Eccentric(offset=8, radius=30))
     drive = pitchline.drive([driver, Shaft(name="b", centre=(10, 80))])
     check = named(drive.checks, CLEARANCE)
-    assert (check.code, check.part) == (code_for(CLEARANCE), None)
+    assert (check.code, check.part) == (CLEARANCE, None)
     assert check.driver_angle == pytest.approx(np.pi / 2, abs=0.05)
     assert check.where == pytest.approx(10 + 44j, abs=0.6)
 

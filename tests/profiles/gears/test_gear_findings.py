@@ -6,7 +6,6 @@ import shapely
 
 import pitchline
 from pitchline import Blend, Circle, Ellipse, Law, PitchlineError, Polar, Rack
-from profiles.base.checks import code_for
 from profiles.gears.checks import OVERLAP
 from tests.support.geometry import flatten, xy
 
@@ -21,7 +20,7 @@ def check_of(pair, code, part=None):
 
 def test_an_overlap_is_placed_where_both_outlines_are_at_its_angle():
     pair = pitchline.gear_pair(curve=Circle(), teeth=40, driven_teeth=41, internal=True, **SIZES)
-    check = check_of(pair, code_for(OVERLAP))
+    check = check_of(pair, OVERLAP)
     turns = {"driver": check.driver_angle, "driven": check.driver_angle * 40 / 41}
     distances = []
     for name, part in pair.parts.items():
