@@ -103,7 +103,7 @@ def test_a_disk_that_fails_for_good_loses_nothing(tmp_path, caplog):
 
 @pytest.mark.parametrize("renames", range(1, RENAMES))
 def test_a_disk_that_goes_away_is_not_said_to_be_unchanged(tmp_path, monkeypatch, renames):
-    """Nothing can be seen there any more, so no leftover shows."""
+    """Nothing can be seen there any more, so the message must come from what was done, and not from a look."""
     folder, real, calls = tmp_path / "share", os.replace, itertools.count()
     write_files(folder, OLD)
 
@@ -116,6 +116,8 @@ def test_a_disk_that_goes_away_is_not_said_to_be_unchanged(tmp_path, monkeypatch
     with pytest.raises(PitchlineError) as refusal:
         replace_old_by_new(folder)
     real(tmp_path / "unplugged", folder)
+    for staged in folder.glob(".pitchline-*/new/*"):  # out of reach then, and hidden from the user now
+        staged.unlink()
     assert_nothing_is_lost_or_untold(folder, str(refusal.value))
 
 

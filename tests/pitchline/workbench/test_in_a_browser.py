@@ -164,7 +164,7 @@ def test_a_shaft_and_the_law_are_dragged_and_the_drive_runs(page):
     let_go(page)
     driven = job(page)["drive"]["pulley"][1]
     assert driven["centre"][0] > 115 and len(driven["motion"]["points"]) == 9
-    expect(page.locator("#design-checks .overall")).to_contain_text("All checks hold")
+    expect(page.locator("#design-checks .overall")).to_have_text("Passed, with 1 warning")  # of the slack
     page.locator("#design-player input").fill("45")
     expect(page.locator("#design-player output")).to_have_text("driver at 90.0°")
     expect(page.locator("#drawing [transform^='rotate(-90']")).to_have_count(1)
