@@ -38,7 +38,10 @@ async function showProgram(chosen) {
   player.load(frames, PLAYING_SECONDS);
   player.seek(frames);
   byId("reading").hidden = !chosen;
-  fill(byId("setup"), chosen?.setup.map((line) => html("li", {}, line)));
+  fill(
+    byId("setup"),
+    chosen?.setup.map((line) => html("li", {}, line)),
+  );
   const texts = await Promise.all((chosen?.files ?? []).map(fileText));
   if (program === chosen) byId("program").value = texts.join("\n"); // another may have been chosen meanwhile
 }
