@@ -80,3 +80,4 @@ def test_an_optimiser_that_stops_early(monkeypatch, options):
     early = gear_pair(**YARN, yoke=Yoke(crank=30, **options))
     assert early.ripple > best.ripple and all(early.solved.convex)
     assert not best.solved.notes and "stopped before it had converged" in early.solved.notes[0]
+    assert early.solved.notes[0] in early.notes
