@@ -22,7 +22,8 @@ test: install .venv/test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python scripts/lowest_versions.py
-	$(BIN)/pytest -n auto
+	@# Each worker has a core of its own, so BLAS threads would only wait for each other.
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 bench: install .venv/test-tools
 	@sh scripts/get-chromium.sh
