@@ -7,8 +7,9 @@ to the on and off of the machine that it extends. Any other code is taken on tru
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from machines.dialects.base.codes import CodeMeaning
 from machines.dialects.table import dialect_of
@@ -78,6 +79,16 @@ class _Word(NamedTuple):
     meaning: CodeMeaning | None
 
 
+def with_absolute_restored(machine: Machine) -> Machine:
+    """The machine with G90 after any of its frame's blocks that leave G91 in force, as "G91 G28 Z0." does."""
+    for key in _FRAME_KEYS:
+        blocks = getattr(machine, key)
+        if key != "end" and _left_incremental(_words(machine, blocks)):
+            restored: dict[str, Any] = {key: blocks + "\nG90"}
+            machine = replace(machine, **restored)
+    return machine
+
+
 def require_honest_codes(machine: Machine, base: Machine, keys: Collection[str]) -> None:
     """Refuse a `machine` whose blocks contradict its dialect or its `base`. `keys` are those that its file gives."""
     for key in _FRAME_KEYS:
@@ -111,7 +122,6 @@ def _check_frame(machine: Machine, key: str) -> None:
         _refuse(key, f"{_says(lit[0])}, which is for `power_on` to do. Remove it, or give it S0.")
     if key == "end":
         return
-    _require_absolute(key, words)
     plane = _last(words, {CodeMeaning.PLANE})
     if plane and plane.text != "G17":
         _refuse(key, f"{_says(plane)}, and they are written for XY. Give G17.")
@@ -132,9 +142,10 @@ def _check_switch(machine: Machine, key: str) -> None:
     for line in template.splitlines():
         line_words = _words(machine, line)
         is_dwell = any(word.meaning is CodeMeaning.DWELL for word in line_words)
-        if not is_dwell and any(word.letters in _PATH_LETTERS for word in line_words):
+        if not is_dwell and any(map(_is_coordinate, line_words)):
             _refuse(key, f"{line.strip()!r} moves or shifts the path, and this key is only to {purpose}. Remove it.")
-    _require_absolute(key, words)
+    if mode := _left_incremental(words):
+        _refuse(key, f"{_says(mode)}, and the moves after it are absolute. End with G90.")
 
     codes = [word for word in words if word.letters not in _VALUE_LETTERS]
     is_done_by_hand = machine.process == "wire" and key in _BY_HAND_KEYS
@@ -150,6 +161,8 @@ def _check_opposites(machine: Machine, base: Machine, on_key: str, off_key: str)
     off_words = _words(machine, getattr(machine, off_key))
     if not on_words:
         return
+    if machine.process == "beam":
+        off_words = _as_on_a_cutting_table(on_words, off_words)
     if off_key == "power_off":
         _check_power(on_key, on_words, off_words)
     elif _left_off(on_words) and _left_on(off_words) and not _left_on(on_words):
@@ -232,10 +245,28 @@ def _unread_outputs(machine: Machine) -> set[CodeMeaning]:
     return set() if machine.mist else {CodeMeaning.MIST_ON}
 
 
-def _require_absolute(key: str, words: list[_Word]) -> None:
+def _is_coordinate(word: _Word) -> bool:
+    """A letter without a number is only a flag, as in "M3 I"."""
+    return word.letters in _PATH_LETTERS and word.text != word.letters
+
+
+def _left_incremental(words: list[_Word]) -> _Word | None:
+    """The code that leaves positions incremental, if one does."""
     mode = _last(words, _DISTANCE_MODES)
-    if mode and mode.meaning is CodeMeaning.INCREMENTAL:
-        _refuse(key, f"{_says(mode)}, and the moves after it are absolute. End with G90.")
+    return mode if mode and mode.meaning is CodeMeaning.INCREMENTAL else None
+
+
+def _as_on_a_cutting_table(on_words: list[_Word], off_words: list[_Word]) -> list[_Word]:
+    """The `off_words`, in which M8 switches off if M7 alone switched on.
+
+    Plasma and waterjet tables that follow Hypertherm's EIA codes cut from M07 to M08.
+    """
+    if {word.meaning for word in on_words} & _COOLANT != {CodeMeaning.MIST_ON}:
+        return off_words
+    return [
+        word._replace(meaning=CodeMeaning.COOLANT_OFF) if word.meaning is CodeMeaning.FLOOD_ON else word
+        for word in off_words
+    ]
 
 
 def _left_on(words: list[_Word]) -> list[_Word]:

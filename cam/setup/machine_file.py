@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from cam.files.lengths import in_units
 from cam.files.toml_tables import Length, Table, read_versioned, selector, validated
-from cam.setup.machine_codes import require_honest_codes
+from cam.setup.machine_codes import require_honest_codes, with_absolute_restored
 from machines.dialects.read import read_program
 from machines.dialects.table import dialect_of
 from machines.dialects.write import Untranslatable, post
@@ -165,8 +165,9 @@ def _read_machine(path: Path) -> Machine:
         _require_plausible_values(machine)
         if not machine.is_drawing:
             _require_switches(machine, file_kind)
+            machine = with_absolute_restored(machine)
             require_honest_codes(machine, base, keys)
-            _require_readable_blocks(machine)
+            _require_readable_blocks(machine, keys)
     return machine
 
 
@@ -226,13 +227,12 @@ def _require_switches(machine: Machine, file_kind: type[_MachineFile]) -> None:
         raise PitchlineError('a wire must be threaded and cut. Give `thread` and `cut_wire`, as in "(THREAD)\\nM00".')
 
 
-def _require_readable_blocks(machine: Machine) -> None:
-    """Write a trial program that uses each of the machine's blocks, and read it back."""
+def _require_readable_blocks(machine: Machine, keys: dict[str, Any]) -> None:
+    """Write a trial program that uses each of the machine's blocks, and read it back. `keys` are its file's."""
     moves = _mill_trial(machine) if machine.process == "mill" else _wire_beam_trial(machine)
     try:
         for posted in post(moves, machine):
-            if not posted.text.isascii():
-                raise ProgramError("they hold a letter that is not ASCII.")
+            _require_ascii(posted.text, keys)
             blocks = read_program(posted.text, machine).blocks
             for index, move in enumerate(moves):
                 if isinstance(move, Home):
@@ -250,6 +250,15 @@ def _require_readable_blocks(machine: Machine) -> None:
         raise PitchlineError(
             f"a block holds the unknown field {error}. docs/machines.md lists those of each key."
         ) from None
+
+
+def _require_ascii(text: str, keys: dict[str, Any]) -> None:
+    """Refuse a program's `text` that a control could not read, and name the key that it comes from."""
+    for letter in text:
+        if not letter.isascii():
+            key = next(key for key in keys if key not in _KEYS_THAT_ARE_NO_CODE and letter in str(keys[key]))
+            problem = f"{letter!r} is not ASCII, and a control reads nothing else. Replace it."
+            raise PitchlineError(problem, option=key).inside(key)
 
 
 def _require_going_home(machine: Machine, home: Home, moves: list[Move]) -> None:

@@ -1,5 +1,7 @@
 """A machine file cannot give a code another meaning than its dialect does."""
 
+import re
+
 import pytest
 import tomlkit
 
@@ -8,7 +10,7 @@ from machines.dialects.read import guess_machine
 from machines.dialects.table import DIALECTS, dialect_of
 from machines.dialects.write import post
 from machines.machine import machines
-from machines.moves import Line, Power, Rapid, SetPosition, Thread, ToolChange
+from machines.moves import Home, Line, Power, Rapid, SetPosition, Thread, ToolChange
 from pitchline import PitchlineError
 
 CONTROLS = [machine for machine in machines() if not machine.is_drawing]
@@ -37,6 +39,10 @@ def loaded(folder, extends, keys):
         ("grbl-laser", {"start": "{units} G90\nM3 S1000"}, "start", "M3 switches"),
         ("linuxcnc-waterjet", {"power_on": "M9", "power_off": "M8"}, "power_on", "M9 switches the coolant output off"),
         ("linuxcnc-waterjet", {"power_on": "M8"}, "power_off", "undoes the M8"),
+        ("linuxcnc-waterjet", {"power_on": "M8", "power_off": "M7"}, "power_off", "M7 switches the mist output on"),
+        ("linuxcnc-waterjet", {"power_on": "M7\nM8", "power_off": "M8"}, "power_off", "M8 switches"),
+        ("linuxcnc-waterjet", {"power_on": "M3\nM7", "power_off": "M8"}, "power_off", "undoes the M3"),
+        ("grbl-laser", {"power_on": "M3 I5 S{power}"}, "power_on", "moves or shifts the path"),
         ("linuxcnc-laser", {"power_on": "G20\nM3 S{power}"}, "power_on", "G20 sets inches"),
         ("linuxcnc-laser", {"power_on": "G91\nM3 S{power}"}, "power_on", "G91 makes positions incremental"),
         ("linuxcnc-laser", {"power_on": "G41.1 D1\nM3 S{power}"}, "power_on", "compensation on"),
@@ -67,7 +73,8 @@ def loaded(folder, extends, keys):
         ("heidenhain", {"start": "BEGIN PGM {name} INCH"}, "start", "INCH sets inches"),
         ("heidenhain", {"retract": "L Z+0 RL FMAX M91"}, "retract", "compensation on"),
         ("haas", {"start": "{units} G90 G18"}, "start", "G18 selects the plane"),
-        ("haas", {"retract": "G28 G91 Z0."}, "retract", "End with G90"),
+        ("haas", {"title": "Fräse", "start": "{units} G90 (FRÄSE)"}, "start", "'Ä' is not ASCII"),
+        ("grbl-laser", {"power_on": "M4\u00a0S{power}"}, "power_on", "xa0' is not ASCII"),
         ("haas", {"tool_change": "T{tool} M6\nG42 D1"}, "tool_change", "compensation on"),
         ("haas", {"tool_change": "T1 M6"}, "tool_change", "always calls the same tool"),
         ("haas", {"park": "M30"}, "park", "ends the program"),
@@ -96,6 +103,8 @@ def test_a_code_with_another_meaning_is_refused_with_its_key(tmp_path, extends, 
         ("grbl-laser", {"start": "{units} G90\nM8\nM4 S0", "own_codes": ["M8"]}),
         ("linuxcnc-laser", {"power_on": "M3 S{power}\nM62 P0", "power_off": "M63 P0"}),
         ("linuxcnc-waterjet", {"power_on": "M8", "power_off": "M9"}),
+        ("linuxcnc-waterjet", {"power_on": "M07", "power_off": "M08"}),
+        ("grbl-laser", {"power_on": "M3 I S{power}", "power_off": "M5 I"}),
         ("linuxcnc-waterjet", {"power_on": "G91 G0 Z-3\nG90\nM3 S1", "power_off": "M5\nG4 P1\nG0 Z9"}),
         ("iso-wire", {"thread": "M06", "cut_wire": "M07", "rough_flush": "M8"}),
         ("iso-wire", {"power_on": "(SWITCH ON)\nM00", "power_off": "(SWITCH OFF)\nM00"}),
@@ -111,6 +120,22 @@ def test_a_code_with_another_meaning_is_refused_with_its_key(tmp_path, extends, 
 def test_an_honest_file_loads(tmp_path, extends, keys):
     machine = loaded(tmp_path, extends, keys)
     assert {key: getattr(machine, key) for key in keys} == keys
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"retract": "G91 G28 Z0."},
+        {"park": "G91 G28 X0. Y0."},
+        {"tool_change": "G91 G28 Z0.\nT{tool} M6"},
+        {"start": "{units} G17 G91"},
+    ],
+)
+def test_moves_are_absolute_after_blocks_that_leave_g91(tmp_path, keys):
+    moves = [Rapid(1, 1, 9), ToolChange(1), Rapid(2, 2, 9), Home("Z"), Rapid(3, 3, 9), Home("XY"), Rapid(4, 4, 9)]
+    (posted,) = post(moves, loaded(tmp_path, "haas", keys))
+    before_each_move = re.split(r"^G0 X", posted.text, flags=re.MULTILINE)[:-1]
+    assert [re.findall(r"G9[01]", blocks)[-1] for blocks in before_each_move] == ["G90"] * 4
 
 
 @pytest.mark.parametrize("machine", CONTROLS, ids=lambda machine: machine.name)
