@@ -44,6 +44,9 @@ def read_layers(data: bytes, units: str, r12: bool) -> DrawnLayers:
     if not r12 and (stated is None or stated.scale != scale):
         raise PitchlineError(f"It does not state that its units are {units}.")
 
+    if any(len(layout) for layout in drawing.layouts if not layout.is_modelspace):
+        raise PitchlineError("It holds something in paper space.")
+
     layers = DrawnLayers([], [])
     for entity in drawing.modelspace():
         _require_plain(entity, drawing)
@@ -81,6 +84,20 @@ def _require_plain(entity: Any, drawing: Any) -> None:
         raise PitchlineError(f"A {kind} on the layer {name} is hidden.")
     if not _is_closed(entity):
         raise PitchlineError(f"A {kind} on the layer {name} is not closed.")
+    if not _is_thin_and_flat(entity):
+        raise PitchlineError(f"A {kind} on the layer {name} has a width or a thickness, or does not lie at z = 0.")
+
+
+def _is_thin_and_flat(entity: Any) -> bool:
+    kind = entity.dxftype()
+    if kind == "SPLINE":
+        return not any(point[2] for point in entity.control_points)
+    if kind == "CIRCLE":
+        return not (entity.dxf.thickness or entity.dxf.center.z)
+    if kind == "LWPOLYLINE":
+        return not (entity.dxf.thickness or entity.has_width or entity.dxf.elevation)
+    heights = [point.z for point in (entity.dxf.elevation, *entity.points())]
+    return not (entity.dxf.thickness or entity.has_width or any(heights))
 
 
 def _is_closed(entity: Any) -> bool:

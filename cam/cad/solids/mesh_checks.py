@@ -1,10 +1,12 @@
 """The proof of a mesh that was read back from a file: it is watertight, and is the part's whole surface."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cam.cad.checks import check_outline, check_volume
 from cam.cad.solids.mesh import DEFLECTION, TriangleMesh
-from cam.cad.solids.surface import WantedSurface
+from cam.cad.solids.surface import Passage, WantedSurface
 from profiles.base.checks import Check, all_hold, at_most
 from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
@@ -16,7 +18,7 @@ FACET_LIMIT = 3 * DEFLECTION  # mm; the mesher's deflection is an aim, and no bo
 
 
 def check_mesh(mesh: TriangleMesh, part: PartGeometry) -> tuple[Check, ...]:
-    """Judge a mesh against a part: its joints, its volume, the vertices of its flat faces, and its facets."""
+    """Judge a mesh against a part: its joints, its volume, the vertices of its flat faces, and its facets and holes."""
     surface = WantedSurface.of_part(part)
     vertices = mesh.vertices[np.unique(mesh.triangles)]
     is_on_rim = np.abs(vertices[:, 2, None] - surface.levels).min(axis=1) <= OUTLINE_LIMIT
@@ -31,6 +33,7 @@ def check_mesh(mesh: TriangleMesh, part: PartGeometry) -> tuple[Check, ...]:
     )
     if all_hold(checks):
         surface.require_all_present(vertices)
+        _require_open(mesh, surface.passages)
     return checks
 
 
@@ -70,3 +73,24 @@ def _check_facets(mesh: TriangleMesh, inner_vertices: Floats, surface: WantedSur
     where = complex(to_vectors(points[distances.argmax()]))
     problem = f"A facet is {distances.max():.4f} mm off the surface near {at_polar(where)}."
     return at_most("facet error", distances.max(), FACET_LIMIT, problem, code="facet-error", where=where)
+
+
+def _require_open(mesh: TriangleMesh, passages: Sequence[Passage]) -> None:
+    corners = mesh.corners
+    lowest, highest = corners.min(axis=1), corners.max(axis=1)
+    for passage in passages:
+        is_near = ((lowest <= np.maximum(*passage)) & (highest >= np.minimum(*passage))).all(axis=1)
+        if _crosses(corners[is_near], passage):
+            raise passage.blocked()
+
+
+def _crosses(corners: Floats, passage: Passage) -> bool:
+    """Whether a passage meets any of these triangles: it passes inside their sides, and has an end on each face."""
+    along = passage.end - passage.start
+    from_start = corners - passage.start
+    sides = np.cross(from_start, np.roll(from_start, -1, axis=1)) @ along
+    passes_inside = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    start_height = (normals * from_start[:, 0]).sum(axis=1)
+    end_height = start_height - normals @ along
+    return bool((passes_inside & (start_height * end_height < 0)).any())

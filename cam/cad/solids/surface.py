@@ -70,13 +70,34 @@ class ScrewHole(NamedTuple):
         return np.hypot(np.abs(self.across(points)) - self.radius, along - along.clip(0, self.length))
 
 
+class Passage(NamedTuple):
+    """The centre line of a hole, from `start` to `end`. No face may cross it."""
+
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def between(cls, start: complex, start_level: float, end: complex, end_level: float) -> "Passage":
+        """The line between two places at their levels, and a little beyond, to meet a skin over either mouth."""
+        first = np.array([start.real, start.imag, start_level])
+        last = np.array([end.real, end.imag, end_level])
+        beyond = OUTLINE_LIMIT * (last - first) / np.linalg.norm(last - first)
+        return cls(first - beyond, last + beyond)
+
+    def blocked(self) -> PitchlineError:
+        """The refusal of a solid that has a face across this line."""
+        where = complex(self.end[0], self.end[1])
+        return PitchlineError(f"Its hole at {at_polar(where)} does not go right through.", where=where)
+
+
 @dataclass(frozen=True, eq=False)
 class WantedSurface:
-    """Everything that bounds a solid, but for its flat faces."""
+    """Everything that bounds a solid, but for its flat faces; and the `passages` that those must leave open."""
 
     walls: tuple[UprightWall, ...]
     flares: tuple[Flare, ...] = ()
     screw_holes: tuple[ScrewHole, ...] = ()
+    passages: tuple[Passage, ...] = ()
 
     @classmethod
     def of_part(cls, part: PartGeometry) -> "WantedSurface":
@@ -101,7 +122,7 @@ class WantedSurface:
         if part.fused_flanges:
             edges, flares = _flange_surfaces(part, part.fused_flanges)
             walls += edges
-        return cls(tuple(walls), tuple(flares), tuple(screw_holes))
+        return cls(tuple(walls), tuple(flares), tuple(screw_holes), _passages(part, screw_holes))
 
     @classmethod
     def of_belt(cls, belt: BeltBacking) -> "WantedSurface":
@@ -126,7 +147,8 @@ class WantedSurface:
     def require_all_present(self, points: Floats) -> None:
         """Refuse a solid unless these points of its edges show both ends of every wall, and every screw hole.
 
-        That is enough for a closed solid that lies on this surface: it cannot hold only a piece of a wall.
+        That is enough for a closed solid that lies on this surface and leaves its passages open: it cannot hold only a
+        piece of a wall.
         """
         for wall in self.walls:
             for level in (wall.bottom, wall.top):
@@ -159,6 +181,16 @@ class WantedSurface:
             vertical = z - z.clip(bottoms[reaching].min(), tops[reaching].max())
             distances[chosen] = np.hypot(sideways, vertical)
         return distances
+
+
+def _passages(part: PartGeometry, screw_holes: list[ScrewHole]) -> tuple[Passage, ...]:
+    bottom, _, top = part.levels
+    centres = [hole.centre for hole in part.holes]
+    if part.bore:
+        centres.append(0j)
+    upright = [Passage.between(centre, bottom, centre, top) for centre in centres]
+    level = [Passage.between(0j, hole.level, hole.direction * hole.length, hole.level) for hole in screw_holes]
+    return (*upright, *level)
 
 
 def _flange_surfaces(part: PartGeometry, flanges: Flanges) -> tuple[list[UprightWall], list[Flare]]:

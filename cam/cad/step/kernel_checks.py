@@ -11,10 +11,11 @@ import numpy as np
 
 from cam.cad.checks import VOLUME_LIMIT, check_outline, check_validity, check_volume, require_passed
 from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, solid_volume
-from cam.cad.solids.surface import WantedSurface
+from cam.cad.solids.surface import Passage, WantedSurface
 from cam.cad.step.entities import StepFile
 from cam.cad.step.kernel_io import read_solids
-from cam.cad.step.structure import product_solids, shell_faces
+from cam.cad.step.structure import component_names, product_solids, shell_faces
+from cam.cad.step.text import quoted
 from profiles.base.checks import Check, at_most
 from profiles.base.error_budget import OUTLINE_LIMIT
 from profiles.base.errors import PitchlineError
@@ -23,6 +24,7 @@ from profiles.geometry.plane import Floats, to_vectors
 from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
 
+_CROSSING_TOLERANCE = 1e-7  # mm; the kernel's own for a new solid
 _STEPS_PER_EDGE = 5  # between the points at which a line or an arc is judged
 _STEPS_PER_POLE = 2  # likewise for a spline, so that no control point goes unseen
 
@@ -30,12 +32,12 @@ _STEPS_PER_POLE = 2  # likewise for a spline, so that no control point goes unse
 def check_body(data: bytes, part: PartGeometry, units: str) -> tuple[Check, ...]:
     """Judge the bytes of a STEP file that should hold one part, in `units`."""
     with kernel_session():
-        solids = _read_strictly(data, units)
+        solids = _read_strictly(StepFile(data), units)
         invalid_solids = sum(not _is_valid(solid) for solid in solids)
         validity = check_validity(abs(len(solids) - 1) + invalid_solids)
         if validity.status == "fail":
             return (validity,)
-        outline = _check_surface(_edge_points(solids[0]), WantedSurface.of_part(part))
+        outline = _check_surface(solids[0], WantedSurface.of_part(part), np.zeros(3))
         return validity, outline, check_volume(solid_volume(solids[0]), part)
 
 
@@ -47,13 +49,17 @@ def check_assembly(
     Each part comes with the position of its axis and the level of its z = 0, in mm.
     """
     with kernel_session():
-        solids = _read_strictly(data, units)
+        file = StepFile(data)
+        solids = _read_strictly(file, units)
         wanted_count = len(parts) + (1 if belt else 0)
         if len(solids) != wanted_count:
             problem = f"It holds {len(solids)} solids instead of {wanted_count}."
             return (at_most("wrong solids", abs(len(solids) - wanted_count), 0, problem, unit="", code="wrong-solids"),)
 
         faults = []
+        for name, (part, centre, _) in zip(component_names(file), parts, strict=False):
+            if name != quoted(part.name):
+                faults.append(PitchlineError(f"It is called {name}.", part=part.name, where=centre))
         for solid, (part, centre, level) in zip(solids, parts, strict=False):
             origin = np.array([centre.real, centre.imag, level])
             if fault := _fault_of(solid, WantedSurface.of_part(part), moments(part).volume, origin):
@@ -71,12 +77,11 @@ def check_assembly(
     )
 
 
-def _read_strictly(data: bytes, units: str) -> list[Shape]:
-    file = StepFile(data)
+def _read_strictly(file: StepFile, units: str) -> list[Shape]:
     stated_solids = product_solids(file, units)
     for solid in stated_solids:
         shell_faces(file, solid)
-    solids = read_solids(data)
+    solids = read_solids(file.data)
     if len(solids) != len(stated_solids):
         raise PitchlineError(f"It states {len(stated_solids)} solids, and they are read as {len(solids)}.")
     return solids
@@ -87,7 +92,7 @@ def _fault_of(solid: Shape, surface: WantedSurface, volume: float, origin: Float
     if not _is_valid(solid):
         return PitchlineError("It is not valid.")
     try:
-        require_passed([_check_surface(_edge_points(solid) - origin, surface)])
+        require_passed([_check_surface(solid, surface, origin)])
     except PitchlineError as fault:
         return fault
     error = 100 * abs(solid_volume(solid) / volume - 1)
@@ -96,11 +101,24 @@ def _fault_of(solid: Shape, surface: WantedSurface, volume: float, origin: Float
     return None
 
 
-def _check_surface(edge_points: Floats, surface: WantedSurface) -> Check:
+def _check_surface(solid: Shape, surface: WantedSurface, origin: Floats) -> Check:
+    edge_points = _edge_points(solid) - origin
     check = check_outline(to_vectors(edge_points), surface.distances(edge_points))
     if check.status == "pass":
         surface.require_all_present(edge_points)
+        _require_open(solid, surface.passages, origin)
     return check
+
+
+def _require_open(solid: Shape, passages: Sequence[Passage], origin: Floats) -> None:
+    crossings = OCP.BRepIntCurveSurface.BRepIntCurveSurface_Inter()
+    crossings.Load(solid, _CROSSING_TOLERANCE)
+    for passage in passages:
+        along = passage.end - passage.start
+        line = OCP.Geom.Geom_Line(OCP.gp.gp_Pnt(*(passage.start + origin)), OCP.gp.gp_Dir(*along))
+        crossings.Init(OCP.GeomAdaptor.GeomAdaptor_Curve(line, 0.0, np.linalg.norm(along)))
+        if crossings.More():
+            raise passage.blocked()
 
 
 def _is_valid(solid: Shape) -> bool:

@@ -24,6 +24,7 @@ _INCH_IN_MM = rf"(?:25\.4|LENGTH_MEASURE\(25\.4\)),({REFERENCE})"
 _DIMENSION_OF_LENGTH = r"1\.(?:,0\.){6}"
 _RADIAN = r"NAMED_UNIT\(\*\)PLANE_ANGLE_UNIT\(\)SI_UNIT\(\$,\.RADIAN\.\)"
 _STERADIAN = r"NAMED_UNIT\(\*\)SI_UNIT\(\$,\.STERADIAN\.\)SOLID_ANGLE_UNIT\(\)"
+_PRODUCT_NAME = re.compile(r"^(#\d+) *= *PRODUCT\(\s*'(?:[^']|'')*',\s*('(?:[^']|'')*')", re.MULTILINE)
 _UNIT_NAME = re.compile(rb"=\s*\(\s*CONVERSION_BASED_UNIT\(\s*'([^']*)'")
 
 
@@ -89,6 +90,14 @@ def product_solids(file: StepFile, units: str) -> list[StatedSolid]:
     return solids
 
 
+def component_names(file: StepFile) -> list[str]:
+    """The name of each part of an assembly, as a STEP string, in the order in which the assembly lists them."""
+    names = dict(_PRODUCT_NAME.findall(file.data.decode()))
+    usage = rf"{STRING},{STRING},{STRING},{REFERENCE},({REFERENCE}),\$"
+    usages = file.table("NEXT_ASSEMBLY_USAGE_OCCURRENCE", usage).values()
+    return [names.get(_defined_product(file, definition), "''") for (definition,) in usages]
+
+
 def shell_faces(file: StepFile, solid: StatedSolid) -> list[ShellFace]:
     """The faces of a solid. Each loop must close, and each edge be run along once in each direction."""
     (listed_faces,) = file.table("CLOSED_SHELL", rf"{STRING},{REFERENCES}")[solid.shell]
@@ -107,8 +116,12 @@ def shell_faces(file: StepFile, solid: StatedSolid) -> list[ShellFace]:
 
 
 def _product_of(file: StepFile, shape: str) -> str:
+    (definition,) = file.table("PRODUCT_DEFINITION_SHAPE", rf"{STRING},{STRING},({REFERENCE})")[shape]
+    return _defined_product(file, definition)
+
+
+def _defined_product(file: StepFile, definition: str) -> str:
     names = rf"{STRING},{STRING}"
-    (definition,) = file.table("PRODUCT_DEFINITION_SHAPE", rf"{names},({REFERENCE})")[shape]
     (version,) = file.table("PRODUCT_DEFINITION", rf"{names},({REFERENCE}),{REFERENCE}")[definition]
     (product,) = file.table("PRODUCT_DEFINITION_FORMATION", rf"{names},({REFERENCE})")[version]
     if product not in file.table("PRODUCT", rf"{names},{STRING},{REFERENCES}"):

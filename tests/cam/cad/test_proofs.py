@@ -11,6 +11,7 @@ import zipfile
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import cadquery
 import ezdxf
 import numpy as np
 import pytest
@@ -23,6 +24,7 @@ from cam.cad.checks import require_passed, require_same_paths
 from cam.cad.dxf.checks import check_drawing
 from cam.cad.dxf.write import read_cut_layers, write_cut_drawing
 from cam.cad.export import FORMATS, Placed, Style, export, export_assembly, export_pitch_curve
+from cam.cad.solids.solid import make_solid
 from cam.cad.step.kernel_checks import check_assembly
 from cam.cad.svg import write_cut_svg
 from cam.cad.svg_reader import read_svg
@@ -38,6 +40,7 @@ SAMPLE = 4
 MICRON = 0.001
 MM = Style()
 LEANING = "#9001=VECTOR('',#9002,1.);#9002=DIRECTION('',(0.,0.6,0.8));"
+LAYERS = "OUTLINE", "HOLES", "PITCH"
 
 
 def passes(part, kind, style):
@@ -392,6 +395,34 @@ def test_an_assembly_names_the_part_that_is_out_of_place():
     assert check_assembly(data, [first], None, "mm")[0].status == "fail"
 
 
+def test_each_part_of_an_assembly_has_its_own_name():
+    names = "Rädchen 'eins'", "#2=PRODUCT("
+    parts = [one._replace(part=replace(one.part, name=name)) for one, name in zip(placed_parts(), names, strict=True)]
+    data = export_assembly("both", parts, None, MM)[0]
+    swapped = [one._replace(part=replace(one.part, name=name)) for one, name in zip(parts, names[::-1], strict=True)]
+    (check,) = check_assembly(data, swapped, None, "mm")
+    assert (check.status, check.value) == ("fail", 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "direction", "radius"),
+    [
+        *((kind, (0, 0, 3), (0, 0, 1), 2.1) for kind in ("step", "stl", "3mf")),  # between two levels of faces
+        ("step", (6, 1, 1), (0, 0, 1), 0.1),
+        ("step", (1.8, 2.4, -3.5), (0.6, 0.8, 0), 1.3),
+    ],
+    ids=["bore in STEP", "bore in STL", "bore in 3MF", "pin hole", "set screw"],
+)
+def test_a_skin_across_a_hole_fails(monkeypatch, kind, start, direction, radius):
+    part = replace(flanged(), flanges=flanged().flanges._replace(flare=0.01))
+    skin = cadquery.Solid.makeCylinder(radius, 0.01, cadquery.Vector(start), cadquery.Vector(direction))
+    (blocked,) = cadquery.Shape.cast(make_solid(part)).fuse(skin).clean().Solids()
+    for module in ("tessellation", "solid"):
+        monkeypatch.setattr(f"cam.cad.solids.{module}.make_solid", lambda _: blocked.wrapped)
+    with pytest.raises(PitchlineError, match="does not go right through"):
+        export(part, kind, MM)
+
+
 def test_a_drawing_is_refused_in_metres_and_with_anything_more():
     text = export(plate(), "dxf", MM)[0].decode()
     assert "units are mm" in failure(text.replace("$INSUNITS\n 70\n4", "$INSUNITS\n 70\n6"), plate(), "dxf").problem
@@ -400,6 +431,10 @@ def test_a_drawing_is_refused_in_metres_and_with_anything_more():
         lambda space: space.add_circle((0, 0), 2, {"layer": "HOLES"}),
         lambda space: space.add_circle((0, 0), 9, {"layer": "PITCH"}),
         lambda space: space.add_circle((0, 0), 9, {"layer": "0"}),
+        lambda space: space.doc.paperspace().add_circle((0, 0), 9),
+        lambda space: space.query("LWPOLYLINE").first.dxf.set("const_width", 2),
+        lambda space: space.query("LWPOLYLINE").first.dxf.set("thickness", 2),
+        *(lambda space, layer=layer: space.query(f'*[layer=="{layer}"]').first.translate(0, 0, 5) for layer in LAYERS),
     ):
         drawing = ezdxf.read(io.StringIO(text))
         add(drawing.modelspace())
