@@ -58,8 +58,12 @@ _NEVER_IN_A_SWITCH = {
     CodeMeaning.ARC,
     CodeMeaning.PLANE,
     CodeMeaning.COMPENSATION_ON,
+    CodeMeaning.WORK_OFFSET,
+    CodeMeaning.OTHER_FEED_MODE,
     CodeMeaning.END,
 }
+# A machine has forms of these that pitchline cannot read, as in "G30 P2", and an owner may vouch for them.
+_OWNERS_CODES = {CodeMeaning.HOME, CodeMeaning.WORK_OFFSET}
 # Beside a code that pitchline does not know, these may belong to it, as in "G53 G0 Z500.".
 _COMPANIONS = {CodeMeaning.STRAIGHT, CodeMeaning.DWELL, CodeMeaning.COMPENSATION_OFF, *_DISTANCE_MODES}
 _PATH_LETTERS = frozenset("XYIJ")
@@ -142,7 +146,9 @@ def _check_switch(machine: Machine, key: str) -> None:
     for line in template.splitlines():
         line_words = _words(machine, line)
         is_dwell = any(word.meaning is CodeMeaning.DWELL for word in line_words)
-        if not is_dwell and any(map(_is_coordinate, line_words)):
+        goes_home = any(word.meaning is CodeMeaning.HOME for word in line_words)
+        homes_all_axes = goes_home and not any(word.letters == "Z" for word in line_words)
+        if homes_all_axes or (not is_dwell and any(map(_is_coordinate, line_words))):
             _refuse(key, f"{line.strip()!r} moves or shifts the path, and this key is only to {purpose}. Remove it.")
     if mode := _left_incremental(words):
         _refuse(key, f"{_says(mode)}, and the moves after it are absolute. End with G90.")
@@ -191,6 +197,9 @@ def _check_power(on_key: str, on_words: list[_Word], off_words: list[_Word]) -> 
         _refuse("power_off", f"{_says(left_on[0])}, and this key must switch the power off. Correct it.")
     if _sets_speed(off_words) and not _left_off(off_words):
         _refuse("power_off", "its S sets a power above zero, and this key must switch the power off. Correct it.")
+    only_sets_power = all(word.letters in _VALUE_LETTERS for word in on_words)
+    if only_sets_power and any(word.meaning is CodeMeaning.SPINDLE_OFF for word in off_words):
+        _refuse(on_key, "nothing in it undoes the M5 of `power_off`. Add the code that does.")
 
     if not switched_on or any(word.meaning is None and word.letters not in _VALUE_LETTERS for word in off_words):
         return  # a code that is taken on trust may do it
@@ -222,7 +231,7 @@ def _check_own_code(machine: Machine, code: str) -> None:
     if re.fullmatch(r"[-+.\d ]+", code):
         _refuse("own_codes", f"{code!r} may be part of any number, {advice}")
     words = _words(machine, code)
-    unread = _unread_outputs(machine)
+    unread = _unread_outputs(machine) | _OWNERS_CODES
     read_letters = _VALUE_LETTERS | {"T"} if machine.process == "mill" else _PATH_LETTERS | {"F"}
     has_unknown_word = any(word.meaning is None and word.letters not in read_letters for word in words)
     for word in words:

@@ -135,13 +135,16 @@ class _Walk:
             self._run_own_blocks(start_blocks, self._find(start_blocks, tool=0), None)
 
     def _close(self) -> None:
-        last_line = self.text.blocks[-1].line if self.text.blocks else 0
+        last_line = self.text.last_move_line
         if self.machine.end:
             last_line = self._find(OwnBlocks("end", self.machine.end), self.state.tool, before_any_action=False)[0] - 1
         for line, move in self.text.run_through(last_line):
             if isinstance(move, Action):
                 self.findings.added.add(f"Line {line} of the result is not in the source. {REPORT}", self.text.at)
         self._compare_states(self.text.state, None)
+        self._judge_own_moves("end", self.text.run_through(self.text.last_move_line))
+        for line, code in self.text.stray_modes():
+            self.findings.changed.add(f"Line {line} of the result adds {code}. {REPORT}", UNKNOWN)
 
     def _match(self, block: Block) -> None:
         self.line, move = block
@@ -251,14 +254,26 @@ class _Walk:
         return lines
 
     def _run_own_blocks(self, own_blocks: OwnBlocks, lines: range, move: Move | None) -> None:
-        """Whatever they do is asked for by the machine's file. They stand for that `move`."""
+        """Run blocks that the machine's file asks for. They stand for that `move`."""
         self.text.run_through(lines[0] - 1)
-        own_moves = [block.move for block in self.text.run_through(lines[-1])]
+        blocks = self.text.run_through(lines[-1])
+        self._judge_own_moves(own_blocks.key, blocks)
+        own_moves = [block.move for block in blocks]
         for own_move in own_moves:
             if type(own_move) is not type(move):
                 self.overrides |= dict.fromkeys(self.state.settings_of(own_move), own_blocks.key)
         if move is not None and not any(type(own_move) is type(move) for own_move in own_moves):
             self.text.state = self.text.state.after(move)  # done by hand, or by a code that is taken on trust
+
+    def _judge_own_moves(self, key: str, blocks: Sequence[Block]) -> None:
+        """A machine's own blocks must not cut, and the user is told if they shift the origin."""
+        for line, move in blocks:
+            source = f"At line {line} of the result, the machine's `{key}`"
+            is_below_zero = isinstance(move, Rapid | Line) and move.z is not None and move.z < 0
+            if is_below_zero or isinstance(move, Arc):
+                self.findings.added.add(f"{source} would cut, on an arc or below Z0. Correct its file.", self.at)
+            elif isinstance(move, SetPosition):
+                self.findings.overridden.add(f"{source} shifts the origin: check that it should.", self.at)
 
 
 def _by_file(blocks: Sequence[Block], machine: Machine) -> list[Sequence[Block]]:

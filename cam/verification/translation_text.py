@@ -5,6 +5,7 @@ that is no move of ours, such as the length offset or a clamp, so they are looke
 """
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from string import Formatter
 from typing import NamedTuple
@@ -37,6 +38,9 @@ Action = Motion | Dwell | Stop | Home | ToolChange | SetPosition  # a move that 
 # While a template is made bare, private characters stand for the fields that may hold any value.
 _ANY_NAME, _ANY_UNITS, _ANY_NUMBER = "\ue000", "\ue001", "\ue002"
 _FIELD_PATTERNS = {_ANY_NAME: r"\w*", _ANY_UNITS: r"[A-Z]+\d*", _ANY_NUMBER: r"[-+.\dE]+"}
+
+# The reader makes no move of these. They let a control round corners, or cancel the tool's length.
+_UNREAD_MODE = re.compile(r"^[^(;]*?(G *(?:49|61|64))(?!\d)", re.IGNORECASE)
 
 
 class OwnBlocks(NamedTuple):
@@ -94,6 +98,12 @@ class PostedText:
         self._bare_block = dialect_of(machine).reader.bare_block
         self._lines = text.split("\n")
         self._blocks_run = 0
+        self._own_lines: set[int] = set()
+
+    @property
+    def last_move_line(self) -> int:
+        """The last line that holds a move, or 0."""
+        return self.blocks[-1].line if self.blocks else 0
 
     def next_action(self) -> NextAction | None:
         """The first action that has not been run, if one is left."""
@@ -129,8 +139,16 @@ class PostedText:
         for first in range(self.line + 1, latest_start + 1):
             lines = (self._bare_block(line, machine) for line in self._lines[first - 1 : first - 1 + len(patterns)])
             if all(pattern.fullmatch(line) for pattern, line in zip(patterns, lines, strict=True)):
-                return range(first, first + len(patterns))
+                found = range(first, first + len(patterns))
+                self._own_lines.update(found)
+                return found
         return None
+
+    def stray_modes(self) -> Iterator[tuple[int, str]]:
+        """Each line, and its code, that sets a mode which no move shows, but for those found as own blocks."""
+        for number, line in enumerate(self._lines, start=1):
+            if number not in self._own_lines and (mode := _UNREAD_MODE.match(line)):
+                yield number, mode[1]
 
     def _run_block(self) -> Block:
         block = self.blocks[self._blocks_run]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from machines.dialects.base.codes import HEIDENHAIN_CODES, ISO_CODES, SIEMENS_CODES, CodeMeaning
+from machines.dialects.base.codes import HEIDENHAIN_CODES, ISO_CODES, SIEMENS_CODES, WIRE_CODES, CodeMeaning
 from machines.dialects.base.reader import ProgramReader
 from machines.dialects.base.writer import ProgramWriter
 from machines.dialects.fanuc.reader import FanucReader, FanucWireReader
@@ -54,8 +54,8 @@ DIALECTS = (
     Dialect("fanuc", "mill", IsoWriter, FanucReader, {"fanuc": r"^\s*O\d{4,5}\b"}),
     Dialect("iso", "mill", IsoWriter, IsoReader, {"linuxcnc": OTHERWISE}),
     Dialect("3b", "wire", ThreeBWriter, ThreeBReader, {"3b": _THREE_B_SIGN}, file_kind="3b", has_feeds=False),
-    Dialect("iso", "wire", WireBeamWriter, WireBeamReader, _ISO_WIRE_SIGNS),
-    Dialect("fanuc", "wire", WireBeamWriter, FanucWireReader, {"fanuc-wire": r"^M(60|86)\b"}),
+    Dialect("iso", "wire", WireBeamWriter, WireBeamReader, _ISO_WIRE_SIGNS, WIRE_CODES),
+    Dialect("fanuc", "wire", WireBeamWriter, FanucWireReader, {"fanuc-wire": r"^M(60|86)\b"}, WIRE_CODES),
     Dialect("iso", "beam", WireBeamWriter, WireBeamReader, {"linuxcnc-laser": r"\bG64\b", "grbl-laser": OTHERWISE}),
 )
 

@@ -86,6 +86,8 @@ def machine_file(tmp_path):
         ("G3 X", "G2 X", "path-error", "line 8", 11 + 2j),
         ("G0 Z6.0000", "G0 X30. Y9. Z6.0000", "path-error", "line 16 comes out 2.0", 30 + 7j),
         ("M30", "G1 Z-9.\nM30", "moves-added", r"Line \d+ of the result is not in the source", 30 + 7j),
+        ("G1 X11", "G64 P5 G1 X11", "settings-changed", "adds G64", None),
+        ("G1 Z-1", "G49 G1 Z-1", "settings-changed", "adds G49", None),
         ("G43 H2\n", "", "machine-blocks-missing", "`tool_change`", 16 + 7j),
         ("T2 M6\nG43 H2", "T3 M6\nG43 H3", "machine-blocks-missing", "`tool_change`", 16 + 7j),
     ],
@@ -257,3 +259,46 @@ def test_right_translations_of_odd_moves_pass(target, source):
         units = "in" if seed % 2 and target != "3b" else "mm"
         text = odd_program(seed, find_machine(source).process)
         assert not troubles(translated(text, target, source, 0.005 if seed % 3 else None, units)), seed
+
+
+@pytest.mark.parametrize(
+    ("key", "blocks"),
+    [("tool_change", "T{tool} M6\\nG0 Z-50"), ("start", "G21 G90\\nG0 Z-50"), ("end", "G1 X0 Y0 Z-5 F100\\nM30")],
+)
+def test_own_blocks_that_would_cut_fail(machine_file, key, blocks):
+    check = troubles(translated(MILL, machine_file("linuxcnc", f'{key} = "{blocks}"')))["moves-added"]
+    assert check.status == "fail" and f"`{key}` would cut" in check.message
+
+
+def test_own_blocks_that_shift_the_origin_are_a_warning(machine_file):
+    program = translated(LASER, machine_file("grbl-laser", 'start = "G21 G90\\nG92 X5 Y5"'), "grbl-laser")
+    assert program.passed and "`start` shifts the origin" in troubles(program)["settings-from-the-machine-file"].message
+
+
+@pytest.mark.parametrize("keys", ['power_off = "M5\\nF9000"', 'power_on = "F9000\\nM4 S{power}"'])
+def test_a_feed_in_a_switch_does_not_reach_the_next_cut(machine_file, faulty_writer, keys):
+    source = "G21 G90\nG0 X0 Y0\nM4 S500\nG1 X5 F600\nM5\nG0 X9\nM4 S500\nG1 X12\nM5\nM30\n"
+    machine = machine_file("grbl-laser", keys)
+    program = translated(source, machine, "grbl-laser")
+    assert program.passed and re.findall(r"F(\d+)", program.text.partition("X12")[2].splitlines()[0]) == ["600"]
+    faulty_writer(r"(X12\S*) F\S+", r"\1")
+    assert "a feed of 9000 mm" in troubles(translated(source, machine, "grbl-laser"))["settings-changed"].message
+
+
+SIEMENS = "G71 G90\nG0 SUPA Z0 D0\n{change}\nS900 M3\nG0 X0 Y0\nG0 Z5\nG1 G41 X5 F90\nG1 G40 X9\nD0\nG0 X0\nM30\n"
+
+
+@pytest.mark.parametrize("change", ["T1\nM6", "T1 D1\nM6", "T1 M6\nD1"])
+def test_a_siemens_tool_with_its_first_edge_is_translated(change):
+    assert translated(SIEMENS.format(change=change), "haas", "siemens").passed
+
+
+@pytest.mark.parametrize("change", ["T1\nM6\nD2", "T1 D2\nM6", "T1 M6 D0"])
+def test_a_siemens_tool_with_other_offsets_is_refused(change):
+    with pytest.raises(pitchline.PitchlineError, match=r"'G0 Z5': D[02] is in force"):
+        translated(SIEMENS.format(change=change), "siemens", "siemens")
+
+
+@pytest.mark.parametrize("edge", ["D2", "D{tool}"])
+def test_a_siemens_machine_may_choose_its_own_edge(machine_file, edge):
+    assert translated(MILL, machine_file("siemens", f'tool_change = "T{{tool}} M6\\n{edge}"')).passed

@@ -17,6 +17,9 @@ class CodeMeaning(Enum):
     COMPENSATION_ON = "switches radius compensation on"
     ABSOLUTE = "makes positions absolute"
     INCREMENTAL = "makes positions incremental"
+    WORK_OFFSET = "selects a work offset"
+    HOME = "goes to a home position"
+    OTHER_FEED_MODE = "makes F something other than a speed"
     STOP = "stops the program"
     OPTIONAL_STOP = "is an optional stop"
     END = "ends the program"
@@ -45,7 +48,7 @@ _M_CODES = _by_code(
         CodeMeaning.COOLANT_OFF: "M9",
     }
 )
-ISO_CODES = _M_CODES | _by_code(
+WIRE_CODES = _M_CODES | _by_code(
     {
         CodeMeaning.STRAIGHT: "G0 G1",
         CodeMeaning.ARC: "G2 G3",
@@ -57,8 +60,11 @@ ISO_CODES = _M_CODES | _by_code(
         CodeMeaning.COMPENSATION_ON: "G41 G42 G41.1 G42.1",
         CodeMeaning.ABSOLUTE: "G90",
         CodeMeaning.INCREMENTAL: "G91",
+        CodeMeaning.WORK_OFFSET: "G54 G55 G56 G57 G58 G59",
     }
 )
+# Wire machines use these for other things.
+ISO_CODES = WIRE_CODES | _by_code({CodeMeaning.HOME: "G28 G30", CodeMeaning.OTHER_FEED_MODE: "G93 G95"})
 SIEMENS_CODES = ISO_CODES | _by_code({CodeMeaning.INCHES: "G70 G700", CodeMeaning.MILLIMETRES: "G71 G710"})
 HEIDENHAIN_CODES = _M_CODES | _by_code(
     {

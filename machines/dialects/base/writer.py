@@ -39,6 +39,7 @@ _CHORD_ERROR = 0.0005  # mm, for a helix or an upright arc written as lines
 _ACTIVE_COMMENTS = "MSG", "DEBUG", "PRINT", "LOG", "PROBE", "AXIS", "PY", "ABORT", "RPY"
 # Unicode takes no accent off these.
 _PLAIN_LETTERS = str.maketrans({"Ł": "L", "Ø": "O", "Đ": "D", "Æ": "AE", "Œ": "OE"})
+_FEED_WORD = re.compile(r"(?<![A-Z])F *[\d.]")
 _COOLANT_CODES = {"flood": "M8", "mist": "M7", "off": "M9"}
 
 Blank = tuple[Position, Position]  # opposite corners of the stock
@@ -146,6 +147,8 @@ class AbsoluteWriter(ProgramWriter):
     def own_blocks(self, template: str, **fields: object) -> None:
         """Write blocks from the machine's file, with their fields filled in."""
         self.blocks += template.format(**self.fields, tool=self.tool, **fields).splitlines()
+        if _FEED_WORD.search(template):
+            self.feed = None  # the next cut must state its own again
 
     def add(self, move: Move) -> None:
         """Write one move, and keep track of where it ends."""

@@ -57,7 +57,6 @@ class IsoReader(ProgramReader):
 
     known_codes: ClassVar[frozenset[str]] = _CODES
     unit_codes: ClassVar[Mapping[str, float]] = {"G21": 1.0, "G20": INCH}
-    ignored_letters: ClassVar[frozenset[str]] = _LABEL_LETTERS
 
     def __init__(self, machine: Machine, text: str, units: str | None, start: complex) -> None:
         super().__init__(machine, text, units, start)
@@ -89,10 +88,10 @@ class IsoReader(ProgramReader):
             self.set_modes(codes, words)
         if "F" in words:
             self.feed = words.pop("F") * self.feed_unit()
-        if has_settings or "S" in words or "T" in words:
-            self._before_motion(block, words)
+        if has_settings or "S" in words or "T" in words or "D" in words:
+            self.before_motion(block, words)
         self._motion(block, words)
-        if words and (unused := words.keys() - self.ignored_letters):
+        if words and (unused := words.keys() - _LABEL_LETTERS):
             raise ProgramError(f"nothing in this block that can be translated uses {min(unused)}. Remove it.")
         if has_settings:
             self._after_motion(codes)
@@ -143,7 +142,8 @@ class IsoReader(ProgramReader):
             words.pop("P", None)
             words.pop("Q", None)
 
-    def _before_motion(self, block: BlockWords, words: Words) -> None:
+    def before_motion(self, block: BlockWords, words: Words) -> None:
+        """Run what a block does before it moves: tool, spindle, coolant, dwell, origin and compensation."""
         codes = block.codes
         self._change_tool(codes, words)
         self._start_spindle(codes, words)

@@ -29,6 +29,7 @@ _LENGTH_WITHOUT_POINT = re.compile(r"([XYIJR])([-+]?\d+)(?![\d.])")
 _LENGTH_WITH_POINT = re.compile(r"([XYIJ])(-?\d+)\.(\d+)")
 _SIDE_WITH_KERF = re.compile(r"(G4[12])\.1")
 _KERF_WORD = re.compile(rf"D({_NUMBER})")
+_FEED_WORD = re.compile(rf"(?<![A-Z])F({_NUMBER})")
 _BLOCK_NUMBER = re.compile(r"^N\d+")
 _COMMENTS = re.compile(r"\([^()]*\)|;.*")
 _PROGRAM_LABEL = re.compile(r"L\d+")
@@ -115,11 +116,17 @@ class WireBeamReader(IsoReader):
             if match := own.pattern.fullmatch(code or block):
                 if own.meaning:
                     self.emit(own.meaning({name: float(value) for name, value in match.groupdict().items()}))
+                self._take_feed(code)
                 self.expects_pause = own.by_hand
                 return
         if self.machine.process == "wire" and _GENERATOR_SETTING.match(code):
             raise ProgramError("it is a generator setting. Name a machine file that lists it in its `codes`.")
         super().run(self._with_points(self._take_offset(code)) if code else line)
+
+    def _take_feed(self, code: str) -> None:
+        """An F in one of the machine's own blocks replaces the program's feed."""
+        if self.feed is not None and (word := _FEED_WORD.search(code)):
+            self.feed = float(word[1]) * self.feed_unit()
 
     def _take_offset(self, code: str) -> str:
         """The block without the register or the kerf that it names, which are kept for its G41 or G42."""
