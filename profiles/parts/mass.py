@@ -18,6 +18,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _MAX_SWEEP = 0.2  # rad of an arc that one Gauss rule covers
 _SCREW_STRIPS = 200  # into which a set screw's hole is cut
 _BORE_ACCURACY = 1e-3  # mm, of the polygon at which those strips start
+_SAME_POINT = 1e-9  # mm
 
 
 class Moments(NamedTuple):
@@ -87,7 +88,10 @@ def _screw_hole(part: PartGeometry, direction: complex) -> Vectors:
     section = 2 * np.pi * (radius * np.sin(angle)) ** 2 / _SCREW_STRIPS
     outer = np.sqrt(part.hub.diameter**2 / 4 - across**2)
     rays = shapely.linestrings(to_xy(np.column_stack([1j * across, outer + 1j * across]) * direction))
-    bore = shapely.Polygon(to_xy(part.bore.polyline(_BORE_ACCURACY)))
+    corners = part.bore.polyline(_BORE_ACCURACY)
+    # Each joint comes twice, a rounding error apart. That can make the polygon cross itself, and swap its sides.
+    is_new = np.abs(corners - np.roll(corners, 1)) > _SAME_POINT
+    bore = shapely.Polygon(to_xy(corners[is_new]))
     inner = shapely.length(shapely.intersection(rays, bore))
     volume = section * (outer - inner)
     centre = ((outer + inner) / 2 + 1j * across) * direction

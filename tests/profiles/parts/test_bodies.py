@@ -2,6 +2,7 @@
 
 import zipfile
 from collections import Counter
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import pitchline
 from pitchline import Eccentric, Ellipse, Features, PitchlineError, RoundedPolygon
+from profiles.parts.mass import moments
 from tests.support.geometry import dxf_layer, flatten
 
 WHOLE = {"keyway": True, "hub_diameter": 24, "set_screws": 2, "flanges": True, "lightening": 5, "balance": True}
@@ -179,3 +181,22 @@ def test_features_that_collide_are_refused_by_name(bore, features, message):
 def test_no_program_cuts_through_a_fused_flange():
     with pytest.raises(PitchlineError, match="through fused flanges"):
         pitchline.Mill(tools=[0.5]).program(SPREAD["the first pulley"]())
+
+
+@pytest.mark.parametrize("bore", [{"bore_shape": "hex"}, {"bore_shape": "d"}, {"keyway": True}, {}], ids=str)
+def test_a_set_screw_takes_away_as_much_at_every_angle(bore):
+    part = pulley("HTD-5M", 30, 8, hub_diameter=18, set_screws=2, **bore)
+    volumes = [moments(turned_in_its_teeth(part, degrees)).volume for degrees in range(1, 360, 4)]
+    assert np.ptp(volumes) < 1e-6 * volumes[0]
+
+
+def turned_in_its_teeth(part, degrees):
+    body = replace(part.body, features=replace(part.body.features, key_angle=degrees))
+    directions = np.array(part.hub.directions) / part.hub.directions[0] * np.exp(1j * np.radians(degrees))
+    return part.changed(body=body, hub=part.hub._replace(directions=tuple(directions)))
+
+
+def test_a_turned_hexagonal_bore_with_a_set_screw_has_the_volume_of_its_file(tmp_path):
+    part = pulley("HTD-5M", 30, 8, hub_diameter=18, hub_length=8, set_screws=1, bore_shape="hex", key_angle=37)
+    part.save(tmp_path / "hex.step")
+    assert read_step(tmp_path / "hex.step").Volume(1e-7) == pytest.approx(part.volume, rel=2e-5)
