@@ -256,9 +256,11 @@ def _require_ascii(text: str, keys: dict[str, Any]) -> None:
     """Refuse a program's `text` that a control could not read, and name the key that it comes from."""
     for letter in text:
         if not letter.isascii():
-            key = next(key for key in keys if key not in _KEYS_THAT_ARE_NO_CODE and letter in str(keys[key]))
             problem = f"{letter!r} is not ASCII, and a control reads nothing else. Replace it."
-            raise PitchlineError(problem, option=key).inside(key)
+            for key, value in keys.items():
+                if key not in _KEYS_THAT_ARE_NO_CODE and letter in str(value):
+                    raise PitchlineError(problem, option=key).inside(key)
+            raise PitchlineError(problem)  # a field's format has made it
 
 
 def _require_going_home(machine: Machine, home: Home, moves: list[Move]) -> None:
