@@ -236,3 +236,10 @@ def reached(start: Position, move: Move) -> Position:
     if isinstance(move, ToolChange):
         return UNKNOWN
     return start
+
+
+def would_cut(move: Move) -> bool:
+    """Whether a move is an arc or goes below Z0, which a machine's own blocks have no reason to do."""
+    if isinstance(move, Rapid | Line):
+        return move.z is not None and move.z < 0
+    return isinstance(move, Arc)

@@ -17,7 +17,6 @@ from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Vectors, at_polar
 from profiles.geometry.region import Region
 from profiles.geometry.segments import joined
-from profiles.parts.mass import moments
 from profiles.parts.part import PartGeometry
 
 VOLUME_LIMIT = 0.01  # per cent
@@ -69,7 +68,7 @@ def check_drawn_contours(drawn: Sequence[Contour], wanted: Sequence[Contour]) ->
     if not drawn:
         raise _missing(wanted[0])
     loops = [TracedLoop(_along(contour, _STEPS_ALONG_DRAWN_ARC), abs(contour.area)) for contour in drawn]
-    on_part = check_loops(loops, [contour if contour.area > 0 else contour.reversed() for contour in wanted])
+    on_part = check_loops(loops, [contour.counter_clockwise() for contour in wanted])
     vertices = np.concatenate([contour.start for contour in wanted])
     on_drawing = check_outline(vertices, joined(drawn).nearest(vertices).distance)
     return worst([on_part, on_drawing])
@@ -100,9 +99,9 @@ def check_validity(faults: int, problem: str = "It is not one valid solid.", whe
     )
 
 
-def check_volume(volume: float, part: PartGeometry, limit: float = VOLUME_LIMIT) -> Check:
-    """Check a file's volume (mm³) against the one worked out from the part's outlines. `limit` is in per cent."""
-    error = 100 * abs(volume / moments(part).volume - 1)
+def check_volume(volume: float, wanted: float, limit: float = VOLUME_LIMIT) -> Check:
+    """Check a file's volume (mm³) against the `wanted` one, worked out from outlines. `limit` is in per cent."""
+    error = 100 * abs(volume / wanted - 1)
     return at_most("volume error", error, limit, f"Its volume is {error:.3g} % off.", unit="%", code="volume-error")
 
 

@@ -13,7 +13,6 @@ from machines.dialects.table import dialect_of
 from machines.dialects.write import Untranslatable, post
 from machines.machine import Machine, Passes, machines
 from machines.moves import (
-    Arc,
     Compensation,
     Dwell,
     Home,
@@ -28,6 +27,7 @@ from machines.moves import (
     Taper,
     Thread,
     ToolChange,
+    would_cut,
 )
 from profiles.base.errors import PitchlineError, require_count, require_range, within
 from profiles.base.lookup import look_up
@@ -267,12 +267,11 @@ def _require_going_home(machine: Machine, home: Home, moves: list[Move]) -> None
     """Refuse a `retract` or `park` whose `moves` do something else. One of the `own_codes` is trusted to go there."""
     key = "retract" if home.axes == "Z" else "park"
     straights = [move for move in moves if isinstance(move, Rapid | Line)]
-    heights = [move.z for move in straights if move.z is not None]
-    if any(isinstance(move, Arc) for move in moves) or any(height < 0 for height in heights):
+    if any(map(would_cut, moves)):
         problem = "it would cut, on an arc or below Z0."
     elif home in moves or any(code in getattr(machine, key) for code in machine.own_codes):
         return
-    elif home.axes == "Z" and not heights:
+    elif home.axes == "Z" and all(move.z is None for move in straights):
         problem = "it does not lift the tool."
     elif home.axes == "XY" and all(move.x is None and move.y is None for move in straights):
         problem = "it moves neither X nor Y."

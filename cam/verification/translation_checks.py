@@ -35,6 +35,7 @@ from machines.moves import (
     Thread,
     ToolChange,
     reached,
+    would_cut,
 )
 from profiles.base.checks import Check, at_most
 
@@ -269,8 +270,7 @@ class _Walk:
         """A machine's own blocks must not cut, and the user is told if they shift the origin."""
         for line, move in blocks:
             source = f"At line {line} of the result, the machine's `{key}`"
-            is_below_zero = isinstance(move, Rapid | Line) and move.z is not None and move.z < 0
-            if is_below_zero or isinstance(move, Arc):
+            if would_cut(move):
                 self.findings.added.add(f"{source} would cut, on an arc or below Z0. Correct its file.", self.at)
             elif isinstance(move, SetPosition):
                 self.findings.overridden.add(f"{source} shifts the origin: check that it should.", self.at)

@@ -53,6 +53,10 @@ class Contour(Segments):
         """Return the same contour run the other way, which puts the material on its other side."""
         return Contour(self.end[::-1], self.start[::-1], -self.bulge[::-1])
 
+    def counter_clockwise(self) -> "Contour":
+        """Return the same contour, reversed if that makes it run counter-clockwise."""
+        return self if self.area > 0 else self.reversed()
+
     def moved(self, shift: complex) -> "Contour":
         """Return a copy that is shifted by that vector."""
         return Contour(self.start + shift, self.end + shift, self.bulge)

@@ -12,7 +12,7 @@ import shapely
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Vectors, cross, dot, to_xy
 from profiles.parts.flanges import edge_points
-from profiles.parts.part import Hole, PartGeometry
+from profiles.parts.part import Hole, PartGeometry, hole_bottom
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _MAX_SWEEP = 0.2  # rad of an arc that one Gauss rule covers
@@ -31,14 +31,13 @@ class Moments(NamedTuple):
 
 def moments(part: PartGeometry) -> Moments:
     """The moments of a part's volume, with its hub and fused flanges but without any separate flanges."""
-    bottom, hub_top, top = part.levels
+    bottom, _, top = part.levels
     bore = _enclosed(part.bore) if part.bore else np.zeros(3, complex)
     total = part.body.width * _enclosed(part.reference) + (top - bottom) * bore
     if part.body.rim:
         total += part.body.width * _disc(Hole(0j, part.body.rim))
     for hole in part.holes:
-        through_hub = part.hub is not None and abs(hole.centre) < part.hub.diameter / 2
-        depth = top - (bottom if through_hub else hub_top)
+        depth = top - hole_bottom(part, hole)
         total -= depth * _disc(hole)
     if flanges := part.fused_flanges:
         total += 2 * (flanges.thickness - flanges.flare) * _polygon(edge_points(part, flanges.reach))

@@ -211,6 +211,13 @@ class PartGeometry:
         return (self.levels[0] - flange) / 2
 
 
+def hole_bottom(part: PartGeometry, hole: Hole) -> float:
+    """The z at which a hole leaves the part: at the end of the hub if it runs through that."""
+    bottom, hub_top, _ = part.levels
+    is_through_hub = part.hub is not None and abs(hole.centre) < part.hub.diameter / 2
+    return bottom if is_through_hub else hub_top
+
+
 def with_mark(part: PartGeometry, floor: complex, inward: complex, largest: float) -> PartGeometry:
     """The part with a timing mark as its only hole, or as it was if no mark fits.
 

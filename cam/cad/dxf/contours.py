@@ -53,7 +53,7 @@ def read_loops(
     if not chained.loops:
         raise PitchlineError("it holds no closed contour. Draw one, or check the units.")
 
-    contours = [loop if loop.area > 0 else loop.reversed() for loop in chained.loops]
+    contours = [loop.counter_clockwise() for loop in chained.loops]
     order = np.argsort([-round(contour.area, _AREA_DECIMALS) for contour in contours], kind="stable")
     notes = _repair_notes(chained, space)
     if units_note:

@@ -55,9 +55,10 @@ def _check_mesh_volume(mesh: TriangleMesh, part: PartGeometry) -> Check:
     area_vectors = mesh.area_vectors
     area = np.linalg.norm(area_vectors, axis=1).sum() / 2
     volume = (area_vectors * mesh.corners[:, 0]).sum() / 6
+    wanted = moments(part).volume
     # The facets may lie as far from the surface as the deflection.
-    limit = 100 * DEFLECTION * area / moments(part).volume
-    return check_volume(volume, part, round(limit, 3))
+    limit = 100 * DEFLECTION * area / wanted
+    return check_volume(volume, wanted, round(limit, 3))
 
 
 def _check_facets(mesh: TriangleMesh, inner_vertices: Floats, surface: WantedSurface) -> Check:
@@ -80,17 +81,17 @@ def _require_open(mesh: TriangleMesh, passages: Sequence[Passage]) -> None:
     lowest, highest = corners.min(axis=1), corners.max(axis=1)
     for passage in passages:
         is_near = ((lowest <= np.maximum(*passage)) & (highest >= np.minimum(*passage))).all(axis=1)
-        if _crosses(corners[is_near], passage):
+        if _crosses(mesh._replace(triangles=mesh.triangles[is_near]), passage):
             raise passage.blocked()
 
 
-def _crosses(corners: Floats, passage: Passage) -> bool:
+def _crosses(facets: TriangleMesh, passage: Passage) -> bool:
     """Whether a passage meets any of these triangles: it passes inside their sides, and has an end on each face."""
     along = passage.end - passage.start
-    from_start = corners - passage.start
+    from_start = facets.corners - passage.start
     sides = np.cross(from_start, np.roll(from_start, -1, axis=1)) @ along
     passes_inside = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = facets.area_vectors
     start_height = (normals * from_start[:, 0]).sum(axis=1)
     end_height = start_height - normals @ along
     return bool((passes_inside & (start_height * end_height < 0)).any())

@@ -18,7 +18,7 @@ from profiles.geometry.plane import Floats, Mask, Vectors, at_polar, to_vectors
 from profiles.geometry.segments import joined
 from profiles.parts.arc_fit import fit_contour
 from profiles.parts.flanges import edge_pieces
-from profiles.parts.part import Flanges, PartGeometry
+from profiles.parts.part import Flanges, PartGeometry, hole_bottom
 
 _POINTS_AT_ONCE = 64  # in the search for a wall, which the first few points usually end
 
@@ -109,8 +109,7 @@ class WantedSurface:
         if part.bore:
             walls.append(UprightWall(part.bore, bottom, top))
         for hole in part.holes:
-            is_through_hub = part.hub is not None and abs(hole.centre) < part.hub.diameter / 2
-            walls.append(UprightWall(hole.contour, bottom if is_through_hub else hub_top, top))
+            walls.append(UprightWall(hole.contour, hole_bottom(part, hole), top))
 
         screw_holes = []
         if hub := part.hub:

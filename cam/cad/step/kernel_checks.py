@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cam.cad.checks import VOLUME_LIMIT, check_outline, check_validity, check_volume, require_passed
+from cam.cad.checks import check_outline, check_validity, check_volume, require_passed
 from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, solid_volume
 from cam.cad.solids.surface import Passage, WantedSurface
 from cam.cad.step.entities import StepFile
@@ -38,7 +38,7 @@ def check_body(data: bytes, part: PartGeometry, units: str) -> tuple[Check, ...]
         if validity.status == "fail":
             return (validity,)
         outline = _check_surface(solids[0], WantedSurface.of_part(part), np.zeros(3))
-        return validity, outline, check_volume(solid_volume(solids[0]), part)
+        return validity, outline, check_volume(solid_volume(solids[0]), moments(part).volume)
 
 
 def check_assembly(
@@ -93,11 +93,9 @@ def _fault_of(solid: Shape, surface: WantedSurface, volume: float, origin: Float
         return PitchlineError("It is not valid.")
     try:
         require_passed([_check_surface(solid, surface, origin)])
+        require_passed([check_volume(solid_volume(solid), volume)])
     except PitchlineError as fault:
         return fault
-    error = 100 * abs(solid_volume(solid) / volume - 1)
-    if not error <= VOLUME_LIMIT:
-        return PitchlineError(f"Its volume is {error:.3g} % off.")
     return None
 
 

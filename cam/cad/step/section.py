@@ -7,7 +7,7 @@ import numpy as np
 
 from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, require_success
 from cam.cad.step.kernel_io import read_solids
-from profiles.base.errors import PitchlineError, require_range
+from profiles.base.errors import PitchlineError, about_option, require_range
 from profiles.geometry.chaining import chain
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Vectors
@@ -93,11 +93,8 @@ def _axis_name(normal: Floats) -> str:
 
 def _heights_to_try(corner_heights: Floats, level: float | None) -> list[float]:
     if level is not None:
-        try:
+        with about_option("level"):
             require_range("the section's level", level, round(corner_heights[0], 3), round(corner_heights[-1], 3))
-        except PitchlineError as error:
-            error.option = "level"
-            raise
         return [float(level)]
     thickest = np.argsort(-np.diff(corner_heights), kind="stable")[:_LEVELS_TRIED]
     return ((corner_heights[thickest] + corner_heights[thickest + 1]) / 2).tolist()
@@ -119,7 +116,7 @@ def _contours(edges: list[Shape], normal: Floats) -> list[Contour]:
         return []
     starts, ends, bulges = zip(*arcs, strict=True)
     loops = chain(Segments(np.array(starts), np.array(ends), np.array(bulges))).loops
-    contours = [loop if loop.area > 0 else loop.reversed() for loop in loops]
+    contours = [loop.counter_clockwise() for loop in loops]
     return sorted(contours, key=lambda contour: -contour.area)
 
 

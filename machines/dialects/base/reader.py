@@ -48,7 +48,7 @@ class ProgramReader(ABC):
     @classmethod
     def bare_block(cls, line: str, machine: Machine) -> str:
         """A line without spaces and whatever else may differ between a machine's own block and its place in a file."""
-        return "".join(line.upper().split()).rstrip(";")
+        return bare(line)
 
     def emit(self, move: Move) -> None:
         """Add a move to those that were read, and go to its end."""
@@ -143,6 +143,11 @@ class ProgramReader(ABC):
             allowed = min(max(_USUAL_MISMATCH, _RELATIVE_MISMATCH * first), _MAX_MISMATCH)
         if min(first, last) < _SMALLEST_RADIUS or abs(first - last) > allowed:
             raise ProgramError(f"the arc starts with a radius of {first:.4f} mm and ends with {last:.4f}. Correct it.")
+
+
+def bare(line: str) -> str:
+    """A line in capitals, without spaces or its line end."""
+    return "".join(line.upper().split()).rstrip(";")
 
 
 def centre_by_radius(start: complex, end: complex, radius: float, clockwise: bool) -> complex:

@@ -8,7 +8,7 @@ from machines.dialects.iso.cycles import CYCLES
 from machines.dialects.iso.reader import IsoReader, Words
 from machines.dialects.iso.words import BlockWords
 from machines.machine import INCH
-from machines.moves import Arc, Line, Move, ProgramError, Rapid, ToolChange
+from machines.moves import Motion, Move, ProgramError, ToolChange
 
 _EDGE_WORD = re.compile(r"\bD(\d+|\{tool)")
 
@@ -32,7 +32,7 @@ class SiemensReader(IsoReader):
         """Add a move, and refuse one that depends on other offsets than the tool's usual ones."""
         if isinstance(move, ToolChange) and self.edge == 0:
             self.edge = None
-        if self.edge is not None and isinstance(move, Rapid | Line | Arc):
+        if self.edge is not None and isinstance(move, Motion):
             uses_offsets = move.z is not None or self.compensated
             if uses_offsets and self.edge != (usual := self._usual_edge()):
                 raise ProgramError(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from machines.dialects.base.reader import bare
 from machines.dialects.iso.reader import IsoReader
 from machines.machine import INCH, Machine
 from machines.moves import (
@@ -64,12 +65,12 @@ class WireBeamReader(IsoReader):
         self.kerf: float | None = None  # in mm, if the present block states it
         self.expects_pause = False
         self.register_word = re.compile(rf"{machine.register_word[0]}(\d+)") if machine.register_word else None
-        self.assignments = {_bare(line) for line in machine.start.splitlines() if "=" in line and "{" not in line}
-        self.technologies = {_bare(code): code for code in machine.technologies}
+        self.assignments = {bare(line) for line in machine.start.splitlines() if "=" in line and "{" not in line}
+        self.technologies = {bare(code): code for code in machine.technologies}
 
         threading = _own_blocks(machine.thread, _LAST, lambda _: Thread(True))
         self.own_blocks = [*threading, *self._switching_blocks()]
-        threads_itself = bool(threading) and bool(threading[0].pattern.search(_bare(text)))
+        threads_itself = bool(threading) and bool(threading[0].pattern.search(bare(text)))
         if machine.process == "wire" and not threads_itself:
             self.emit(Thread(True))  # a program that never threads starts with the wire in
 
@@ -96,14 +97,14 @@ class WireBeamReader(IsoReader):
     @classmethod
     def bare_block(cls, line: str, machine: Machine) -> str:
         """A line without spaces or its line end, and with its lengths in the machine's form of numbers."""
-        block = _bare(line)
+        block = bare(line)
         if machine.numbers == "point" or not block.startswith("G"):
             return block
         return _LENGTH_WITH_POINT.sub(lambda word: f"{word[1]}{int(word[2] + word[3])}", block)
 
     def run(self, line: str) -> None:
         """Run one block: one of the machine's own, or else one of standard code."""
-        block = _BLOCK_NUMBER.sub("", _bare(line))
+        block = _BLOCK_NUMBER.sub("", bare(line))
         code = _COMMENTS.sub("", block)
         is_expected_pause = self.expects_pause and code in _PAUSES
         self.expects_pause = False
@@ -166,16 +167,12 @@ class WireBeamReader(IsoReader):
         self.emit(Rapid(0.0, 0.0))
 
 
-def _bare(line: str) -> str:
-    return "".join(line.upper().split()).rstrip(";")
-
-
 def _own_blocks(template: str, counted: int, meaning: _Meaning) -> list[_OwnBlock]:
     """The lines of a key in the machine's file, without its pauses. The `counted` one comes first."""
-    lines = [line for line in template.splitlines() if _bare(line) not in _PAUSES]
+    lines = [line for line in template.splitlines() if bare(line) not in _PAUSES]
     if not lines:
         return []
-    by_hand = _bare(template.splitlines()[-1]) in _PAUSES
+    by_hand = bare(template.splitlines()[-1]) in _PAUSES
     counted_line = lines.pop(counted)
     others = [_OwnBlock(_pattern(line), None, by_hand) for line in lines]
     return [_OwnBlock(_pattern(counted_line), meaning, by_hand), *others]
@@ -184,7 +181,7 @@ def _own_blocks(template: str, counted: int, meaning: _Meaning) -> list[_OwnBloc
 def _pattern(line: str) -> re.Pattern[str]:
     """What matches a bare line, with a named group for the number in each of its fields."""
     parts = _FIELD.split(line)  # text, field, text, …
-    pattern = re.escape(_bare(parts[0]))
+    pattern = re.escape(bare(parts[0]))
     for field, text in zip(parts[1::2], parts[2::2], strict=True):
-        pattern += rf"(?P<{field}>{_NUMBER})" + re.escape(_bare(text))
+        pattern += rf"(?P<{field}>{_NUMBER})" + re.escape(bare(text))
     return re.compile(pattern)
