@@ -128,6 +128,11 @@ class Machine:
         return self.process == "wire" and not self.thread
 
     @property
+    def threads_by_hand(self) -> bool:
+        """Whether it is a wire machine that stops for the operator to thread it."""
+        return self.threads_at_pauses or bool(re.search(r"M0*[01]\b", self.thread + self.cut_wire))
+
+    @property
     def technologies(self) -> list[str]:
         """Its switches, and the blocks of generator and flushing settings that it knows."""
         generator_codes = [code for table in self.passes for code in table.codes]

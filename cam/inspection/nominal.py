@@ -54,7 +54,7 @@ class Nominal:
         shapes = Workpiece.nested(name, loops, _ANY_DEPTH, []).shapes
         if len(shapes) > 1:
             notes = [*notes, f"Of the drawing's {len(shapes)} parts, the largest is taken."]
-        outer, holes = shapes[0]
+        outer, holes, *_ = shapes[0]
 
         has_inner_teeth = bool(holes) and len(holes[0]) > _MAX_BORE_SEGMENTS
         if has_inner_teeth and (rim := as_round(outer.reversed())):

@@ -21,7 +21,8 @@ def is_text_dxf(text: str) -> bool:
 
 def read_drawn_points(data: bytes) -> list[PointSet]:
     """Read a set for each layer of points. If the drawing has no points, its polylines' vertices are taken."""
-    from cam.cad.dxf.document import open_drawing, stated_scale
+    from cam.cad.dxf.document import open_drawing
+    from cam.cad.dxf.units import stated_scale
 
     drawing = open_drawing(data)
     space = drawing.modelspace()

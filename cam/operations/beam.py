@@ -7,37 +7,49 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.operations.cut import chosen_contours, compensation_option, cut_option, cut_program, uncut_holes
+from cam.operations.cut import (
+    chosen_contours,
+    compensation_option,
+    cut_option,
+    cut_program,
+    in_cutting_order,
+    uncut_holes,
+)
 from cam.operations.kerf_drawing import kerf_drawing
+from cam.operations.layout import WIDEST_SPACING, blaming, laid_out, spacing_checks, spacing_option
 from cam.operations.operation import (
     Feasibility,
     Operation,
+    Parts,
     as_workpiece,
     machine_for,
     machine_option,
     output_units_option,
     require_compensation,
+    require_nothing_to_engrave,
 )
 from cam.operations.program import Program, part_comment, read_back
 from cam.setup.lead_sites import largest_circle
-from cam.setup.nesting import nested
+from cam.setup.nesting import move_comments
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.cut.beam_plan import BeamPlan
 from cam.toolpaths.cut.contour_pass import ContourPass
+from cam.verification.beam_checks import check_air, check_passes
 from cam.verification.cut_checks import CutProof
 from cam.verification.cut_replay import CutReplay
 from machines.machine import Machine
-from machines.moves import Comment
+from machines.moves import Comment, Coolant
 from profiles.base.errors import PitchlineError, about_option, require_range
 from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import to_xy
 from profiles.geometry.region import Region
-from profiles.parts.part import PartGeometry
 
 _PLACEHOLDER_FEED = 600.0  # mm/min
 _FULL_POWER = 100  # per cent
+_MARK_SHARE = 0.2  # of the cutting power; a placeholder
+_MOST_PASSES = 50
 _USUAL_LEAD = 2.0  # mm
 _USUAL_LEAD_KERFS = 3  # where that is longer
 _SHORTEST_LEAD_KERFS = 1.5  # so that a pierce stays clear of the wall
@@ -49,7 +61,7 @@ _FRAME = 5.0  # mm of sheet beyond the leads
 _SHORTEST_SHEET = 1  # mm
 _OUTLINE_ACCURACY = 0.01  # mm, where only the parts' extent matters
 # The options that a drawing cannot hold.
-_PROGRAM_OPTIONS = "feed", "power", "pierce_delay", "lead", "joints", "joint_width"
+_PROGRAM_OPTIONS = "feed", "power", "pierce_delay", "lead", "joints", "joint_width", "passes", "air_assist"
 # The narrowest and widest usual kerfs in mm, from vendors' guides.
 _USUAL_KERFS = {"laser": (0.1, 0.3), "micro waterjet": (0.2, 0.8), "waterjet": (0.8, 1.2), "plasma": (1.5, 3.0)}
 
@@ -90,18 +102,29 @@ class Beam(Operation):
     )
     compensation: str = compensation_option()
     cut: str = cut_option()
-    spacing: float | None = option(
-        "Lay all parts out on one sheet, this far from each other and from its edges.",
-        default=None,
-        unit="mm",
-        within=lambda beam: (round(_CLOSEST_SPACING_KERFS * beam.kerf, 6), 500),
-    )
+    spacing: float | None = spacing_option(lambda beam: (round(_CLOSEST_SPACING_KERFS * beam.kerf, 6), WIDEST_SPACING))
     sheet: Sequence[float] | None = option(
         "The width and height of the sheet that the parts are laid out on.",
         default=None,
         unit="mm",
         usual="as needed",
         flag=FlagForm(sides=True),
+    )
+    passes: int | None = option("How often each contour is cut.", default=None, within=(1, _MOST_PASSES), usual="1")
+    air_assist: bool | None = option("Run the air assist while the beam cuts.", default=None, usual="off")
+    mark_power: float | None = option(
+        "The share of full power to engrave with. It must be less than that for cutting.",
+        default=None,
+        unit="%",
+        within=(0.1, _FULL_POWER),
+        usual="a fifth of `power`",
+    )
+    mark_feed: float | None = option(
+        "The feed to engrave at.",
+        default=None,
+        unit="mm/min",
+        within=lambda beam: (1, beam.control.max_feed),
+        usual="`feed`",
     )
     output_units: str | None = output_units_option()
 
@@ -112,6 +135,8 @@ class Beam(Operation):
             raise _conflict("joint_width", "`joint_width` needs the number of `joints`.")
         if self.joints and self._by_control:
             raise _conflict("joints", 'micro-joints need compensation = "computed".')
+        if self.mark_power is not None and self.mark_power >= self._power:
+            raise _conflict("mark_power", f"`mark_power` must be less than the {self._power:g} % that cuts.")
         if self.sheet is not None:
             self._require_sheet(self.sheet)
 
@@ -120,30 +145,25 @@ class Beam(Operation):
         """The laser, waterjet or kind of drawing that the program is written for, in this operation's units."""
         return machine_for("beam", self.machine, self.output_units)
 
-    @property
-    def shares_a_sheet(self) -> bool:
-        """Whether all parts of one thickness are cut from one sheet, as they are with a `spacing`."""
-        return self.spacing is not None
-
-    def program_for_sheet(self, parts: Sequence[PartGeometry | Workpiece], name: str) -> Program:
-        """One proven program, called `name`, that cuts all the `parts` from one sheet."""
-        return self.program(parts, name)
-
-    def program(
-        self, part: PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece], name: str | None = None
-    ) -> Program:
+    def program(self, part: Parts, name: str | None = None) -> Program:
         """Plan the cut, write it for the machine, read that text back and prove it.
 
         Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
         """
-        work = self._laid_out(part if isinstance(part, Sequence) else [part], name)
+        work = self._laid_out(part, name)
+        spacing = spacing_checks(work, self.kerf, "kerf")
+        with blaming(spacing):
+            program = self._program(work)
+        return replace(program, checks=(*spacing, *program.checks))
+
+    def _program(self, work: Workpiece) -> Program:
         holes, outers = chosen_contours(work, self.cut)
-        passes = self._passes([*holes, *outers])
+        passes = self._paths([contour for tier in in_cutting_order(work, [*holes, *outers]) for contour in tier])
         checks, notes = uncut_holes(work, [hole for hole in holes if hole not in passes], "kerf")
         stock = self._stock(work)
         if self.control.is_drawing:
             drawing = kerf_drawing(work, stock, passes, self.kerf, self.control)
-            return replace(drawing, checks=(*drawing.checks, *checks), notes=(*work.notes, *notes))
+            return replace(drawing, checks=(*drawing.checks, *checks, *work.checks), notes=(*work.notes, *notes))
 
         plan = self._plan(work, stock, passes)
         files, (blocks,) = read_back(plan.moves, self.control, work.name)
@@ -155,9 +175,23 @@ class Beam(Operation):
             radius=self.kerf / 2,
             joints=plan.bridges,
         )
+        if self._passes > 1:
+            checks.append(check_passes(proof.paths, self._passes))
+        if self.air_assist:
+            checks.append(check_air(proof.cutting_runs))
         if self.feed is None:
             notes.append(f"The feed of {self._feed:g} mm/min is a placeholder. Give your own `feed`.")
+        if work.engravings and self.mark_power is None:
+            notes.append(f"The power of {self._mark_power:g} % for engraving is a placeholder. Give your `mark_power`.")
         return cut_program(files, blocks, proof, f"kerf {self.kerf:g}", self._setup(proof), checks, notes)
+
+    @property
+    def _passes(self) -> int:
+        return int(self.passes or 1)
+
+    @property
+    def _mark_power(self) -> float:
+        return self.mark_power or _MARK_SHARE * self._power
 
     @property
     def _by_control(self) -> bool:
@@ -191,8 +225,9 @@ class Beam(Operation):
             if machine.is_drawing and getattr(self, name) is not None:
                 problem = f"a drawing has no `{name}`: the cutting service sets it. Leave it out."
                 raise PitchlineError(problem, option=name)
-        if self.power is not None and not self._sets_power:
-            raise _conflict("power", f"{machine.name} has no `power` to set.")
+        for name in ("power", "mark_power", "mark_feed", "air_assist"):
+            if getattr(self, name) and not self._sets_power:
+                raise _conflict(name, f"{machine.name} has no `{name}` to set.")
         if machine.dialect == "svg" and machine.units != "mm":
             raise _conflict("output_units", "an SVG is always in mm.")
 
@@ -205,20 +240,16 @@ class Beam(Operation):
             for side in sheet:
                 require_range("a side of the sheet", side, _SHORTEST_SHEET)
 
-    def _laid_out(self, parts: Sequence[PartGeometry | Workpiece], name: str | None) -> Workpiece:
-        works = [as_workpiece(part) for part in parts]
-        for work in works:
+    def _laid_out(self, parts: Parts, name: str | None) -> Workpiece:
+        for work in map(as_workpiece, parts if isinstance(parts, Sequence) else [parts]):
             if work.hub:
                 problem = "a part with a hub cannot be cut from sheet. Leave the hub out, or mill the part."
                 raise PitchlineError(problem, part=work.name)
-        thicknesses = {work.depth for work in works}
-        if len(thicknesses) != 1 or (self.spacing is None and len(works) > 1):
-            raise PitchlineError("parts that share a sheet need one thickness and a `spacing`. Cut them one by one.")
-        if self.spacing is None:
-            return works[0]
-        return nested(name or works[0].name, works, self.spacing, self.sheet)
+            if not self._sets_power:
+                require_nothing_to_engrave(work, self.control.name)
+        return laid_out(parts, name, self.spacing, lambda _: 2 * self._wanted_lead + 1, self.sheet)
 
-    def _passes(self, contours: list[Contour]) -> dict[Contour, ContourPass]:
+    def _paths(self, contours: list[Contour]) -> dict[Contour, ContourPass]:
         """The path beside each of the contours that the kerf fits."""
         needed_radius = (_HOLE_RADIUS_KERFS_BY_CONTROL if self._by_control else _HOLE_RADIUS_KERFS) * self.kerf
         passes = {}
@@ -249,12 +280,22 @@ class Beam(Operation):
         plan = BeamPlan(walls, self.kerf, lead, self._feed, power_share, self._pierce_delay, bool(self.control.pierce))
         # These comments are part of the format: by them, a later run knows the program's process and stock.
         plan.moves += [Comment(part_comment(work)), Comment(f"Kerf {self.kerf:g} mm"), Comment(stock.label)]
+        plan.moves += move_comments(work)
+        if self.air_assist:
+            plan.moves.append(Coolant("flood"))  # M8 is what laser controls switch their air by
+        if work.engravings:
+            plan.moves.append(Comment("Engrave"))
+            plan.engrave(work.engravings, self._mark_power / _FULL_POWER, self.mark_feed or self._feed)
         for contour, beside in passes.items():
             plan.moves.append(Comment("Hole" if contour.area < 0 else "Outline"))
+            first_move = len(plan.moves)
             if self.joints and contour.area > 0:
                 plan.jointed(contour, beside, self.joints, self.joint_width)
             else:
-                plan.closed(contour, beside)
+                plan.closed(contour, beside, has_islands=contour in work.islands)
+            plan.repeat(first_move, self._passes)
+        if self.air_assist:
+            plan.moves.append(Coolant("off"))
         return plan
 
     def _setup(self, proof: CutProof) -> list[str]:
@@ -266,10 +307,18 @@ class Beam(Operation):
         if self._sets_power:
             settings.append(f"{self._power:g} % power")
         settings.append(f"{self._pierce_delay:g} s to pierce")
+        if self._passes > 1:
+            settings.append(f"{self._passes} passes")
         if proof.joints:
             holding = f"{len(proof.joints)} micro-joints hold the parts: break them out, and file the tips."
         else:
             holding = "Each part comes free as its outline closes."
+        extras = []
+        if self.air_assist:
+            extras.append(f"{self.control.flood_on} switches the air assist on: check that yours is wired to it.")
+        if engravings := proof.work.engravings:
+            length = sum(path.length.sum() for path in engravings)
+            extras.append(f"It first engraves {length:.0f} mm, at {self._mark_power:g} % power.")
         return [
             f"Sheet: {proof.work.depth:g} mm thick, {proof.stock.description}. "
             "Set the focus or stand-off first: Z never moves.",
@@ -277,6 +326,7 @@ class Beam(Operation):
             f"{', '.join(settings)}. It pierces {len(proof.trace.entries)} times, "
             f"and cuts {proof.paths.length.sum():.0f} mm in about {proof.trace.minutes:.1f} minutes.",
             holding,
+            *extras,
         ]
 
 

@@ -34,6 +34,9 @@ def compensation_option() -> Any:
 
 def chosen_contours(work: Workpiece, cut: str) -> tuple[list[Contour], list[Contour]]:
     """The holes and the outlines of a workpiece that the option `cut` asks for."""
+    if cut != "all" and work.islands:
+        problem = f'with cut = "{cut}", parts that lie in holes would be lost. Lay them out with a `spacing`.'
+        raise PitchlineError(problem, option="cut")
     if cut == "outline":
         return [], work.outers
     if cut == "holes":
@@ -41,6 +44,12 @@ def chosen_contours(work: Workpiece, cut: str) -> tuple[list[Contour], list[Cont
             raise PitchlineError('cut = "holes", and there are none. Leave it out.', option="cut")
         return work.holes, []
     return work.holes, work.outers
+
+
+def in_cutting_order(work: Workpiece, contours: Sequence[Contour]) -> list[list[Contour]]:
+    """Those of a workpiece's tiers that hold any of the `contours`, with only those."""
+    wanted = set(contours)
+    return [chosen for tier in work.tiers if (chosen := [contour for contour in tier if contour in wanted])]
 
 
 def uncut_holes(work: Workpiece, uncut: Sequence[Contour], tool: str) -> tuple[list[Check], list[str]]:
@@ -77,7 +86,7 @@ def cut_program(
     limit_checks = machine_checks(Replay.of(blocks), replay.machine, binding=bool(files))
     return Program(
         files=tagged(files),
-        checks=(*proof.checks(), *limit_checks, *checks),
+        checks=(*proof.checks(), *limit_checks, *checks, *proof.work.checks),
         setup=tuple(setup),
         machine=replay.machine,
         toolpaths=(cut_toolpath(label, proof.radius, proof.paths, replay.minutes, proof.work),),

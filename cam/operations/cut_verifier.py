@@ -123,7 +123,10 @@ class BeamVerifier(CutVerifier):
 
     def joints(self, replay: CutReplay) -> list[Segments]:
         """The short gaps from the end of each open cut to where the next leads in."""
-        cuts = [run.paths for run in replay.runs if run.cuts and len(run.paths) > 1]
+        cutting_power = max(run.state.power for run in replay.runs if run.cuts)
+        cuts = [
+            run.paths for run in replay.runs if run.cuts and run.state.power == cutting_power and len(run.paths) > 1
+        ]
         lead_ends = np.array([paths.end[0] for paths in cuts])
         joints = []
         for paths in cuts:

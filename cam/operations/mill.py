@@ -3,28 +3,32 @@
 The moves are planned and posted. Then the text is read back, and that is what is judged.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from cam.operations.layout import WIDEST_SPACING, blaming, laid_out, spacing_checks, spacing_option
 from cam.operations.mill_holding import USUAL_TAB_COUNT, USUAL_TAB_WIDTH, Holding, TabSizes, choose_holding
 from cam.operations.mill_setup import machine_instructions, parking
 from cam.operations.mill_tools import ToolList
 from cam.operations.operation import (
     Feasibility,
     Operation,
+    Parts,
     as_list,
-    as_workpiece,
     machine_for,
     machine_option,
     output_units_option,
     require_compensation,
+    require_nothing_to_engrave,
 )
 from cam.operations.program import Program, in_turn, part_comment, read_back, tagged, toolpaths
 from cam.setup.heading import Z_BY_HAND, Bolt, hold_comment, material_comment, overcut_comment
 from cam.setup.materials import find_material
+from cam.setup.nesting import move_comments, nested
 from cam.setup.stock import KINDS
 from cam.setup.tools import USUAL_DIAMETERS, Cutter
 from cam.setup.workpiece import Workpiece, middle
@@ -45,13 +49,15 @@ from profiles.base.error_budget import STAND_OFF_ABOVE
 from profiles.base.errors import PitchlineError, about_option
 from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.plane import at_xy
-from profiles.parts.part import PartGeometry
 
 PerTool = float | Sequence[float] | None
 
 USUAL_ALLOWANCE = 0.1  # mm for the finishing pass
 
 _ALLOWANCE_SHARE = 0.08  # of the smallest end mill's diameter, where that is less: a thin tool bends
+_FAR_APART = 50.0  # mm between parts, at which no neighbour bears on the choice of tools
+_SLOTS_BETWEEN_PARTS = 3.0  # tool diameters: two slots of one and a half
+_STRIP_BETWEEN_PARTS = 6.0  # mm
 
 
 def _per_tool_option(what: str, unit: str) -> Any:
@@ -125,6 +131,7 @@ class Mill(Operation):
     feed: PerTool = _per_tool_option("The cutting feed", "mm/min")
     plunge_feed: PerTool = _per_tool_option("The feed straight down into the stock", "mm/min")
     step_down: PerTool = _per_tool_option("The depth of each roughing pass", "mm")
+    spacing: float | None = spacing_option((0.1, WIDEST_SPACING))
 
     def __post_init__(self) -> None:
         with about_option("material"):
@@ -145,11 +152,30 @@ class Mill(Operation):
         machine = machine_for("mill", self.machine, self.output_units)
         return replace(machine, max_rpm=self.max_rpm or machine.max_rpm)
 
-    def program(self, part: PartGeometry | Workpiece) -> Program:
-        """Plan the milling of one part, write it for the machine, read that text back and prove it."""
-        work = as_workpiece(part)
+    def program(self, part: Parts, name: str | None = None) -> Program:
+        """Plan the milling, write it for the machine, read that text back and prove it.
+
+        Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
+        """
+        work = laid_out(part, name, self.spacing, self._usual_spacing)
+        require_nothing_to_engrave(work, "a mill")
+        tools = self._cutters(work)
+        spacing = spacing_checks(work, min(tool.diameter for tool in tools if not tool.is_drill), "smallest tool")
+        with blaming(spacing):
+            program = self._program(work, tools)
+        return replace(program, checks=(*spacing, *program.checks, *work.checks))
+
+    def _cutters(self, work: Workpiece) -> list[Cutter]:
+        return self._tool_list.cutters(work, find_material(self.material), self.control)
+
+    def _usual_spacing(self, work: Workpiece) -> float:
+        """Room for a slot round each of two parts, and a strip of sheet between them that holds their tabs."""
+        tools = self._cutters(nested(work.name, [work], _FAR_APART, None))
+        largest = max(tool.diameter for tool in tools if not tool.is_drill)
+        return math.ceil(_SLOTS_BETWEEN_PARTS * largest + _STRIP_BETWEEN_PARTS)
+
+    def _program(self, work: Workpiece, tools: list[Cutter]) -> Program:
         machine = self.control
-        tools = self._tool_list.cutters(work, find_material(self.material), machine)
         end_mills = [tool for tool in tools if not tool.is_drill]
         strategy = self._strategy(work, smallest=end_mills[-1])
         slot_width = strategy.allowance + end_mills[0].diameter + strategy.step(end_mills[0])
@@ -205,6 +231,7 @@ class Mill(Operation):
             material_comment(self.material, work.depth),
             Comment(holding.stock.label),
             hold_comment(holding.kind(work), self._bolt(work, holding)),
+            *move_comments(work),
         ]
         if self.overcut:
             builder.moves.append(overcut_comment(self.overcut))

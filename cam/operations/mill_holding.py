@@ -122,4 +122,4 @@ def _placed_tabs(work: Workpiece, stock: Stock, sizes: TabSizes, slot_width: flo
     require_range("tab_height", height, _LOWEST_TAB, round(_HIGHEST_TAB * work.depth, 3))
     count = int(sizes.number or USUAL_TAB_COUNT)
     width = sizes.width or USUAL_TAB_WIDTH
-    return place_tabs(work.outside, stock, count, width, height - work.depth, slot_width)
+    return place_tabs(work, stock, count, width, height - work.depth, slot_width)

@@ -92,7 +92,7 @@ class MillVerifier(Verifier):
             checks.append(check_holes(uncut, "is never entered. Make it some other way.", "warn"))
         return Program(
             files={},
-            checks=tuple(checks),
+            checks=(*checks, *work.checks),
             setup=(),
             machine=machine,
             toolpaths=toolpaths(replay, list(cutters.values())),

@@ -16,6 +16,8 @@ from profiles.base.options import ValueKind, option, options_of
 from profiles.base.units import MM_PER_UNIT
 from profiles.parts.part import PartGeometry
 
+Parts = PartGeometry | Workpiece | Sequence[PartGeometry | Workpiece]
+
 
 class Operation(ABC):
     """One way to cut parts on one machine. Each process has a subclass, whose fields are its options."""
@@ -26,17 +28,16 @@ class Operation(ABC):
         """The machine that the program is written for, as this operation's options set it up."""
 
     @abstractmethod
-    def program(self, part: PartGeometry | Workpiece) -> Program:
-        """Plan the cut of one part, write it for the machine, read that text back and prove it."""
+    def program(self, part: Parts, name: str | None = None) -> Program:
+        """Plan the cut, write it for the machine, read that text back and prove it.
+
+        Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
+        """
 
     @property
     def shares_a_sheet(self) -> bool:
-        """Whether all parts of one thickness are cut from one sheet, by `program_for_sheet`."""
-        return False
-
-    def program_for_sheet(self, parts: Sequence[PartGeometry | Workpiece], name: str) -> Program:
-        """One proven program, called `name`, that cuts all the `parts` from one sheet."""
-        raise PitchlineError(f"{self.control.name} cuts one part at a time. Write a program for each.")
+        """Whether all parts of one thickness are cut from one sheet, as they are with a `spacing`."""
+        return getattr(self, "spacing", None) is not None
 
 
 class Feasibility(NamedTuple):
@@ -75,6 +76,15 @@ def require_compensation(machine: Machine) -> None:
 def as_workpiece(part: PartGeometry | Workpiece) -> Workpiece:
     """One of our parts as a workpiece. A workpiece stays as it is."""
     return Workpiece.of(part) if isinstance(part, PartGeometry) else part
+
+
+def require_nothing_to_engrave(work: Workpiece, process: str) -> None:
+    """Refuse a workpiece that has lines to engrave, for a `process` that cannot."""
+    if work.engravings:
+        problem = (
+            f"{process} cannot engrave. Leave those lines out with --open-lines leave and --layer, or use a laser."
+        )
+        raise PitchlineError(problem, option="open_lines")
 
 
 def as_list(numbers: float | Sequence[float] | None) -> list[float] | None:

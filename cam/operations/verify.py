@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from cam.operations.cut import CUTS
 from cam.operations.mill_holding import STOCK_MARGIN
+from cam.operations.operation import require_nothing_to_engrave
 from cam.operations.program import Program, in_turn
 from cam.operations.reading import Source, caution_checks
 from cam.operations.table import PROCESSES, Process
 from cam.operations.verifier import VerifyOptions
 from cam.setup.machine_file import find_machine
+from cam.setup.nesting import moved_as_stated
 from cam.setup.stock import KINDS, Stock
 from cam.setup.workpiece import Workpiece, middle
 from machines.machine import Machine
@@ -38,7 +40,7 @@ class Verification:
         self._cautions: list[Caution] = []
         self.notes: list[str] = []
 
-    def stock_for(self, work: Workpiece) -> Stock | None:
+    def _stock_for(self, work: Workpiece) -> Stock | None:
         """The stock that the options describe round that workpiece; None if they describe none."""
         kind, size = self._options.stock, self._options.stock_size
         if kind is None and size is None:
@@ -62,10 +64,14 @@ class Verification:
         self._cautions += reading.cautions
         self.notes += reading.notes
 
-    def prove(self, work: Workpiece, stock: Stock | None) -> Program:
-        """Judge all that has been read against the `work`. Without a `stock`, one is assumed."""
+    def prove(self, work: Workpiece) -> Program:
+        """Judge all that has been read against the `work`. Unless the options give the stock, one is assumed."""
         assert self._last_machine, "read a program first"
-        proven = self._verifier.prove(in_turn(self._readings), work, self._last_machine, stock)
+        if self._last_machine.process != "beam":
+            require_nothing_to_engrave(work, self._last_machine.name)
+        blocks = in_turn(self._readings)
+        work = moved_as_stated(work, blocks)
+        proven = self._verifier.prove(blocks, work, self._last_machine, self._stock_for(work))
         return replace(proven, checks=(*proven.checks, *caution_checks(self._cautions)))
 
 

@@ -1,44 +1,53 @@
 """Wire EDM: its options, and the way from a workpiece to a proven program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from cam.operations.cut import chosen_contours, compensation_option, cut_option, cut_program, uncut_holes
+from cam.operations.cut import (
+    chosen_contours,
+    compensation_option,
+    cut_option,
+    cut_program,
+    in_cutting_order,
+    uncut_holes,
+)
+from cam.operations.layout import WIDEST_SPACING, blaming, laid_out, spacing_checks, spacing_option
 from cam.operations.operation import (
     Feasibility,
     Operation,
+    Parts,
     as_list,
-    as_workpiece,
     machine_for,
     machine_option,
     output_units_option,
     require_compensation,
+    require_nothing_to_engrave,
 )
 from cam.operations.program import Program, part_comment, read_back
-from cam.operations.wire_checks import check_relief, check_skims, require_clear_of_hub
+from cam.operations.wire_checks import check_relief, check_skims, check_unattended, require_clear_of_hub
 from cam.operations.wire_passes import MOST_SKIMS, choose_passes
 from cam.operations.wire_setup import generator_lines, offset_line, start_lines, taper_line
 from cam.setup.lead_sites import largest_circle
+from cam.setup.nesting import move_comments
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.cut.contour_pass import SPARE, ContourPass
 from cam.toolpaths.cut.start_holes import Site, StartHolePlanner
-from cam.toolpaths.cut.wire_plan import WirePlan, clearing_rings
+from cam.toolpaths.cut.wire_plan import ContourCut, WirePlan, clearing_rings
 from cam.verification.cut_checks import CutProof
 from cam.verification.cut_replay import CutReplay
 from machines.dialects.write import Posted
 from machines.machine import Machine, Passes
-from machines.moves import Block
+from machines.moves import Block, Comment
 from profiles.base.errors import PitchlineError, about_option
 from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy, checked_points
 from profiles.geometry.region import Region
-from profiles.parts.part import PartGeometry
 
 _FRAME = 8.0  # mm of stock round the parts
 _THREADING_CLEARANCE = 0.05  # mm by which a start hole must exceed the wire
@@ -50,12 +59,15 @@ _THINNEST_USUAL_WIRE = 0.1  # mm
 
 @dataclass
 class _WireCuts:
-    """A plan, the start of each contour that it cuts with that contour's passes, and the holes that it cannot cut."""
+    """A plan, how it cuts each contour, and the holes that it cannot cut."""
 
     plan: WirePlan
-    sites: list[Site] = field(default_factory=list)
-    passes: list[list[ContourPass]] = field(default_factory=list)
+    contours: list[ContourCut] = field(default_factory=list)
     uncut: list[Contour] = field(default_factory=list)
+
+    @property
+    def sites(self) -> list[Site]:
+        return [cut.site for cut in self.contours]
 
 
 @declares_options
@@ -121,6 +133,10 @@ class Wire(Operation):
         flag=FlagForm(after="stock", sides=True),
     )
     output_units: str | None = output_units_option()
+    unattended: bool = option(
+        "Rough every contour to its tab with no stop, and leave all cut-offs to the end.", default=False
+    )
+    spacing: float | None = spacing_option((0.1, WIDEST_SPACING))
 
     def __post_init__(self) -> None:
         require_options(self)
@@ -137,6 +153,12 @@ class Wire(Operation):
             raise PitchlineError(f"{machine.name} has no code for a taper. Leave `taper` out.", option="taper")
         if machine.dialect == "3b" and machine.units != "mm":
             raise PitchlineError("3B code is always in µm. Leave the units out.", option="output_units")
+        if self.unattended and machine.threads_by_hand:
+            raise PitchlineError(
+                f"{machine.name} stops for its wire to be threaded, so it cannot run `unattended`. "
+                "Name a machine that threads itself, or give yours a `thread` and `cut_wire`.",
+                option="unattended",
+            )
         _ = self.passes  # offsets that cannot be cut are refused now
 
     @cached_property
@@ -149,9 +171,19 @@ class Wire(Operation):
         """The offsets of the rough cut and each skim, with any generator codes and feeds from the machine file."""
         return choose_passes(self.control, self.wire, self.gap, self.skims, as_list(self.offsets))
 
-    def program(self, part: PartGeometry | Workpiece) -> Program:
-        """Plan the wire's cut of one part, write it for the machine, read that text back and prove it."""
-        work = as_workpiece(part)
+    def program(self, part: Parts, name: str | None = None) -> Program:
+        """Plan the wire's cut, write it for the machine, read that text back and prove it.
+
+        Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
+        """
+        work = laid_out(part, name, self.spacing, lambda _: _FRAME)
+        require_nothing_to_engrave(work, "a wire")
+        spacing = spacing_checks(work, 2 * self.passes.offsets[0], "rough cut")
+        with blaming(spacing):
+            program = self._program(work)
+        return replace(program, checks=(*spacing, *program.checks))
+
+    def _program(self, work: Workpiece) -> Program:
         holes, outers = chosen_contours(work, self.cut)
         if outers:
             require_clear_of_hub(work)
@@ -164,7 +196,9 @@ class Wire(Operation):
         proof = self._proof(work, stock, cuts, blocks)
         checks, notes = uncut_holes(work, cuts.uncut, "wire")
         if len(self.passes.offsets) > 1:
-            checks.append(check_skims(cuts.passes, self.wire))
+            checks.append(check_skims([cut.passes for cut in cuts.contours], self.wire))
+        if self.unattended:
+            checks.append(check_unattended(proof.cutting_runs, cuts.contours))
         if self.taper:
             checks.append(check_relief([site.contour for site in cuts.sites], work.depth, self.taper))
         setup = self._setup(work, stock, cuts, files[0])
@@ -183,35 +217,45 @@ class Wire(Operation):
         rough_offset = self.passes.offsets[0]
         edge = stock if self.entry == "edge" else None
         planner = StartHolePlanner(
-            walls, rough_offset, self.start_hole_diameter, self._smallest_start_hole, self.tab, edge
+            walls,
+            rough_offset,
+            self.start_hole_diameter,
+            self._smallest_start_hole,
+            self.tab,
+            edge,
+            work.islands,
+            centred=not self.unattended,
         )
         own_starts = self._own_starts(work, walls, contours)
         plan = WirePlan(self.control, self.passes, self._by_control, self.alternate, self.taper)
         offset_by = "in the control" if self._by_control else "in the path"
         # These comments are part of the format: by them, a later run knows the program's process and stock.
-        plan.begin([part_comment(work), f"Wire {self.wire:g} mm - offsets {offset_by}", stock.label])
+        heading = part_comment(work), f"Wire {self.wire:g} mm - offsets {offset_by}", stock.label
+        plan.begin([*map(Comment, heading), *move_comments(work)])
 
         cuts = _WireCuts(plan)
-        for contour in contours:
-            is_hole = contour.area < 0
-            inscribed_radius = largest_circle(contour)[1] if is_hole else np.inf
-            passes = self._passes_beside(contour, inscribed_radius)
-            if not passes:
-                cuts.uncut.append(contour)
-                continue
-            rings = None
-            if 2 * inscribed_radius <= self.slugless + _SAME_WIDTH:
-                rings = clearing_rings(contour, rough_offset, self.wire)
-            site = planner.site(contour, own_starts.get(contour), rings is not None)
-            _require_in_stock(site, stock)
-            cuts.sites.append(site)
-            cuts.passes.append(passes)
-            if is_hole:
-                plan.hole(site, passes, rings, f"Start {len(cuts.sites)} - hole")
-            else:
-                plan.outline(site, passes, f"Start {len(cuts.sites)} - outline")
-        if not cuts.sites:
+        tiers = []
+        for tier in in_cutting_order(work, contours):
+            done = len(cuts.contours)
+            for contour in tier:
+                inscribed_radius = largest_circle(contour)[1] if contour.area < 0 else np.inf
+                passes = self._passes_beside(contour, inscribed_radius)
+                if not passes:
+                    cuts.uncut.append(contour)
+                    continue
+                rings = None
+                if 2 * inscribed_radius <= self.slugless + _SAME_WIDTH and contour not in work.islands:
+                    rings = clearing_rings(contour, rough_offset, self.wire)
+                site = planner.site(contour, own_starts.get(contour), rings is not None)
+                _require_in_stock(site, stock)
+                cuts.contours.append(ContourCut(len(cuts.contours) + 1, site, passes, rings))
+            tiers.append(cuts.contours[done:])
+        if not cuts.contours:
             raise PitchlineError("no hole is large enough for this wire. Use a thinner one.", option="wire")
+        if self.unattended:
+            plan.unattended(tiers)
+        else:
+            plan.in_turn(cuts.contours)
         plan.finish()
         return cuts
 
@@ -268,6 +312,10 @@ class Wire(Operation):
             offset_line(self.wire, cuts.plan),
             *generator_lines(cuts.plan, file),
         ]
+        if self.unattended:
+            lines.append(
+                "Once it cuts, it runs with no stop until every contour is roughed. No piece is loose by then."
+            )
         if any(site.tab for site in cuts.sites):
             lines.append("The program stops before each cut-off: secure the slug or part, so that it still conducts.")
         if self.control.dialect == "3b" and len(cuts.sites) > 1:

@@ -6,16 +6,20 @@ import numpy as np
 
 from cam.setup.workpiece import Workpiece
 from cam.toolpaths.cut.contour_pass import ContourPass
+from cam.toolpaths.cut.wire_plan import ContourCut
+from cam.verification.cut_replay import CutRun
 from profiles.base.checks import Check, at_most
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.offset import offset
 from profiles.geometry.plane import at_xy
 from profiles.geometry.region import Region
+from profiles.geometry.segments import joined
 
 _HUB_CLEARANCE = 1.0  # mm from a hub to the nearest point of the outline, for the wire to pass
 _DEEPEST_SKIM = 2  # wire diameters beyond the rough cut; more is solid stock
 _MOST_LOST = 2  # times the relief: a point of the wall that is farther from the top face has no wall above it
+_ON_PATH = 0.05  # mm from a planned path to the one that was read back
 _WALL_ACCURACY = 0.01  # mm
 
 
@@ -51,6 +55,20 @@ def check_skims(contour_passes: Sequence[Sequence[ContourPass]], wire: float) ->
     return at_most(
         "skim in solid stock", farthest, _DEEPEST_SKIM * wire, problem, code="skim-in-solid-stock", where=place
     )
+
+
+def check_unattended(runs: Sequence[CutRun], cuts: Sequence[ContourCut]) -> Check:
+    """Check that the `runs` that were read back rough all the contours to their tabs before they first stop."""
+    unattended = joined([run.paths for run in runs if run.state.stops == runs[0].state.stops])
+    late = []
+    for cut in cuts:
+        rough = cut.passes[0]
+        wanted = rough.between(cut.site.first.wall, cut.site.last.wall)
+        if unattended.nearest(wanted.middle).distance.max() > rough.control_offset + _ON_PATH:
+            late.append(cut.site.start)
+    where = late[0] if late else None
+    problem = f"The program stops before it has roughed the contour that starts at {at_xy(where or 0j)}."
+    return at_most("roughed after a stop", len(late), 0, problem, "", code="roughed-after-a-stop", where=where)
 
 
 def check_relief(contours: Sequence[Contour], depth: float, taper: float) -> Check:

@@ -92,6 +92,8 @@ class _BeamFile(_CuttingFile):
     pierce: str | None = None
     full_power: float | None = None
     dark_rapids: bool | None = None
+    flood_on: str | None = None
+    coolant_off: str | None = None
 
 
 class _PassesTable(Table):

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from cam.setup.lead_sites import clear_lines
 from cam.setup.stock import Stock
+from cam.setup.workpiece import Workpiece
 from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_xy, to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments
@@ -20,6 +23,7 @@ _ANCHOR = 2.0  # mm of sheet beyond the slot
 _FREE_AT_END = 0.97  # of a tab's length must lie between its far end and every part
 _FREE_IN_SLOT = 0.45  # of the slot's width must lie between its middle and every part
 _OVER_GAP = 0.05  # mm from the hull to the wall, beyond which a candidate lies over a tooth gap
+_BRIDGE_INSET = 0.05  # of its length, at each end of a tab in a hole, where its own walls are in the way
 _GAP_PENALTY = 20  # candidates by which a tab moves aside, to stand on the wall and not over a gap
 
 
@@ -53,12 +57,18 @@ class Tabs:
         return path.stretches(segment[starts], first[starts], last[ends]), over_tab[starts]
 
 
-def place_tabs(outside: Region, stock: Stock, count: int, width: float, top: float, slot: float) -> Tabs:
+def place_tabs(work: Workpiece, stock: Stock, count: int, width: float, top: float, slot: float) -> Tabs:
     """Place `count` tabs on each part's convex hull, as evenly as its neighbours and the stock's edge allow.
 
-    `outside` holds the parts' outlines, and `slot` is the width that is milled away round them, in mm.
+    `slot` is the width that is milled away round the parts, in mm. A part in a hole is tied to that hole's wall.
     """
+    outside = work.outside
     starts, ends = [], []
+    for hole, islands in work.islands.items():
+        for island in islands:
+            on_island, on_hole = _bridges(island, hole, Region.of([hole, *islands]), count)
+            starts.append(on_island)
+            ends.append(on_hole)
     length = slot + _ANCHOR
     for number in range(outside.owner[-1] + 1):
         outline = outside.select(outside.owner == number)
@@ -73,7 +83,7 @@ def place_tabs(outside: Region, stock: Stock, count: int, width: float, top: flo
         if not usable.size or np.ptp(usable) < _NARROWEST_SPREAD:
             raise PitchlineError(
                 f"the part at {at_xy(outline.start[0])} has no sheet round it for tabs. "
-                f"Leave {length:.1f} mm between it and the stock's edge and twice that to other parts, "
+                f"Leave {length:.1f} mm between it and the stock's edge and twice that to other parts (--spacing), "
                 'use a smaller tool, or use hold = "none".',
                 where=outline.start[0],
             )
@@ -82,6 +92,23 @@ def place_tabs(outside: Region, stock: Stock, count: int, width: float, top: flo
         ends.append(in_sheet[chosen])
     axes = Segments(np.concatenate(starts), np.concatenate(ends), np.zeros(sum(map(len, starts))))
     return Tabs(axes, top, width)
+
+
+def _bridges(island: Contour, hole: Contour, walls: Region, count: int) -> tuple[Vectors, Vectors]:
+    """The ends of tabs that go straight from a part to the wall of the `hole` that it lies in, past all other `walls`."""
+    on_hull, _ = _round_the_hull(island)
+    on_island = island.point(*island.nearest(on_hull)[:2])
+    on_hole = hole.point(*hole.nearest(on_hull)[:2])
+    inset = _BRIDGE_INSET * (on_hole - on_hull)
+    usable = np.flatnonzero(clear_lines(walls, on_hull + inset, on_hole - inset, 0, step=_HULL_ACCURACY))
+    if not usable.size or np.ptp(usable) < _NARROWEST_SPREAD:
+        raise PitchlineError(
+            f"the part at {at_xy(island.start[0])} cannot be tied to the wall of the hole that it lies in. "
+            "Lay the parts out with --spacing.",
+            where=island.start[0],
+        )
+    chosen = _spread_evenly(usable, np.abs(on_island - on_hull)[usable] > _OVER_GAP, count)
+    return on_island[chosen], on_hole[chosen]
 
 
 def _round_the_hull(outline: Segments) -> tuple[Vectors, Vectors]:

@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
+from cam.setup.left_out import AsDrawn
+from profiles.base.checks import Check
 from profiles.base.errors import PitchlineError
+from profiles.geometry.containment import Containment, polygon_of
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy, to_xy
 from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments
 from profiles.parts.part import Hole, PartGeometry
 
 _ROUND_WITHIN = 0.0005  # mm by which the radius of a round hole may vary
-_CROSSING_ACCURACY = 0.0005  # mm, of the polygons that are tested for crossings
 _BOX_ACCURACY = 0.0001  # mm
 _MOST_BORE_EDGES = 48  # a hole of more segments has teeth, and a washer cannot sit on those
 _SMALLEST_BORE = 3.0  # mm; a thinner screw does not hold a part down
@@ -23,10 +25,25 @@ _MAIN_ARC_SHARE = 0.45  # of a contour's length; a circle that is drawn as two h
 
 
 class Shape(NamedTuple):
-    """One flat part: a counter-clockwise contour, and its clockwise holes."""
+    """One flat part: a counter-clockwise contour, its clockwise holes, and any lines that are engraved on it.
+
+    `host` is the hole of another part that it lies in, if it does.
+    """
 
     outer: Contour
     holes: tuple[Contour, ...]
+    engravings: tuple[Segments, ...] = ()
+    host: Contour | None = None
+
+    @property
+    def area(self) -> float:
+        """Its area in mm², without its holes."""
+        return self.outer.area + sum(hole.area for hole in self.holes)
+
+    @property
+    def perimeter(self) -> float:
+        """The length of all its edges, in mm."""
+        return float(sum(edge.length.sum() for edge in (self.outer, *self.holes)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,9 @@ class Workpiece:
 
     `exact` maps a contour to a finer one to judge the cut against, where there is one. The `marks` are holes that may
     be punched instead. `hub` is the diameter of a hub under the stock, which holds the part already, or else 0.
+
+    A drawing's workpiece has the `checks` of its reading, and shows it `as_drawn`. `shifts` say how each shape was moved
+    from there, by its index before.
     """
 
     name: str
@@ -44,6 +64,9 @@ class Workpiece:
     notes: tuple[str, ...] = ()
     marks: tuple[Contour, ...] = ()
     hub: float = 0.0
+    checks: tuple[Check, ...] = ()
+    as_drawn: AsDrawn | None = None
+    shifts: tuple[tuple[int, complex], ...] = ()
 
     @classmethod
     def of(cls, part: PartGeometry) -> "Workpiece":
@@ -76,28 +99,16 @@ class Workpiece:
     def nested(cls, name: str, loops: list[Contour], depth: float, notes: list[str]) -> "Workpiece":
         """Sort a drawing's `loops` into parts and their holes. They must run counter-clockwise, and come largest first.
 
-        A loop that lies in no other is a part. Loops that cross, and parts within holes, are refused.
+        A loop in no other is a part, and so is one in a hole. No loop may cross itself. Two that cross are refused.
         """
-        vertices = [to_xy(loop.polyline(_CROSSING_ACCURACY).round(7)) for loop in loops]
-        rings = np.array([shapely.LinearRing(points) for points in vertices])
-        _require_no_crossings(rings)
-
-        first_vertices = shapely.points([points[0] for points in vertices])
-        inner, outer = shapely.STRtree(shapely.polygons(rings)).query(first_vertices, "within")
-        inner, outer = inner[inner != outer], outer[inner != outer]
-        loops_around = np.bincount(inner, minlength=len(loops))
-        if loops_around.max() > 1:
-            where = loops[loops_around.argmax()].start[0]
-            raise PitchlineError(
-                f"the contour at {at_xy(where)} lies in a hole of another, and would come loose. "
-                "Move it out, or if a frame goes round the drawing, pick the parts' --layer.",
-                where=where,
-            )
-
+        containment = Containment(loops)
+        _require_no_crossings(containment)
+        parents, depths = containment.parents, containment.depths
+        holes = {number: loops[number].reversed() for number in np.flatnonzero(depths % 2).tolist()}
         shapes = []
-        for outline in np.flatnonzero(loops_around == 0):
-            holes = tuple(loops[hole].reversed() for hole in np.sort(inner[outer == outline]))
-            shapes.append(Shape(loops[outline], holes))
+        for outline in np.flatnonzero(depths % 2 == 0):
+            own_holes = tuple(holes[hole] for hole in np.flatnonzero(parents == outline))
+            shapes.append(Shape(loops[outline], own_holes, host=holes.get(parents[outline])))
         return cls(name, tuple(shapes), depth, {}, tuple(notes))
 
     @property
@@ -110,10 +121,65 @@ class Workpiece:
         """The holes of all the parts."""
         return [hole for shape in self.shapes for hole in shape.holes]
 
+    @property
+    def engravings(self) -> list[Segments]:
+        """The lines to engrave on all the parts."""
+        return [path for shape in self.shapes for path in shape.engravings]
+
+    @property
+    def area(self) -> float:
+        """The area of all the parts, in mm²."""
+        return sum(shape.area for shape in self.shapes)
+
     @cached_property
     def outside(self) -> Region:
-        """The parts' outlines as one region, without their holes."""
-        return Region.of(self.outers)
+        """The outlines that face the stock's edge, as one region. Those of parts in holes do not."""
+        return Region.of([shape.outer for shape in self.shapes if not shape.host])
+
+    @cached_property
+    def islands(self) -> dict[Contour, list[Contour]]:
+        """Each hole that has parts in it, with their outlines."""
+        islands: dict[Contour, list[Contour]] = {}
+        for shape in self.shapes:
+            if shape.host:
+                islands.setdefault(shape.host, []).append(shape.outer)
+        return islands
+
+    @cached_property
+    def tiers(self) -> list[list[Contour]]:
+        """The contours in the order in which they can be cut free: holes before their outline, and inner parts first.
+
+        Each tier holds either holes or outlines, of which none lies in another.
+        """
+        owners = {hole: shape for shape in self.shapes for hole in shape.holes}
+
+        def level(shape: Shape) -> int:
+            depth = 0
+            while shape.host:
+                shape, depth = owners[shape.host], depth + 1
+            return depth
+
+        levels = [level(shape) for shape in self.shapes]
+        tiers = []
+        for depth in range(max(levels), -1, -1):
+            shapes = [shape for shape, own in zip(self.shapes, levels, strict=True) if own == depth]
+            tiers += [[hole for shape in shapes for hole in shape.holes], [shape.outer for shape in shapes]]
+        return [tier for tier in tiers if tier]
+
+    @cached_property
+    def narrowest_gap(self) -> tuple[float, complex]:
+        """The least distance between two parts in mm, and its place. It is infinite if there is only one."""
+        if len(self.shapes) < 2:
+            return np.inf, 0j
+        walls = [
+            [wall for wall in (one.outer, *one.holes) if wall is one.outer or wall in self.islands]
+            for one in self.shapes
+        ]
+        edges = np.array([shapely.union_all([polygon_of(wall).boundary for wall in own]) for own in walls], object)
+        (one, other), distances = shapely.STRtree(edges).query_nearest(edges, exclusive=True, return_distance=True)
+        nearest = distances.round(6).argmin()
+        across = shapely.shortest_line(edges[one[nearest]], edges[other[nearest]])
+        return float(distances[nearest]), complex(*shapely.get_coordinates(across).mean(axis=0))
 
     def judged(self, contours: list[Contour]) -> Region:
         """The region that a cut of these contours is judged against: each is replaced by its `exact` one, if any."""
@@ -166,19 +232,8 @@ def _takes_a_screw(hole: Contour) -> bool:
     return smallest_area <= -hole.area + 1e-6 and len(hole) <= _MOST_BORE_EDGES
 
 
-def _require_no_crossings(rings: NDArray[Any]) -> None:
-    """Refuse shapely rings that cross themselves, or that cross or touch each other."""
-    self_crossing = rings[~shapely.is_simple(rings)]
-    if len(self_crossing):
-        ring = self_crossing[0]
-        # Split at its crossings, the ring falls into lines that start at one of those, or at its own start.
-        starts = [line.coords[0] for line in shapely.get_parts(shapely.node(ring))]
-        crossing = next((start for start in starts if start != ring.coords[0]), starts[0])
-        where = complex(*crossing)
-        raise PitchlineError(f"a contour crosses itself near {at_xy(where)}. Redraw it there.", where=where)
-    for one, other in shapely.STRtree(rings).query(rings, "intersects").T:
-        if one < other:
-            where = complex(*shapely.get_coordinates(rings[one].intersection(rings[other]))[0])
-            raise PitchlineError(
-                f"two contours cross or touch near {at_xy(where)}. Part them, or pick a --layer.", where=where
-            )
+def _require_no_crossings(containment: Containment) -> None:
+    """Refuse contours that cross each other, or that are one drawn twice."""
+    for contact in containment.contacts():
+        if contact.kind != "touch":
+            raise PitchlineError(f"two contours cross near {at_xy(contact.where)}. Part them.", where=contact.where)

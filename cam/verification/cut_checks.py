@@ -10,6 +10,7 @@ import shapely
 
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
+from cam.verification.beam_checks import check_engraving
 from cam.verification.cut_replay import CutReplay, CutRun
 from cam.verification.findings import Hazard, Peak, ProgramPlace, check_hazards
 from cam.verification.loose_pieces import PartedStock
@@ -49,8 +50,8 @@ class CutProof:
 
     @cached_property
     def cutting_runs(self) -> list[CutRun]:
-        """The runs that remove material."""
-        return [run for run in self.trace.runs if run.cuts]
+        """The runs that cut right through."""
+        return [run for run in self.trace.runs if run.cuts and not self._engraves(run)]
 
     @cached_property
     def paths(self) -> Segments:
@@ -82,20 +83,32 @@ class CutProof:
             check_hazards("loose too early", loose_too_early, code="loose-too-early"),
             *sharp_corners,
         ]
+        if self.work.engravings:
+            checks.append(check_engraving(self.work.engravings, list(filter(self._engraves, self.trace.runs))))
         if self.taper or any(run.state.lean for run in self.cutting_runs):
             checks.append(self._check_taper(all_walls))
         return checks
 
+    @cached_property
+    def _cutting_power(self) -> float:
+        return max((run.state.power for run in self.trace.runs if run.cuts), default=0.0)
+
+    def _engraves(self, run: CutRun) -> bool:
+        """Where there are lines to engrave, a beam does that at less than the most power that it cuts with."""
+        return run.cuts and run.state.power < self._cutting_power and bool(self.work.engravings)
+
     def _parted_stock(self) -> PartedStock:
         """The stock, after the whole program has run on it."""
-        outlines = self.work.outside
+        outlines = Region.of(self.work.outers)
         part_points = outlines.middle + _INSIDE_PART * 1j * outlines.heading
         blank = shapely.Polygon(to_xy(self.stock.edges[0].polyline(_STOCK_ACCURACY).round(6)))
         stock = PartedStock(blank, part_points, self.radius, self.cut_off)
         if self.trace.is_wire:
             self._drill_and_thread(stock)
         for run in self.trace.runs:
-            if run.cuts:
+            if self._engraves(run):
+                stock.engrave(run)
+            elif run.cuts:
                 stock.cut(run)
             elif run.state.threaded and self.trace.is_wire:
                 stock.drag(run)

@@ -18,6 +18,7 @@ from machines.moves import (
     Arc,
     Block,
     Compensation,
+    Coolant,
     Dwell,
     Line,
     Motion,
@@ -44,6 +45,8 @@ class CutState(NamedTuple):
 
     threaded: bool = False
     powered: bool = False
+    power: float = 0.0  # a beam's share of full power
+    air: bool = False  # whether a beam's air assist is on
     rapid: bool = False
     technology: str = ""  # the code of the generator's settings
     control_offset: float = 0.0  # mm to the left of the path
@@ -128,7 +131,9 @@ class CutReplay:
             case Power(share):
                 if share and not state.powered and not self.is_wire:
                     self.entries.append((line, point))
-                state = state._replace(powered=share > 0)
+                state = state._replace(powered=share > 0, power=share)
+            case Coolant(kind):
+                state = state._replace(air=kind != "off")
             case Technology(code) if code not in (self.machine.rough_flush, self.machine.skim_flush):
                 state = state._replace(technology=code)
             case Register(number, distance):

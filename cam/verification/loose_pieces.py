@@ -67,6 +67,10 @@ class PartedStock:
             description = f"line {run.line[first]} drags the wire through uncut stock"
             self.collisions.append(Hazard(description, run.paths.start[first]))
 
+    def engrave(self, run: CutRun) -> None:
+        """Engrave along a run, which must not lie on a part that has come loose."""
+        self._note_if_on_loose_part(run, 0, _centre_line(run.paths, 0, len(run.paths)))
+
     def cut(self, run: CutRun) -> None:
         """Cut along a run, and note any piece that comes loose when it should not."""
         if run.state.stops != self._stops:
@@ -82,9 +86,7 @@ class PartedStock:
     def _cut_stretch(self, run: CutRun, first: int, last: int, may_free: bool) -> None:
         """Cut along the run's segments from `first` up to, but not including, `last`."""
         centre_line = _centre_line(run.paths, first, last)
-        if any(centre_line.intersects(part) for part in self._freed_polygons):
-            description = f"line {run.line[first]} cuts in a part that is loose already"
-            self.loose_too_early.append(Hazard(description, run.paths.start[first]))
+        self._note_if_on_loose_part(run, first, centre_line)
 
         held, loose = self._parted_by(centre_line)
         if loose and not may_free:
@@ -98,6 +100,11 @@ class PartedStock:
             if shapely.contains_xy(piece, to_xy(self.part_points)).any():
                 self.freed_parts.append(_point_in(piece))
                 self._freed_polygons.append(piece.buffer(-_TOUCH_SHARE * self.radius))
+
+    def _note_if_on_loose_part(self, run: CutRun, first: int, centre_line: _Geometry) -> None:
+        if shapely.intersects(self._freed_polygons, centre_line).any():
+            description = f"line {run.line[first]} cuts in a part that is loose already"
+            self.loose_too_early.append(Hazard(description, run.paths.start[first]))
 
     def _freeing_line(self, run: CutRun, first: int, last: int) -> int:
         """The line of the program at which that stretch first frees a piece."""

@@ -208,7 +208,7 @@ class MillProof:
 
     def _point_in_each_part(self) -> Vectors:
         points = []
-        for outer, holes in self.work.shapes:
+        for outer, holes, *_ in self.work.shapes:
             shell, *hole_rings = (to_xy(contour.polyline(_POLYGON_ACCURACY)) for contour in (outer, *holes))
             radius_line = shapely.maximum_inscribed_circle(shapely.Polygon(shell, hole_rings), _POINT_TOLERANCE)
             points.append(complex(*radius_line.coords[0]))

@@ -1,14 +1,17 @@
 """The walls of a milled part: each must be finished right through the stock, or at a tab down to its top."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cam.setup.lead_sites import largest_circle
 from cam.setup.tabs import Tabs
-from cam.setup.tools import Cutter
+from cam.setup.tools import USUAL_DIAMETERS, Cutter
 from cam.setup.workpiece import Workpiece
+from cam.verification.finishing import can_finish
 from cam.verification.mill_replay import Cut
 from cam.verification.stock_map import StockMap
 from cam.verification.wall import Leftover, SampledWall, Swept, check_material_left, check_sharp_corners
@@ -50,7 +53,7 @@ class WallProof:
         warnings = []
         if self.tabs:
             at_tab = self.tabs.near(wall.points, 2 * self.tab_reach + _BESIDE_TAB)
-            at_tab &= wall.owner < len(self.work.shapes)  # holes have no tabs
+            at_tab &= self._bears_tabs[wall.owner]
             swept = self._swept_down_to(-self.tabs.top)
             left[at_tab] = wall.material_left(swept, wall.points[at_tab])
         elif not self.ours:
@@ -60,7 +63,7 @@ class WallProof:
             at_tab = self._may_be_tabs(wall, is_short)
             if at_tab.any() and not (is_short & ~at_tab).any():
                 swept, left = swept_above_tabs, left_above_tabs
-                if self.hold != "tabs" or wall.owner[at_tab].max() >= len(self.work.shapes):
+                if self.hold != "tabs" or not self._bears_tabs[wall.owner[at_tab]].all():
                     warnings.append(_warn_of_tabs(at_tab.mean(), wall.points[at_tab][0]))
             else:
                 left[at_tab] = left_above_tabs[at_tab]
@@ -74,6 +77,11 @@ class WallProof:
             )
             warnings.append(check_sharp_corners(in_corners, problem))
         return [self._check_material_left(on_walls), *warnings]
+
+    @property
+    def _bears_tabs(self) -> Mask:
+        """Mark the walls that hold a part by its tabs: outlines, and holes that have a part in them."""
+        return np.array([wall.area > 0 or wall in self.work.islands for wall in self.walls])
 
     def _depths(self, tool: Cutter) -> Floats:
         """How deep the tool's whole diameter goes on each of its segments."""
@@ -89,7 +97,7 @@ class WallProof:
         at_tab = is_short.copy()
         for number in np.unique(wall.owner[is_short]).tolist():
             own = wall.owner == number
-            is_hole = number >= len(self.work.shapes)
+            is_hole = not self._bears_tabs[number]
             has_slug = is_hole and bool(self.stock.stands(np.array([largest_circle(self.walls[number])[0]]))[0])
             if is_short[own].mean() >= _MOST_UNDER_TABS or (is_hole and not has_slug):
                 at_tab[own] = False
@@ -139,8 +147,14 @@ class WallProof:
         if largest < min(tool.diameter for tool in self.cuts):
             rounded_down = max(np.floor(largest * 100 + 1e-4), 0) / 100
             return f"The largest tool that fits is {rounded_down:.2f} mm: end `tools` with it."
-        if self.ours:
-            return "Use a smaller tool."
+        smallest = min(tool.diameter for tool in self.cuts)
+        wall = SampledWall(self.work.judged(self.walls))
+        if self.ours or not can_finish(wall, smallest):
+            finer = [size for size in USUAL_DIAMETERS if size < smallest]
+            first_that_fits = bisect_left(finer, True, key=partial(can_finish, wall))
+            if first_that_fits < len(finer):
+                return f"A tool of {finer[first_that_fits]:g} mm fits: end `tools` with it."
+            return "No usual end mill fits there. Widen it, or cut it by wire."
         return "Check the tools' sizes, the depth and the origin."
 
 

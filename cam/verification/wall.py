@@ -13,10 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_dilation
 
+from cam.verification.corners import Corners
 from cam.verification.findings import Peak, ProgramPlace
 from cam.verification.mill_replay import Cut
 from profiles.base.checks import Check, at_most
 from profiles.base.error_budget import GOUGE_LIMIT, GOUGE_SAMPLING_ERROR, LEFT_LIMIT
+from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Indices, Mask, Vectors, at_xy, to_xy
 from profiles.geometry.region import Region
 from profiles.geometry.segments import Segments
@@ -37,16 +39,7 @@ _WALL_STEP = 0.08  # mm between the points of a wall
 _PEAK_SAMPLES = 401  # within one such step to each side of the worst point
 _FINISHED = LEFT_LIMIT / 2  # mm; a point of the wall with no more on it needs no closer look
 
-# An inside corner is too sharp for any tool if it is a vertex, or a small fillet between two lines, as in a keyway.
-_SHARP_TURN = math.radians(1)
-_SHARP_RADIUS = 0.401  # mm
-_SHARP_SWEEP = math.radians(80)
-
-# What is left at such a corner is excused only if the corner explains it.
-_USUAL_CORNER_DEPTH = 3.0  # tool radii: what is left in a corner of 30°
-_DEEPEST_CORNER = 20  # likewise in one of 6°; a sharper one is a slit
-_CORNER_MARGIN = 1.1  # times the depth that the corner's angle gives
-_CORNER_FRINGE = 3  # points to each side, over which what is left fades out
+_CORNER_FRINGE = 3  # points to each side of a corner, over which what is left fades out
 
 Swept = Sequence[tuple[Segments, float]]  # paths, each with its tool's radius
 
@@ -166,26 +159,28 @@ class SampledWall:
         return stretch
 
     def _explained_by_corners(self, left: Floats, stretch: Indices, radius: float) -> Mask:
-        """Mark the stretches that hold a sharp corner, and no more material than a tool of that radius leaves in it."""
-        sharp = self._in_sharp_corner()
-        thickest = np.zeros(stretch.max() + 1)
-        np.maximum.at(thickest, stretch, left)
-
-        turns = self.region.turns[self._segment[sharp]]
-        corner_depths = _CORNER_MARGIN * np.tan(-turns / 2).clip(max=_DEEPEST_CORNER)
-        excused_radii = np.full(len(thickest), _USUAL_CORNER_DEPTH)
-        np.maximum.at(excused_radii, stretch[sharp], corner_depths)
-
-        has_corner = (stretch > 0) & np.isin(stretch, stretch[sharp])
-        return has_corner & (thickest <= excused_radii * radius)[stretch]
-
-    def _in_sharp_corner(self) -> Mask:
+        """Mark the stretches that hold only what a sharp corner forces a tool of that radius to leave."""
+        explained = np.zeros(len(left), bool)
         region = self.region
-        segment = self._segment
-        between_lines = (region.bulge[region.following] == 0) & (region.bulge[region.preceding] == 0)
-        is_small_fillet = between_lines & (region.curvature < -1 / _SHARP_RADIUS) & (region.sweep < -_SHARP_SWEEP)
-        at_vertex = self._along == -region.length[segment] / 2
-        return is_small_fillet[segment] | (at_vertex & (region.turns[segment] < -_SHARP_TURN))
+        before = np.cumsum(region.length) - region.length
+        first_segments = np.searchsorted(region.owner, region.owner)
+        distances = (before - before[first_segments] + region.length / 2)[self._segment] + self._along
+        for owner in np.unique(self.owner[stretch > 0]).tolist():
+            own = np.arange(*np.searchsorted(self.owner, [owner, owner + 1]))
+            if stretch[own].all():
+                continue
+            segments = region.select(region.owner == owner)
+            corners = Corners(Contour(segments.start, segments.end, segments.bulge), radius)
+            # Counted from a point that is finished and back to it, no stretch runs over the end of the arrays.
+            origin = int(stretch[own].argmin())
+            points = np.append(own[origin:], own[: origin + 1])
+            places = distances[points] + np.where(np.arange(len(points)) < len(own) - origin, 0, segments.length.sum())
+            for before_first, last in np.flatnonzero(np.diff(stretch[points] > 0)).reshape(-1, 2):
+                members = points[before_first + 1 : last + 1]
+                ends = places[[before_first, last + 1]]
+                lap = segments.length.sum() if ends[0] >= segments.length.sum() else 0
+                explained[members] = corners.explain(*(ends - lap), left[members].max(), _WALL_STEP)
+        return explained
 
     def _worst(self, swept: Swept, left: Floats, stretch: Indices) -> Leftover:
         if not left.any():

@@ -92,8 +92,8 @@ app.command("belt")(part_commands.belt_lengths)
 add_command(app, program_commands.gcode, program_commands.process_options)
 app.command()(program_commands.post)
 add_command(app, program_commands.verify, program_commands.verify_options)
-app.command()(inspection_commands.inspect)
-app.command()(inspection_commands.plan)
+add_command(app, inspection_commands.inspect, inspection_commands.nominal_options)
+add_command(app, inspection_commands.plan, inspection_commands.nominal_options)
 
 
 @app.command()

@@ -6,8 +6,11 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 import pitchline
+from cam.cad.linework.options import ContourOptions
 from pitchline.cli.body_flags import flag_length, length
+from pitchline.cli.declared_flags import GivenFlags, OptionGroups
 from pitchline.cli.terminal import AsJson, OutFolder, finish
+from profiles.base.options import options_of
 
 _MAX_COLUMN_DIGITS = 8  # of a column's number; Python refuses to convert a very long one
 
@@ -18,7 +21,13 @@ _Level = Annotated[str | None, length("Where to cut a STEP nominal; through the 
 _Units = Annotated[Literal["mm", "in"] | None, Option(help="The unit of input files that state none.")]
 
 
+def nominal_options() -> OptionGroups:
+    """The options for reading a DXF nominal, which `inspect` and `plan` take as flags."""
+    return {"DXF": options_of(ContourOptions)}
+
+
 def inspect(
+    *,
     nominal: _Nominal,
     points: Annotated[list[Path], Argument(help="A file of measured points, or one for each of several parts.")],
     out: OutFolder,
@@ -37,6 +46,7 @@ def inspect(
     feature: Annotated[str | None, Option(help="The point sets to take, with commas between; or all.")] = None,
     plane: Annotated[Literal["xy", "yz", "zx"] | None, Option(help="The points' plane; found by default.")] = None,
     columns: Annotated[str | None, Option(metavar="X,Y[,Z]", help="The measured columns, counted from 1.")] = None,
+    given: GivenFlags,
     as_json: AsJson = False,
 ) -> None:
     """Compare measured points with the nominal, and say why they differ."""
@@ -56,11 +66,13 @@ def inspect(
         feature=feature,
         plane=plane,
         columns=None if columns is None else _column_numbers(columns),
+        **given.values(options_of(ContourOptions)),
     )
     finish(inspection.save(out), out / "report.html", as_json)
 
 
 def plan(
+    *,
     nominal: _Nominal,
     probe_radius: Annotated[str, length("The ball's radius.")],
     depth: Annotated[str, length("How far under the top face to probe.")],
@@ -70,6 +82,7 @@ def plan(
     layer: _Layer = None,
     level: _Level = None,
     units: _Units = None,
+    given: GivenFlags,
     as_json: AsJson = False,
 ) -> None:
     """Write the points to probe, as a table and as a DMIS program."""
@@ -83,6 +96,7 @@ def plan(
         layer=layer,
         level=flag_length("level", level),
         units=units,
+        **given.values(options_of(ContourOptions)),
     )
     written = ", ".join(str(out / name) for name in summary["plan"]["files"])
     finish(summary, written, as_json)

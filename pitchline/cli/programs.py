@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 import pitchline
+from cam.cad.linework.options import CuttingOptions
 from pitchline.cli.body_flags import flag_length, length
 from pitchline.cli.declared_flags import GivenFlags, OptionGroups
 from pitchline.cli.terminal import AsJson, finish
@@ -20,8 +21,10 @@ _USUAL_ARC_TOLERANCE = "0.005"  # mm
 
 _Machine = Annotated[str, Option(help="The machine. See: pitchline list machines. Or your own machine file.")]
 _Out = Annotated[Path, Option("--out", "-o", metavar="FILE", help="The program to write.")]
-_Depth = Annotated[str, length("The stock's thickness. Z0 is its top.")]
-_Layer = Annotated[str | None, Option(help="The layers to cut, with commas between; by default all but PITCH.")]
+_Depth = Annotated[str | None, length("The stock's thickness; that of the solid, for a STEP file. Z0 is its top.")]
+_Layer = Annotated[
+    str | None, Option(help="The layers to cut, with commas between; by default all that are meant to be cut.")
+]
 _Units = Annotated[Literal["mm", "in"] | None, Option(help="The units that the input file is in.")]
 _WholeNumbers = Annotated[
     bool, Option("--whole-numbers", help="The Fanuc or Haas that it is for reads X10 as 10, and not as 0.010.")
@@ -29,27 +32,27 @@ _WholeNumbers = Annotated[
 
 
 def process_options() -> OptionGroups:
-    """The options of every process, which `gcode` takes as flags. This loads the numerical libraries."""
+    """The options of every process and of the drawing, which `gcode` takes as flags. This loads numerical libraries."""
     from cam.operations.table import PROCESSES
 
-    return {name: process.options for name, process in PROCESSES.items()}
+    return {name: [*options_of(CuttingOptions), *process.options] for name, process in PROCESSES.items()}
 
 
 def verify_options() -> OptionGroups:
-    """The options that `verify` takes as flags: its own, and those that it shares with each process."""
+    """The options that `verify` takes as flags: its own, those of the drawing, and those that it shares with each process."""
     from cam.operations.verifier import VerifyOnlyOptions, VerifyOptions
 
     own = options_of(VerifyOnlyOptions)
-    shared = {field.name for field in fields(VerifyOptions)} - {spec.name for spec in own}
+    shared = {field.name for field in (*fields(VerifyOptions), *fields(CuttingOptions))} - {spec.name for spec in own}
     groups = process_options()
     return {name: [*own, *(spec for spec in specs if spec.name in shared)] for name, specs in groups.items()}
 
 
 def gcode(
     *,
-    drawing: Annotated[Path, Argument(help="A DXF file of closed contours.")],
+    drawing: Annotated[Path, Argument(help="A DXF file, or a STEP file of flat parts.")],
     machine: _Machine,
-    depth: _Depth,
+    depth: _Depth = None,
     out: _Out,
     layer: _Layer = None,
     units: _Units = None,
@@ -58,7 +61,10 @@ def gcode(
 ) -> None:
     """Write a proven program, and its set-up sheet, for any closed outlines."""
     operation = _operation(machine, given)
-    summary = pitchline.gcode(drawing, operation, out, depth=flag_length("depth", depth), layer=layer, units=units)
+    reading = given.values(options_of(CuttingOptions))
+    summary = pitchline.gcode(
+        drawing, operation, out, depth=flag_length("depth", depth), layer=layer, units=units, **reading
+    )
     finish(summary, _written_files(summary, out), as_json)
 
 
@@ -100,8 +106,8 @@ def post(
 def verify(
     *,
     programs: Annotated[list[Path], Argument(help="A program, or several that run in turn.")],
-    against: Annotated[Path, Option(help="The DXF file of the parts.")],
-    depth: _Depth,
+    against: Annotated[Path, Option(help="The DXF or STEP file of the parts.")],
+    depth: _Depth = None,
     machine: Annotated[
         str | None, Option("--machine", "--from", help="The machine, for its dialect and limits; guessed by default.")
     ] = None,
@@ -135,7 +141,7 @@ def _operation(machine: str, given: GivenFlags) -> "Operation":
         *requests, last = (process.request for process in PROCESSES.values())
         raise pitchline.PitchlineError(f"give {'; '.join(requests)}; or {last}.")
     (process,) = meant
-    strays = sorted(given.typed.keys() - {spec.name for spec in process.options})
+    strays = sorted(given.typed.keys() - {spec.name for spec in (*process.options, *options_of(CuttingOptions))})
     if strays:
         stray_flag = given.flags.spelling(strays[0])
         tool_flag = given.flags.spelling(process.tool_option)

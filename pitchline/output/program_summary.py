@@ -20,6 +20,7 @@ def program_entry(program: Program, files: list[str]) -> ProgramEntry:
     if program.work:
         entry["parts"] = len(program.work.shapes)
         entry["holes"] = len(program.work.holes)
+        entry["area"] = rounded(program.work.area)
     return entry
 
 

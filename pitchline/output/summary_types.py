@@ -134,7 +134,7 @@ class ProgramEntry(TypedDict):
     """What `gcode`, `post` or `verify` says of a program.
 
     A wire or beam has no `tools`, but a `cut_length` and its `starts`, each as [x, y]. The numbers of `parts` and
-    `holes` are there if the program was judged against a drawing.
+    `holes`, and the `area` of all parts in mm², are there if the program was judged against a drawing.
     """
 
     machine: str
@@ -145,6 +145,7 @@ class ProgramEntry(TypedDict):
     starts: NotRequired[list[list[float]]]
     parts: NotRequired[int]
     holes: NotRequired[int]
+    area: NotRequired[float]
 
 
 class SourceEntry(TypedDict):

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from cam.cad.linework.options import DrawingKeys
 from cam.files.text import read_bytes
 from pitchline.output.atomic import AnyPath
 from profiles.base.errors import require_choice, within
-from profiles.base.units import MM_PER_UNIT
 from profiles.curves.from_contour import curve_from_contour
 from profiles.curves.lobed import Lobed
 from profiles.curves.source import CurveSource, SizedCurve
@@ -40,20 +40,24 @@ def dxf_curve(
     units: str | None = None,
     on: Literal["pitch", "rim"] = "pitch",
     smooth: float = 0.0,
+    join: float | None = None,
+    frame: str | None = None,
+    dividers: str | None = None,
+    layout: str | None = None,
 ) -> CurveSource:
     """A pitch curve from the largest closed contour of a DXF file. The drawing's origin is the axis.
 
     The contour is taken from `layer`: by default from PITCH, or else from any. `units`, "mm" or "in", overrule the
     drawing's own. `on` says whether it shows the pitch line or the rim, and `smooth` how far it may be moved, in mm.
+    docs/drawings.md explains the other arguments.
     """
     from cam.cad.dxf.contours import read_loops  # ezdxf takes long to load
 
     require_choice("value of `on`", on, ("pitch", "rim"))
-    if units is not None:
-        require_choice("unit", units, MM_PER_UNIT)
+    reading = DrawingKeys.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
     with within(file):
         data = read_bytes(Path(file))
-        drawing = read_loops(data, layer, units, prefer="PITCH", accuracy=_ACCURACY, units_option="`units`")
+        drawing = read_loops(data, reading, prefer="PITCH", accuracy=_ACCURACY)
         notes = list(drawing.notes)
         if len(drawing.contours) > 1:
             notes.append(f"Of the drawing's {len(drawing.contours)} contours, the largest is taken.")

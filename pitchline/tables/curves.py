@@ -7,13 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from cam.cad.linework.options import ContourOptions
 from cam.files.lengths import in_units, units_in_force
 from cam.files.points import read_points
 from cam.files.toml_tables import Length, Table, selector, validated
 from pitchline.parts.dxf_curve import dxf_curve
 from pitchline.tables.files import JobFiles, lines_of, require_one_source
-from pitchline.tables.keys import key
+from pitchline.tables.keys import key, table_for
 from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.options import options_of
 from profiles.base.units import MM_PER_UNIT
 from profiles.curves.points import Points
 from profiles.curves.shapes import Circle, Eccentric, Ellipse, Limacon, Polar, RoundedPolygon
@@ -103,8 +105,8 @@ class RoundedPolygonTable(CurveTable):
         return RoundedPolygon(**self.model_dump())
 
 
-class DxfTable(CurveTable):
-    """The keys of a curve from a drawing."""
+class _DxfKeys(CurveTable):
+    """The keys of a curve from a drawing, but for those that settle its contours."""
 
     file: str = key("A drawing with a closed contour round the origin.")
     layer: str | None = key("The layer to read.", None, usual="PITCH, or any")
@@ -115,6 +117,9 @@ class DxfTable(CurveTable):
     def source(self, files: JobFiles, name_file: bool) -> CurveSource:
         """The drawing's largest closed contour."""
         return dxf_curve(files.path(self.file), **self.model_dump(exclude={"file"}))
+
+
+DxfTable = table_for("DxfTable", _DxfKeys, options_of(ContourOptions))
 
 
 class PointsTable(CurveTable):

@@ -19,6 +19,7 @@ from pitchline.workbench.requests import Tell, length_field
 from pitchline.workbench.scene import scene, shown_checks
 from pitchline.workbench.toolpaths import shown_program
 from pitchline.workflows.build import run_build
+from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.programs import drawing_program
 from profiles.base.checks import Check, labelled
 from profiles.base.errors import PitchlineError
@@ -60,8 +61,8 @@ def _cut(request: Json, out: Path, tell: Tell) -> Json:
     """Write the programs of the job's operations for an uploaded drawing."""
     drawing = Path(request["upload"])
     depth = length_field(request, "depth")
-    layer = request.get("layer") or None
-    units = request.get("units") or None
+    named = ("layer", "units", "frame", "dividers", "layout", "open_lines", "mark_layer")
+    reading = DrawingOptions.of(join=length_field(request, "join"), **{key: request.get(key) or None for key in named})
     with opened(request["job"], request["text"]) as (job, _):
         material = job.body_table.material if job.body_table else None
         operations = read_operations(job.operations, job.files, material or Features.material)
@@ -74,7 +75,7 @@ def _cut(request: Json, out: Path, tell: Tell) -> Json:
         stem = f"{drawing.stem}.{name}"
         tell(stem)
         target = out / file_name(stem + operation.control.suffix)
-        program, _ = drawing_program(drawing, operation, target, depth, layer, units)
+        program, _ = drawing_program(drawing, operation, target, depth, reading)
         programs.append(shown_program(stem, program))
         checks += labelled(name, program.checks)
         notes += program.notes

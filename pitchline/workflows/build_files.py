@@ -150,7 +150,7 @@ class BuildFiles:
     def _sheet_program(self, name: str, title: str, thickness: float) -> _TaskOutput:
         workpieces = [self.corrections.work(part, name) for part, _ in self.parts if part.body.width == thickness]
         with within(f"operation {name!r}"):
-            program = self.design.operations[name].program_for_sheet(workpieces, self.design.name)
+            program = self.design.operations[name].program(workpieces, self.design.name)
         return _program_output(BuiltProgram(program, title, f"{self.design.name}.{title}", None))
 
     def _assembly(self, mechanism: Mechanism) -> _TaskOutput:

@@ -23,6 +23,7 @@ from pitchline.output.manifest import Manifest
 from pitchline.output.summary import summarise
 from pitchline.output.summary_types import InspectionSection, Sections, Summary
 from pitchline.parts.part import Part
+from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.checks import Check, all_hold, labelled
 from profiles.base.errors import PitchlineError, about_option, require_choice, require_count, require_range, within
@@ -149,6 +150,10 @@ def inspect(
     feature: str | None = None,
     plane: str | None = None,
     columns: Sequence[int] | None = None,
+    join: float | None = None,
+    frame: str | None = None,
+    dividers: str | None = None,
+    layout: str | None = None,
 ) -> Inspection:
     """Judge (n, 2) or (n, 3) `points`, or a file of them, against a part, a job, a DXF or a STEP file.
 
@@ -161,7 +166,8 @@ def inspect(
     sources = points, *more
     require_range("the number of parts", len(sources), 1, _MAX_PARTS)
     hints = _checked_hints(units, feature, plane, columns, probe_radius)
-    designed, inputs = read_nominal(nominal, part, layer, level, units, units_are_shared=True)
+    reading = DrawingOptions.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
+    designed, inputs = read_nominal(nominal, part, level, reading, units_are_shared=True)
     if tolerance is None and not designed.belt:
         raise PitchlineError(
             "only a timing pulley from a job has default tolerances. Give --tolerance.", option="tolerance"

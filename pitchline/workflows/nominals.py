@@ -1,46 +1,43 @@
 """Reading the nominal of an inspection: a part, a job, a drawing or a solid."""
 
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
+from cam.cad.linework.options import ContourOptions, DrawingOptions
 from cam.files.text import read_bytes, readable
 from cam.inspection.nominal import Nominal
 from pitchline.output.atomic import AnyPath
 from pitchline.parts.part import Part
-from profiles.base.errors import PitchlineError, about_option, require_choice, within
-from profiles.base.units import MM_PER_UNIT
+from profiles.base.errors import PitchlineError, require_choice, within
+from profiles.base.options import options_of
 
 _DXF_ACCURACY = 0.00005  # mm, to which arcs follow a drawing's splines and ellipses
-_WIDEST_IN_INCHES = 15.0  # a wider drawing without units is in mm, whatever the points are in
-_WIDTH_ACCURACY = 0.1  # drawing units, to which that width is measured
 
-# The kinds of file that each option applies to.
-_SUFFIXES = {"part": (".toml", ".step"), "layer": (".dxf",), "level": (".step",)}
+# The kinds of file that each option applies to. The others are for a DXF.
+_SUFFIXES = {"part": (".toml", ".step"), "level": (".step",)}
 
 
 def read_nominal(
     nominal: Part | AnyPath,
     part: str | None,
-    layer: str | None,
     level: float | None,
-    units: str | None,
+    reading: DrawingOptions,
     *,
     units_are_shared: bool,
 ) -> tuple[Nominal, tuple[Path, ...]]:
     """Read a nominal from a part, a job, a DXF or a STEP file, and list the files that it came from.
 
-    `part` picks a job's part or a STEP file's solid, `layer` a DXF's layers, and `level` the height of a STEP section.
-    `units` count only for a DXF that states none. If they are shared with a file of points, they may be meant for that
-    file alone, and so count only for a drawing that is small enough to be in inches.
+    `part` picks a job's part or a STEP file's solid, and `level` the height of a STEP
+    section. The units of the `reading` count only for a DXF that states none. If they are shared with a file of points,
+    they may be meant for that file alone, and so count only for a drawing that is small enough to be in inches.
     """
-    if units is not None:
-        with about_option("units"):
-            require_choice("unit", units, MM_PER_UNIT)
     suffix = None if isinstance(nominal, Part) else _suffix(Path(nominal))
-    for option, value in {"part": part, "layer": layer, "level": level}.items():
-        if value is not None and suffix not in _SUFFIXES[option]:
-            kinds = " or ".join(_SUFFIXES[option])
+    given = {"part": part is not None, "level": level is not None, "layer": reading.layer is not None}
+    given |= {spec.name: getattr(reading, spec.name) != spec.default for spec in options_of(ContourOptions)}
+    for option in filter(given.get, given):
+        suffixes = _SUFFIXES.get(option, (".dxf",))
+        if suffix not in suffixes:
+            kinds = " or ".join(suffixes)
             raise PitchlineError(f"--{option} is for a nominal in a {kinds} file. Leave it out.", option=option)
     if isinstance(nominal, Part):
         return _of_part(nominal), ()
@@ -52,7 +49,7 @@ def read_nominal(
         if suffix == ".step":
             return _of_step(path, part, level), (path,)
         if suffix == ".dxf":
-            return _of_dxf(path, layer, units, units_are_shared), (path,)
+            return _of_dxf(path, reading, units_are_shared), (path,)
         raise PitchlineError(
             "this cannot be the nominal. Give a job file (.toml), a DXF or a STEP file.", option="nominal"
         )
@@ -95,13 +92,13 @@ def _of_step(path: Path, solid: str | None, level: float | None) -> Nominal:
     return Nominal.of_drawing(readable(path.stem), contours, [remark])
 
 
-def _of_dxf(path: Path, layer: str | None, units: str | None, units_are_shared: bool) -> Nominal:
+def _of_dxf(path: Path, reading: DrawingOptions, units_are_shared: bool) -> Nominal:
     from cam.cad.dxf.contours import read_loops
+    from cam.cad.dxf.units import WIDEST_IN_INCHES
 
-    data = read_bytes(path)
-    loops = read_loops(data, layer, accuracy=_DXF_ACCURACY)
-    if loops.units_assumed and units:
-        width = np.ptp(loops.contours[0].polyline(_WIDTH_ACCURACY).real)
-        if not units_are_shared or width <= _WIDEST_IN_INCHES:
-            loops = read_loops(data, layer, units, accuracy=_DXF_ACCURACY)
+    def usual_units(size: float) -> str | None:
+        is_meant = reading.units == "mm" or not units_are_shared or size <= WIDEST_IN_INCHES
+        return reading.units if is_meant else None
+
+    loops = read_loops(read_bytes(path), replace(reading, units=None), accuracy=_DXF_ACCURACY, usual_units=usual_units)
     return Nominal.of_drawing(readable(path.stem), loops.contours, loops.notes)

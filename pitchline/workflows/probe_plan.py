@@ -9,6 +9,7 @@ from pitchline.output.inspection_summary import plan_section
 from pitchline.output.summary import summarise
 from pitchline.output.summary_types import Summary
 from pitchline.parts.part import Part
+from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.errors import about_option, require_count, require_range
 
@@ -29,6 +30,10 @@ def probe_plan(
     layer: str | None = None,
     level: float | None = None,
     units: str | None = None,
+    join: float | None = None,
+    frame: str | None = None,
+    dividers: str | None = None,
+    layout: str | None = None,
 ) -> Summary:
     """Write points to probe, `depth` under the top face, into the folder `out`: as a table and as a DMIS program.
 
@@ -37,7 +42,8 @@ def probe_plan(
     """
     with about_option("probe_radius"):
         require_range("the probe radius", probe_radius, *_PROBE_RADII)
-    designed, inputs = read_nominal(nominal, part, layer, level, units, units_are_shared=False)
+    reading = DrawingOptions.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
+    designed, inputs = read_nominal(nominal, part, level, reading, units_are_shared=False)
     require_range("depth", depth, _MIN_DEPTH, designed.width or _MAX_DEPTH)
     if count is None:
         count = usual_point_count(designed)

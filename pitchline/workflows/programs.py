@@ -7,23 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from cam.files.text import read_bytes, read_text, readable
+from cam.cad.linework.options import DrawingOptions
+from cam.files.text import read_text
 from cam.operations.operation import Operation, input_files
 from cam.operations.program import FAILED_SUFFIX, PART_MARK, Program
 from cam.operations.reading import Source
 from cam.operations.repost import Repost
 from cam.operations.verifier import VerifyOptions
 from cam.operations.verify import Verification
-from cam.setup.workpiece import Workpiece
 from pitchline.output.atomic import AnyPath, write_files
 from pitchline.output.program_summary import program_entry
 from pitchline.output.summary import summarise
 from pitchline.output.summary_types import Summary
+from pitchline.workflows.workpieces import read_workpiece
 from profiles.base.errors import about_option, require_choice, require_range, within
 from profiles.base.units import MM_PER_UNIT
 
 _MOST_PROGRAMS = 1000  # that one run of `verify` reads
-_DEPTHS = 0.01, 1000  # mm: the thinnest and thickest stock
 
 # A later run knows our files by marks that are part of their formats, and that no rewording touches.
 _SHEET_MARK = "<!-- pitchline:setup -->"
@@ -40,25 +40,44 @@ def gcode(
     operation: Operation,
     out: AnyPath,
     *,
-    depth: float,
+    depth: float | None = None,
     layer: str | None = None,
     units: str | None = None,
+    join: float | None = None,
+    frame: str | None = None,
+    dividers: str | None = None,
+    layout: str | None = None,
+    open_lines: str | None = None,
+    mark_layer: str | None = None,
+    part: int | None = None,
 ) -> Summary:
-    """Write the program for the closed contours of a DXF, `depth` thick, with its set-up sheet beside it.
+    """Write the program for the parts of a DXF or STEP file, with its set-up sheet beside it.
 
-    The `operation` is a `Mill`, a `Wire` or a `Beam`.
+    The `operation` is a `Mill`, a `Wire` or a `Beam`. The stock is `depth` thick, or as thick as a STEP file's solid.
+    docs/drawings.md explains the other arguments, which say how a drawing is read.
     """
-    _, summary = drawing_program(drawing, operation, out, depth, layer, units)
+    reading = DrawingOptions.of(
+        layer=layer,
+        units=units,
+        join=join,
+        frame=frame,
+        dividers=dividers,
+        layout=layout,
+        open_lines=open_lines,
+        mark_layer=mark_layer,
+        part=part,
+    )
+    _, summary = drawing_program(drawing, operation, out, depth, reading)
     return summary
 
 
 def drawing_program(
-    drawing: AnyPath, operation: Operation, out: AnyPath, depth: float, layer: str | None, units: str | None
+    drawing: AnyPath, operation: Operation, out: AnyPath, depth: float | None, reading: DrawingOptions
 ) -> tuple[Program, Summary]:
     """Write what `gcode` writes, and give the program as well as the summary."""
     from pitchline.reports.program import setup_sheet  # `post` and `verify` need no page
 
-    work = _workpiece(drawing, depth, layer, units)
+    work = read_workpiece(drawing, depth, reading)
     with within(drawing):
         program = operation.program(work)
     target = Path(out)
@@ -97,7 +116,7 @@ def verify(
     program: AnyPath | Sequence[AnyPath],
     against: AnyPath,
     *,
-    depth: float,
+    depth: float | None = None,
     tools: Sequence[float] = (),
     tool_file: AnyPath | None = None,
     wire: float | None = None,
@@ -114,12 +133,20 @@ def verify(
     units: str | None = None,
     hold: str | None = None,
     whole_numbers: bool = False,
+    join: float | None = None,
+    frame: str | None = None,
+    dividers: str | None = None,
+    layout: str | None = None,
+    open_lines: str | None = None,
+    mark_layer: str | None = None,
+    part: int | None = None,
 ) -> Summary:
-    """Find out what a program, or several that run in turn, really cuts from the parts of a DXF.
+    """Find out what a program, or several that run in turn, really cuts from the parts of a DXF or STEP file.
 
     `tools` are the diameters of T1, T2, …; or of the program's tools in rising order, if it numbers them otherwise.
     `hold` is "bore", "bolts", "tabs" or "none". Our own milling programs state both in their comments.
     A `wire` needs its `gap` or `offsets`, and 3B code the `start` that it counts from. A beam needs its `kerf`.
+    The file is read as `gcode` reads it.
     """
     paths = [program] if isinstance(program, str | PathLike) else list(program)
     with about_option("program"):
@@ -140,13 +167,23 @@ def verify(
         hold=hold,
     )
     verification = Verification(options)
-    work = _workpiece(against, depth, layer, units)
-    blank = verification.stock_for(work)
+    reading = DrawingOptions.of(
+        layer=layer,
+        units=units,
+        join=join,
+        frame=frame,
+        dividers=dividers,
+        layout=layout,
+        open_lines=open_lines,
+        mark_layer=mark_layer,
+        part=part,
+    )
+    work = read_workpiece(against, depth, reading)
     for path in paths:
         with within(path):
             verification.read(Source(read_text(Path(path)), units, whole_numbers, Path(path)))
     with within(", ".join(map(str, paths))):
-        proven = verification.prove(work, blank)
+        proven = verification.prove(work)
     notes = [*verification.notes, *proven.notes]
     return summarise(Path(paths[0]).stem, proven.checks, {"program": program_entry(proven, [])}, notes)
 
@@ -162,16 +199,6 @@ def _require_units(name: str, units: str | None) -> None:
     if units:
         with about_option(name):
             require_choice("unit", units, MM_PER_UNIT)
-
-
-def _workpiece(drawing: AnyPath, depth: float, layer: str | None, units: str | None) -> Workpiece:
-    from cam.cad.dxf.contours import read_loops  # ezdxf is slow to load, and `post` does not need it
-
-    require_range("depth", depth, *_DEPTHS)
-    _require_units("units", units)
-    with within(drawing):
-        loops = read_loops(read_bytes(Path(drawing)), layer, units)
-        return Workpiece.nested(readable(Path(drawing).stem), loops.contours, depth, loops.notes)
 
 
 def _save(name: str, program: Program, target: Path, inputs: list[Path], sheets: dict[str, bytes]) -> Summary:

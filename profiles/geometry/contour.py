@@ -68,15 +68,6 @@ class Contour(Segments):
         half = np.tan(self.sweep[segment] / 8)  # the bulge of each half
         return Contour.through([self.middle[segment], *vertices[1:], vertices[0]], [half, *bulges[1:], half])
 
-    def between(self, first: float, last: float) -> Segments:
-        """Cut out the stretch between two distances round the contour. The last may lie in the second lap."""
-        lengths = np.tile(self.length, 2)
-        middles = np.cumsum(lengths) - lengths / 2
-        low = (first - middles).clip(min=-lengths / 2)
-        high = (last - middles).clip(max=lengths / 2)
-        kept = np.flatnonzero(high - low > _AT_VERTEX)
-        return self.stretches(kept % len(self), low[kept], high[kept])
-
     def signed_distance(self, points: Vectors) -> tuple[Floats, Vectors]:
         """How far each point lies out of the material (negative inside), and the direction in which that grows."""
         segment, along, distance = self.nearest(points)
@@ -99,8 +90,3 @@ class Contour(Segments):
         segment = np.searchsorted(ends, distance)
         along = distance - ends[segment] + self.length[segment] / 2
         return self.point(segment, along), self.normal(segment, along)
-
-    def distance_round(self, points: Vectors) -> Floats:
-        """The distance round the contour, from its first vertex, of the position nearest to each point."""
-        segment, along, _ = self.nearest(points)
-        return np.cumsum(self.length)[segment] - self.length[segment] / 2 + along

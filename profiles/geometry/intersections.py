@@ -1,9 +1,12 @@
 """Where lines and arcs cross."""
 
+from typing import Any
+
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from profiles.geometry.plane import Floats, Indices, dot
+from profiles.geometry.plane import Floats, Indices, dot, to_xy
 from profiles.geometry.segments import Segments
 
 _PAST_END = 1e-8  # mm; a crossing this far beyond a segment's end still counts
@@ -12,11 +15,11 @@ _PAST_END = 1e-8  # mm; a crossing this far beyond a segment's end still counts
 def crossings(segments: Segments) -> tuple[Indices, Floats]:
     """Find every position at which one segment meets another, once for each of the two.
 
-    Returns the segments' indices, and the distances along them from their middles.
+    Returns the segments' indices, and the distances along them from their middles. The second half of each array holds
+    the partners of the first half.
     """
-    middle = segments.middle
     reach = segments.length / 2 + _PAST_END
-    boxes = shapely.box(middle.real - reach, middle.imag - reach, middle.real + reach, middle.imag + reach)
+    boxes = bounding_boxes(segments, 2 * _PAST_END)
     pairs = shapely.STRtree(boxes).query(boxes)
     one, other = pairs[:, pairs[0] < pairs[1]]
 
@@ -27,6 +30,13 @@ def crossings(segments: Segments) -> tuple[Indices, Floats]:
     other_along = segments.foot(other, segments.point(one, along))
     on_both = np.abs(other_along) <= reach[other]
     return np.concatenate([one[on_both], other[on_both]]), np.concatenate([along[on_both], other_along[on_both]])
+
+
+def bounding_boxes(segments: Segments, margin: float) -> NDArray[Any]:
+    """A shapely box for each segment that holds it, with at least `margin` mm to spare."""
+    spare = (margin + np.abs(segments.bulge * (segments.end - segments.start)) / 2)[:, None]
+    starts, ends = to_xy(segments.start), to_xy(segments.end)
+    return shapely.box(*(np.minimum(starts, ends) - spare).T, *(np.maximum(starts, ends) + spare).T)
 
 
 def _meetings(segments: Segments, one: Indices, other: Indices) -> Floats:

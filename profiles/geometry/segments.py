@@ -22,6 +22,7 @@ _FIRST_CANDIDATES = 6  # landmarks tried for each point; enough for most
 _MORE_CANDIDATES = 3  # times as many, for each point that they do not settle
 _LANDMARKS_PER_SEGMENT = 2  # on average
 _MIN_LANDMARKS = 500  # on a contour of few segments
+_NO_LENGTH = 1e-9  # mm
 _STRAIGHT = 1e-30  # 1/mm; stands for a line's curvature where that divides
 
 
@@ -111,6 +112,20 @@ class Segments:
         """The parts of the given segments between two positions each."""
         bulge = np.tan(self.curvature[segment] * (last - first) / 4)
         return Segments(self.point(segment, first), self.point(segment, last), bulge)
+
+    def between(self, first: float, last: float) -> "Segments":
+        """Cut out the stretch between two distances along a chain. In a closed one, the last may lie in lap two."""
+        lengths = np.tile(self.length, 2)
+        middles = np.cumsum(lengths) - lengths / 2
+        low = (first - middles).clip(min=-lengths / 2)
+        high = (last - middles).clip(max=lengths / 2)
+        kept = np.flatnonzero(high - low > _NO_LENGTH)
+        return self.stretches(kept % len(self), low[kept], high[kept])
+
+    def distance_round(self, points: Vectors) -> Floats:
+        """The distance along a chain, from its first vertex, of the position nearest to each point."""
+        segment, along, _ = self.nearest(points)
+        return np.cumsum(self.length)[segment] - self.length[segment] / 2 + along
 
     def sample(self, step: float | Floats) -> tuple[Indices, Floats]:
         """List positions (segment, along) in order, at most `step` apart, with both ends of every segment."""

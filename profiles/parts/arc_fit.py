@@ -60,7 +60,7 @@ def _fit(batch: Batch, accuracy: float) -> list[_Arcs]:
     width = 1.0
     for _ in range(_MAX_HALVINGS):
         points, tangents = batch.trace(piece[:, None], first[:, None] + width * _PROBES)
-        arcs = _biarcs(points[:, 0], tangents[:, 0], points[:, -1], tangents[:, -1])
+        arcs = biarcs(points[:, 0], tangents[:, 0], points[:, -1], tangents[:, -1])
         past_joint = np.abs(points - points[:, -1:]) < np.abs(points - points[:, :1])
         nearer_arc = 2 * np.arange(len(points))[:, None] + past_joint
         error = np.abs(arcs.beside(nearer_arc, points)).max(axis=1)
@@ -80,7 +80,7 @@ def _fit(batch: Batch, accuracy: float) -> list[_Arcs]:
     )
 
 
-def _biarcs(start: Vectors, start_tangent: Vectors, end: Vectors, end_tangent: Vectors) -> Segments:
+def biarcs(start: Vectors, start_tangent: Vectors, end: Vectors, end_tangent: Vectors) -> Segments:
     """Two arcs for each stretch, with the joint equally far from both ends."""
     chord = end - start
     joint = (start + end) / 2 - 0.5j * chord * np.tan(np.angle(end_tangent / start_tangent) / 4)

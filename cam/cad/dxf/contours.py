@@ -1,99 +1,182 @@
-"""The closed contours of anyone's DXF file."""
+"""The closed contours of anyone's DXF file, with an account of all else that it holds."""
 
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from cam.cad.dxf.document import drawing_scale, open_drawing
-from cam.cad.dxf.model_space import ModelSpace
+from cam.cad.dxf.curve_fit import fitted_arcs
+from cam.cad.dxf.document import open_drawing
+from cam.cad.dxf.entities import ArcChain
+from cam.cad.dxf.space import CUT, MARK, DrawnShape, Space
+from cam.cad.dxf.units import drawing_scale, stated_scale
+from cam.cad.linework.ledger import Ledger
+from cam.cad.linework.options import DrawingOptions
+from cam.cad.linework.sorting import DrawnContours, sort_strokes
+from cam.cad.linework.strokes import Stroke
 from profiles.base.errors import PitchlineError, suggest
-from profiles.geometry.chaining import Chained, chain
-from profiles.geometry.contour import Contour
-from profiles.geometry.plane import at_xy
-from profiles.geometry.segments import Segments, joined
 
 CURVE_ACCURACY = 0.0004  # mm; of the arcs that stand for splines and ellipses, as in our own drawings
 
-_AREA_DECIMALS = 6  # contours whose areas in mm² agree to so many keep the drawing's order
-
-
-class DrawingContours(NamedTuple):
-    """A drawing's counter-clockwise contours in mm, largest first.
-
-    `notes` say what was assumed or left out to get them. `units_assumed` is true if neither the drawing nor the caller
-    gave usable units, so that it was read as mm.
-    """
-
-    contours: list[Contour]
-    notes: list[str]
-    units_assumed: bool
+_SHOWN_ACCURACY = 0.05  # mm; of curves that are only shown
+_MOST_LISTED = 12  # layers or layouts in a message
+# Entities that are only notes or fills. Any other kind that is no curve may hold a shape that was meant to be cut.
+_NOTE_KINDS = {
+    *("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
+    *("TOLERANCE", "POINT", "HATCH", "SOLID", "IMAGE", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME"),
+}
+_ENGRAVING_LAYER = re.compile(
+    r"engrav|gravur|grabado|(?<![a-z])(etch|scor[ei]|scrib|mark(s|ing)?\b|texts?(?![a-z]))", re.I
+)
+_NOTES_LAYER = re.compile(
+    r"dimension|annotat|construction|konstrukt|bema(ss|ß)|schriftfeld|cartouche|title|do.?not.?cut|no.?cut"
+    r"|(?<![a-z])(dims?|notes?|hatch|bends?|folds?|cent(er|re).?(line|mark)?s?|hidden|ref(erence)?)(?![a-z])",
+    re.IGNORECASE,
+)
+_CUT_LAYER = re.compile(r"(?<!not)(?<!no)(?<!not.)(?<!no.)cut|hole|outline|profile|plate", re.IGNORECASE)
 
 
 def read_loops(
     data: bytes,
-    layers: str | None = None,
-    units: str | None = None,
+    options: DrawingOptions | None = None,
     *,
     prefer: str = "",
     accuracy: float = CURVE_ACCURACY,
-    units_option: str = "--units",
-) -> DrawingContours:
+    usual_units: Callable[[float], str | None] | None = None,
+) -> DrawnContours:
     """Read the closed contours of a DXF file's bytes. Splines and ellipses become arcs within `accuracy`, in mm.
 
-    `layers` are names with commas between. Without them, the layer to `prefer` is read if it holds anything, and
-    otherwise every layer that is meant to be cut. `units` overrule the drawing's own, and `units_option` is how the
-    caller's user gives them, for the notes.
+    Unless the `options` name layers, the one to `prefer` is read if it holds anything, and otherwise all that are meant
+    to be cut. For a drawing that states no units, `usual_units` may give some, by its size.
     """
+    options = options or DrawingOptions()
     drawing = open_drawing(data)
-    space = _chosen_layers(drawing, layers, prefer)
-    scale, units_note = drawing_scale(drawing, space.size, units, units_option)
-    arc_chains = [*space.chains, *(curve.in_arcs(accuracy / scale) for curve in space.curves)]
-    loose = joined([arc_chain.segments for arc_chain in arc_chains])
-    chained = chain(Segments(loose.start * scale, loose.end * scale, loose.bulge))
-    if not chained.loops:
-        raise PitchlineError("it holds no closed contour. Draw one, or check the units.")
+    ledger = Ledger()
+    space = _chosen_space(drawing, options, prefer, ledger)
+    if usual_units and not stated_scale(drawing, space.size):
+        options = replace(options, units=usual_units(space.size))
+    scale = drawing_scale(drawing, space.size, options, ledger)
 
-    contours = [loop.counter_clockwise() for loop in chained.loops]
-    order = np.argsort([-round(contour.area, _AREA_DECIMALS) for contour in contours], kind="stable")
-    notes = _repair_notes(chained, space)
-    if units_note:
-        notes.insert(0, units_note)
-    return DrawingContours([contours[index] for index in order], notes, units_assumed=bool(units_note) and not units)
+    if space.wall_heights:
+        thickness = (max(space.wall_heights) - min(space.wall_heights)) * scale
+        ledger.remarks.append(
+            f"The drawing is the wireframe of a part {thickness:.4g} mm thick, and is seen from above."
+        )
+
+    strokes = _strokes(space.piles.pop(CUT).shapes, scale, accuracy)
+    marks = _strokes(space.piles.pop(MARK).shapes, scale, accuracy) if MARK in space.piles else []
+    texts = []
+    for reason, pile in space.piles.items():
+        labels = [label._replace(place=label.place * scale, height=label.height * scale) for label in pile.labels]
+        ledger.leave(reason, _strokes(pile.shapes, scale, _SHOWN_ACCURACY), labels, pile.count)
+        texts += [label.place for label in labels]
+    _warn_of_unread(space, scale, ledger)
+    if options.layer is None:
+        strokes, engraved = _by_layer_name(strokes, options, ledger)
+        marks += engraved
+    return sort_strokes(strokes, marks, np.array(texts, complex), options, ledger)
 
 
-def _chosen_layers(drawing: Any, layers: str | None, prefer: str) -> ModelSpace:
-    if layers is not None:
-        names = {name.strip().upper() for name in layers.split(",")}
-        space = ModelSpace(drawing, names)
-        unknown = names - {layer.upper() for layer in space.layers_seen}
-        if unknown:
-            name = min(unknown)
+def _strokes(shapes: Iterable[DrawnShape], scale: float, accuracy: float) -> list[Stroke]:
+    """The shapes in mm, as lines and arcs."""
+    strokes = []
+    for shape, pen in shapes:
+        if isinstance(shape, ArcChain):
+            vertices, bulges = shape
+        else:
+            vertices, bulges = fitted_arcs(shape.point, shape.breaks, accuracy / scale)
+        strokes.append(Stroke(vertices * scale, bulges, pen).without_points())
+    return [stroke for stroke in strokes if len(stroke.bulges)]
+
+
+def _names(listed: str | None) -> set[str]:
+    return set() if listed is None else {name.strip().upper() for name in listed.split(",")}
+
+
+def _listed(names: Iterable[str]) -> str:
+    names = sorted(names)
+    return ", ".join([*names[:_MOST_LISTED], *["…"] * (len(names) > _MOST_LISTED)])
+
+
+def _chosen_space(drawing: Any, options: DrawingOptions, prefer: str, ledger: Ledger) -> Space:
+    """The layout to read, sorted by the layers to read. It holds something to cut."""
+    layout = _chosen_layout(drawing, options, ledger)
+    layers, mark_layers = _names(options.layer), _names(options.mark_layer)
+    space = Space(layout, layers or None, mark_layers)
+    seen = {layer.upper() for layer in space.layers_seen}
+    if prefer in seen and not layers and (preferred := Space(layout, {prefer}, mark_layers)).size:
+        return preferred
+    for option, names in (("layer", layers), ("mark_layer", mark_layers)):
+        for name in sorted(names - seen):
             advice = suggest(name, sorted(space.layers_seen))
-            raise PitchlineError(f"nothing is drawn on a layer {name!r}. {advice}", option="layer")
-    elif prefer:
-        space = ModelSpace(drawing, {prefer})
-        if not space.size:
-            space = ModelSpace(drawing, None)
-    else:
-        space = ModelSpace(drawing, None)
-
+            raise PitchlineError(f"nothing is drawn on a layer {name!r}. {advice}", option=option)
     if space.size:
         return space
-    if space.layers_seen:
-        advice = f"Name one of its layers with --layer: {', '.join(sorted(space.layers_seen))}."
-        raise PitchlineError(f"it holds no lines or curves to use. {advice}", option="layer")
-    raise PitchlineError("it holds no lines or curves to use. Draw them in model space.")
+
+    held = "; ".join(f"{reason} ({pile.count})" for reason, pile in space.piles.items() if pile.count and reason != CUT)
+    problem = f"it holds no lines or curves to use{f', only {held}' if held else ''}."
+    if space.layers_seen - {layer for layer in space.layers_seen if layer.upper() in layers}:
+        advice = f"Draw them solid, or name a layer with {options.named('layer')}: {_listed(space.layers_seen)}."
+        raise PitchlineError(f"{problem} {advice}", option="layer")
+    raise PitchlineError(f"{problem} Draw the contours as solid lines.")
 
 
-def _repair_notes(chained: Chained, space: ModelSpace) -> list[str]:
-    notes = []
-    if chained.gaps:
-        notes.append(f"{len(chained.gaps)} gaps of up to {max(chained.gaps):.2g} mm were closed.")
-    if chained.doubled:
-        notes.append(f"{chained.doubled} doubled lines or arcs were taken once.")
-    if chained.strays:
-        notes.append(f"{len(chained.strays)} specks or spurs were left out, the first at {at_xy(chained.strays[0])}.")
-    if space.left_out:
-        counts = ", ".join(f"{count} {kind}" for kind, count in sorted(space.left_out.items()))
-        notes.append(f"Left out as no part of a contour: {counts}.")
-    return notes
+def _chosen_layout(drawing: Any, options: DrawingOptions, ledger: Ledger) -> Any:
+    """The layout that the options name; or else model space, unless only one of paper space holds any lines."""
+    layouts = {layout.name: layout for layout in drawing.layouts}
+    chosen = drawing.modelspace()
+    if options.layout is not None:
+        by_capitals = {name.upper(): layout for name, layout in layouts.items()}
+        if options.layout.upper() not in by_capitals:
+            problem = f"it has no layout {options.layout!r}. {suggest(options.layout, layouts)}"
+            raise PitchlineError(problem, option="layout")
+        chosen = by_capitals[options.layout.upper()]
+    elif not _has_lines(chosen):
+        filled = [name for name, layout in layouts.items() if _has_lines(layout)]
+        if len(filled) > 1:
+            problem = f"its model space is empty, and several layouts hold lines: {_listed(filled)}."
+            raise PitchlineError(f"{problem} Name one with {options.named('layout')}.", option="layout")
+        if filled:
+            chosen = layouts[filled[0]]
+            ledger.remarks.append(f"Model space holds no lines, so the paper space layout {filled[0]} is read.")
+    for name, layout in layouts.items():
+        if layout is not chosen:
+            place = "model space" if layout.is_modelspace else f"the paper space layout {name}"
+            ledger.leave(place, [], count=sum(entity.dxftype() != "VIEWPORT" for entity in layout))
+    return chosen
+
+
+def _has_lines(layout: Any) -> bool:
+    return any(entity.dxftype() not in _NOTE_KINDS | {"VIEWPORT"} for entity in layout)
+
+
+def _warn_of_unread(space: Space, scale: float, ledger: Ledger) -> None:
+    kinds = sorted(space.other_kinds - _NOTE_KINDS)
+    problem = f"It holds {_listed(kinds)} entities, which cannot be read. Explode any that are part of a contour."
+    ledger.warn("entities not read", sum(space.piles[kind].count for kind in kinds), problem, None, code="not-read")
+    for label in space.marked_texts[:1]:
+        problem = f"The text {label.text!r} is not engraved, as it has no lines. Explode it into curves."
+        ledger.warn("texts not engraved", len(space.marked_texts), problem, label.place * scale, code="not-read")
+
+
+def _by_layer_name(strokes: list[Stroke], options: DrawingOptions, ledger: Ledger) -> tuple[list[Stroke], list[Stroke]]:
+    """The strokes to cut and those to engrave, where the names of some layers say that they are not for cutting."""
+    layers = {stroke.pen.layer for stroke in strokes}
+    engraving = {layer for layer in layers if _ENGRAVING_LAYER.search(layer) and not _CUT_LAYER.search(layer)}
+    others = engraving | {layer for layer in layers if _NOTES_LAYER.search(layer) and not _CUT_LAYER.search(layer)}
+    if others == layers:
+        return strokes, []
+    engraved = engraving if options.open_lines == "mark" else set()
+    for layer in sorted(others - engraved):
+        ledger.leave(f"the layer {layer}", [stroke for stroke in strokes if stroke.pen.layer == layer])
+    problem = (
+        f"By their names, these layers are not for cutting, and are left out: {_listed(others - engraved)}. "
+        f"To settle that, name all that are to be cut with {options.named('layer')}."
+    )
+    ledger.warn("layers left out", len(others - engraved), problem, None, code="layers-left-out")
+    return (
+        [stroke for stroke in strokes if stroke.pen.layer not in others],
+        [stroke for stroke in strokes if stroke.pen.layer in engraved],
+    )

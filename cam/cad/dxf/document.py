@@ -1,37 +1,17 @@
-"""Opening a DXF file, however it was written, and settling its units."""
+"""Opening a DXF file, however it was written."""
 
 import io
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import ezdxf.recover
 from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from profiles.base.errors import PitchlineError
-from profiles.base.units import MM_PER_UNIT
-
-
-class DrawingUnits(NamedTuple):
-    """Units that a drawing can state: their name in messages, and the mm in one of them."""
-
-    name: str
-    scale: float
-
 
 MOST_LINES = 4_000_000  # of a file; bounds the time and memory that reading takes
 
-# A drawing of another size than these, in mm across, is taken to state the wrong units.
-_SMALLEST_PLAUSIBLE = 0.5
-_LARGEST_PLAUSIBLE = 5000.0
-
-_UNITS_BY_CODE = {
-    1: DrawingUnits("inches", 25.4),
-    2: DrawingUnits("feet", 304.8),
-    4: DrawingUnits("mm", 1.0),
-    5: DrawingUnits("cm", 10.0),
-    6: DrawingUnits("metres", 1000.0),
-}
 _BINARY_SIGNATURE = b"AutoCAD Binary DXF"
 _UTF16_MARKS = b"\xff\xfe", b"\xfe\xff"
 _UTF8_MARK = b"\xef\xbb\xbf"
@@ -49,50 +29,20 @@ def open_drawing(data: bytes) -> Any:
     if data.count(b"\n") > MOST_LINES:
         raise PitchlineError(f"it has over {MOST_LINES:,} lines. Export only the contours to use.")
     try:
-        if data.startswith(_BINARY_SIGNATURE):
-            return Drawing.load(binary_tags_loader(data))
-        return _open_text(data)
+        if data.startswith(_UTF16_MARKS):
+            data = data.decode("utf-16").encode()
+        drawing = Drawing.load(binary_tags_loader(data)) if data.startswith(_BINARY_SIGNATURE) else _open_text(data)
+        drawing.modelspace()
     except Exception:  # a damaged file raises errors of many kinds
         raise PitchlineError("it is not a readable DXF file, or it is cut short. Export it again as DXF.") from None
-
-
-def stated_units(drawing: Any) -> DrawingUnits | None:
-    """The units in a drawing's header, or None if it states none that we know."""
-    return _UNITS_BY_CODE.get(drawing.header.get("$INSUNITS", 0))
-
-
-def stated_scale(drawing: Any, size: float) -> float | None:
-    """The mm in one unit of a drawing that is `size` units across, or None if it states no units or absurd ones."""
-    stated = stated_units(drawing)
-    if stated and _SMALLEST_PLAUSIBLE <= size * stated.scale <= _LARGEST_PLAUSIBLE:
-        return stated.scale
-    return None
-
-
-def drawing_scale(drawing: Any, size: float, asked: str | None, units_option: str) -> tuple[float, str | None]:
-    """The mm in one unit of a drawing that is `size` units across, and a note of anything that had to be assumed.
-
-    The units `asked` for overrule the drawing's. `units_option` is how the note spells the way to ask for them.
-    """
-    stated = stated_units(drawing)
-    plausible_scale = stated_scale(drawing, size)
-    if asked:
-        scale = MM_PER_UNIT[asked]
-        if stated and plausible_scale and plausible_scale != scale:
-            return scale, f"The drawing says {stated.name}, but is read in {asked} as asked."
-        return scale, None
-    if plausible_scale:
-        return plausible_scale, None
-
-    cause = "states no units"
-    if stated:
-        cause = f"says {stated.name}, which would make it {size * stated.scale:.4g} mm across"
-    return 1.0, f"The drawing {cause}. It is read as mm, {size:.4g} across: if that is wrong, give {units_option}."
+    # For a file without a header, ezdxf makes up one in metres.
+    for variable in ("$INSUNITS", "$MEASUREMENT"):
+        if variable in drawing.header and variable.encode() not in data:
+            del drawing.header[variable]
+    return drawing
 
 
 def _open_text(data: bytes) -> Any:
-    if data.startswith(_UTF16_MARKS):
-        data = data.decode("utf-16").encode()
     lines = data.removeprefix(_UTF8_MARK).strip().splitlines()
     data = _with_subclasses(b"\n".join(line.rstrip() for line in lines))
     # Recovery would make an empty or partial drawing of anything.

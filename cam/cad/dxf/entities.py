@@ -6,21 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf.math import OCS, Matrix44
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, make_interp_spline
 
 from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import FARTHEST, Floats, Indices, Vectors
+from profiles.geometry.plane import FARTHEST, Floats, Vectors, to_vectors, to_xy
 from profiles.geometry.segments import Segments
-from profiles.parts.arc_fit import fit_contour
-from profiles.parts.pieces import ArcPiece, FamilyPiece
 
 _AXIS_ROUNDING = 1e-9  # of an axis's length; a tilt or an uneven stretch below this is rounding
 _LEVEL_ROUNDING = 1e-6  # of an entity's size; so is a difference in z below this
-_TANGENT_STEP = 1e-6  # of a span; a tangent is the chord across this step
-_STANDSTILL = 100  # a span that moves by less than the accuracy divided by this is left out
 _LONGEST_SWEEP = 4.0  # radians; a longer arc is halved, as the bulge of a whole circle is infinite
 _SPANS_PER_TURN = 4  # a curve that may close on itself is cut into so many spans
 _PARAMETER_DECIMALS = 9  # to which an ellipse's sweep is compared with a whole turn
+_CLOSED_OR_PERIODIC = 0b11  # among a spline's flags
+_PERIODIC = 0b10
+_SAME_POINT = 1e-6  # of a spline's size
 _SPLINE_FRAME_FLAG = 16  # marks a vertex that steers a polyline's spline, and is not drawn
 
 
@@ -43,24 +42,6 @@ class SmoothCurve:
     point: Callable[[Floats], Vectors]
     breaks: Floats
 
-    def trace(self, member: Indices, at: Floats) -> tuple[Vectors, Vectors]:
-        """Points and unit tangents at the parameters `at`, each within the span numbered `member`."""
-        first, last = self.breaks[member], self.breaks[member + 1]
-        step = _TANGENT_STEP * (last - first)
-        chord = self.point(np.minimum(at + step, last)) - self.point(np.maximum(at - step, first))
-        return self.point(at), np.exp(1j * np.angle(chord))
-
-    def in_arcs(self, accuracy: float) -> ArcChain:
-        """Lines and arcs that follow the curve to within `accuracy`, in the drawing's units."""
-        ends = self.point(self.breaks)
-        middles = self.point((self.breaks[1:] + self.breaks[:-1]) / 2)
-        travel = np.abs(np.diff(ends)) + np.abs(middles - ends[1:])
-        moving = np.flatnonzero(travel > accuracy / _STANDSTILL)
-        spans = [FamilyPiece("edge", self, int(span), *self.breaks[span : span + 2]) for span in moving]
-        # Only a closed chain can be fitted, so a line is added and then taken off again.
-        closed = fit_contour([*spans, ArcPiece("edge", ends[-1], ends[0])], accuracy)
-        return ArcChain(closed.start, closed.bulge[:-1])
-
 
 def is_curve(entity: Any) -> bool:
     """Whether an ezdxf entity is a line or curve that `read_entity` can read."""
@@ -79,6 +60,31 @@ def read_entity(entity: Any, layer: str, matrix: Matrix44) -> ArcChain | SmoothC
         cause = str(error) if isinstance(error, PitchlineError) else "is damaged"
         raise PitchlineError(f"a {kind} on the layer {layer!r} {cause}. Redraw it, or remove it.") from None
     return shape
+
+
+def read_upright(entity: Any, matrix: Matrix44) -> tuple[list[ArcChain], Floats] | None:
+    """The level edges and the heights of a line or 3D polyline that is the wall of a flat part; None for any other.
+
+    Some programs export a plate as the wireframe of its solid, whose edges are each level or upright.
+    """
+    if entity.dxftype() == "LINE":
+        corners = [entity.dxf.start, entity.dxf.end]
+    elif entity.dxftype() == "POLYLINE" and entity.is_3d_polyline:
+        corners = [vertex.dxf.location for vertex in entity.vertices]
+        corners += corners[:1] if entity.is_closed else []
+    else:
+        return None
+    if len(corners) < 2 or any(corner is None for corner in corners):
+        return None
+    placed = np.array([corner.xyz for corner in matrix.transform_vertices(corners)])
+    if not (np.abs(placed) < FARTHEST).all():
+        return None
+    points = to_vectors(placed[:, :2])
+    rounding = _LEVEL_ROUNDING * (1 + np.ptp(placed[:, :2]))
+    rises, moves = np.abs(np.diff(placed[:, 2])) > rounding, np.abs(np.diff(points)) > rounding
+    if not rises.any() or (rises & moves).any():
+        return None
+    return [ArcChain(points[edge : edge + 2], np.zeros(1)) for edge in np.flatnonzero(moves)], placed[:, 2]
 
 
 def _require_finite(shape: ArcChain | SmoothCurve) -> None:
@@ -148,7 +154,8 @@ def _arc(entity: Any, matrix: Matrix44) -> ArcChain | SmoothCurve:
     first, last = 0, 0
     if entity.dxftype() == "ARC":
         first, last = np.radians([entity.dxf.start_angle, entity.dxf.end_angle])
-    sweep = (last - first) % (2 * np.pi) or 2 * np.pi
+    # An arc from 0° to 0° or 360° is a circle. One that ends at any other angle at which it starts is a point.
+    sweep = 0 if first == last != 0 else (last - first) % (2 * np.pi) or 2 * np.pi
     pieces = 1 if sweep < _LONGEST_SWEEP else 2
     angles = first + np.linspace(0, sweep, pieces + 1)
     vertices = complex(*entity.dxf.center.vec2) + abs(entity.dxf.radius) * np.exp(1j * angles)
@@ -193,13 +200,50 @@ def _ellipse(entity: Any, matrix: Matrix44) -> SmoothCurve:
 
 
 def _spline(entity: Any, matrix: Matrix44) -> SmoothCurve:
+    is_closed = bool(entity.dxf.flags & _CLOSED_OR_PERIODIC)
+    if is_closed and not len(entity.control_points):
+        points = _flat(entity.fit_points, matrix)
+        has_own_seam = entity.dxf.hasattr("start_tangent") and _ends_meet(points) and not entity.dxf.flags & _PERIODIC
+        if not has_own_seam:
+            return _periodic_through(points)
+    elif is_closed and len(entity.knots) != len(entity.control_points) + entity.dxf.degree + 1:
+        return _wrapped(entity, matrix)
     nurbs = entity.construction_tool()
     poles = _flat(nurbs.control_points, matrix)
-    knots = np.array(nurbs.knots())
     weights = np.array(nurbs.weights() or np.ones(len(poles)))
-    numerator = BSpline(knots, poles * weights, nurbs.degree)
-    denominator = BSpline(knots, weights, nurbs.degree)
-    breaks = np.unique(knots[nurbs.degree : len(poles) + 1])
+    return _nurbs(np.array(nurbs.knots()), poles, weights, nurbs.degree)
+
+
+def _ends_meet(points: Vectors) -> bool:
+    return bool(abs(points[-1] - points[0]) <= _SAME_POINT * np.abs(points - points[0]).max())
+
+
+def _periodic_through(points: Vectors) -> SmoothCurve:
+    """The closed cubic spline through fit points, by the length of their chords. It is smooth at its seam."""
+    points = np.append(points[:-1] if _ends_meet(points) else points, points[0])
+    points = points[np.append(True, np.abs(np.diff(points)) > 0)]
+    breaks = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    spline = make_interp_spline(breaks, to_xy(points), bc_type="periodic")
+    return SmoothCurve(lambda at: to_vectors(spline(at)), breaks)
+
+
+def _wrapped(entity: Any, matrix: Matrix44) -> SmoothCurve:
+    """A closed spline that has each control point once, and the knots of one lap or none."""
+    degree = entity.dxf.degree
+    poles = _flat(entity.control_points, matrix)
+    weights = np.array(entity.weights or np.ones(len(poles)))
+    if len(entity.knots) not in (0, len(poles) + 1):
+        raise ValueError("the knots do not match")
+    spans = np.diff(entity.knots) if len(entity.knots) else np.ones(len(poles))
+    knots = np.append(0, np.cumsum(spans.take(range(-degree, len(poles) + degree), mode="wrap")))
+    lap = np.arange(len(poles) + degree) % len(poles)
+    return _nurbs(knots, poles[lap], weights[lap], degree)
+
+
+def _nurbs(knots: Floats, poles: Vectors, weights: Floats, degree: int) -> SmoothCurve:
+    numerator = BSpline(knots, poles * weights, degree)
+    denominator = BSpline(knots, weights, degree)
+    breaks = np.unique(knots[degree : len(poles) + 1])
     if len(breaks) == 2:  # a single span may end where it starts
         breaks = np.linspace(breaks[0], breaks[1], _SPANS_PER_TURN + 1)
     return SmoothCurve(lambda at: numerator(at) / denominator(at), breaks)

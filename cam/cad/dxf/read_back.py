@@ -7,8 +7,8 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.math import Matrix44
 
-from cam.cad.dxf.document import stated_units
 from cam.cad.dxf.entities import ArcChain, SmoothCurve, read_entity
+from cam.cad.dxf.units import stated_units
 from profiles.base.errors import PitchlineError
 from profiles.base.units import MM_PER_UNIT
 from profiles.geometry.contour import Contour

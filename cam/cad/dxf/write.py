@@ -97,6 +97,8 @@ class _DrawingWriter:
         drawing = self._drawing
         corners = to_xy(extent / self._mm_per_unit)
         low, high = corners.min(axis=0), corners.max(axis=0)
+        drawing.modelspace().reset_extents((*low.tolist(), 0), (*high.tolist(), 0))
+        drawing.header["$EXTMIN"], drawing.header["$EXTMAX"] = (*low.tolist(), 0), (*high.tolist(), 0)
         drawing.set_modelspace_vport(_VIEW_SIZE * float(max(high - low)), ((low + high) / 2).tolist())
         # ezdxf registers these while writing, in the order of a set, which differs between runs.
         for name in sorted(drawing.entitydb.dxf_types_in_use()):

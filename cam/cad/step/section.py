@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cam.cad.linework.chaining import chain
+from cam.cad.linework.ledger import Ledger
+from cam.cad.linework.strokes import Stroke
 from cam.cad.solids.kernel import OCP, Shape, kernel_session, members, require_success
 from cam.cad.step.kernel_io import read_solids
+from cam.cad.step.text import is_step
 from profiles.base.errors import PitchlineError, about_option, require_range
-from profiles.geometry.chaining import chain
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats, Vectors
-from profiles.geometry.segments import Segments
+from profiles.geometry.plane import Floats, Vectors, at_xy
 
 _ARC_ACCURACY = 0.00002  # mm; of the arcs that stand for the section's curves
 _SHORTEST_ARC = 0.002  # mm; a shorter one is not halved again, so halving ends even at a corner
@@ -22,7 +24,7 @@ _LEVELS_TRIED = 5  # the thickest layers of the solid, among which the teeth are
 _DIRECTION_DECIMALS = 7  # to which parallel edges agree
 _HEIGHT_DECIMALS = 4  # to which the corners of one flat face agree
 _ALONG_AN_AXIS = 1 - 1e-9  # the cosine above which a direction is called X, Y or Z
-_SIGNATURE_WITHIN = 200  # bytes from the start of the file
+_WIDEST_GAP = 0.02  # mm between the edges of a section
 _MOST_DIGITS = 9  # of a solid's number; Python refuses to convert very long ones
 
 
@@ -33,21 +35,32 @@ def read_section(data: bytes, number: str | None, level: float | None) -> tuple[
     in the middle of whichever thick layer gives the most edges.
     """
     with kernel_session():
-        is_step = b"ISO-10303-21" in data[:_SIGNATURE_WITHIN]
-        solid = _chosen(read_solids(data) if is_step else [], number)
+        solid = chosen_solid(solids_in(data), number)
         normal, corner_heights = _axis(solid)
         sections = {height: _section_edges(solid, normal, height) for height in _heights_to_try(corner_heights, level)}
         height = max(sections, key=lambda height: len(sections[height]))
         contours = _contours(sections[height], normal)
     if not contours:
         raise PitchlineError(f"its section at {height:g} is empty. Give another --level.", option="level")
-    place = f"{height:z.3f} mm along {_axis_name(normal)}"
+    place = f"{height:z.3f} mm along {axis_name(normal)}"
     return contours, f"The nominal is the STEP file's section at {place}; --level picks another."
 
 
-def _chosen(solids: list[Shape], number: str | None) -> Shape:
+def solids_in(data: bytes) -> list[Shape]:
+    """The solids of a file's bytes. One that is no STEP file, or has none, is refused."""
+    solids = read_solids(data) if is_step(data) else []
     if not solids:
         raise PitchlineError("it is no STEP file, or holds no solid. Export it again as a solid.")
+    return solids
+
+
+def contours_at(solid: Shape, normal: Floats, height: float) -> list[Contour]:
+    """The counter-clockwise contours of a solid's section at a `height` along the unit `normal`, largest first."""
+    return _contours(_section_edges(solid, normal, height), normal)
+
+
+def chosen_solid(solids: list[Shape], number: str | None) -> Shape:
+    """The solid of that `number`, counted from 1. It may be left out if there is only one."""
     if number is None and len(solids) == 1:
         return solids[0]
     if number and number.isdecimal() and len(number) <= _MOST_DIGITS and 1 <= int(number) <= len(solids):
@@ -66,7 +79,7 @@ def _axis(solid: Shape) -> tuple[Floats, Floats]:
         corners += [start, end]
         length = np.linalg.norm(end - start)
         if length > _STRAIGHT and np.linalg.norm(np.cross(middle - start, end - start)) < _STRAIGHT * length:
-            votes[_unsigned((end - start) / length)] += 1
+            votes[unsigned((end - start) / length)] += 1
 
     # Of directions with as many votes, the most upright wins.
     winner = max(votes, key=lambda direction: (votes[direction], abs(direction[2])), default=(0, 0, 1.0))
@@ -78,14 +91,15 @@ def _axis(solid: Shape) -> tuple[Floats, Floats]:
     return normal, heights
 
 
-def _unsigned(direction: Floats) -> tuple[float, ...]:
+def unsigned(direction: Floats) -> tuple[float, ...]:
     """A key that a direction shares with its opposite."""
     largest_component = direction[np.abs(direction).argmax()]
     rounded = (direction * np.sign(largest_component)).round(_DIRECTION_DECIMALS)
     return tuple(rounded + 0.0)  # turns -0.0 into 0.0
 
 
-def _axis_name(normal: Floats) -> str:
+def axis_name(normal: Floats) -> str:
+    """A unit direction for a message: X, Y or Z if it is one of those."""
     if np.abs(normal).max() > _ALONG_AN_AXIS:
         return "XYZ"[np.abs(normal).argmax()]
     return str(normal.round(4).tolist())
@@ -112,11 +126,13 @@ def _section_edges(solid: Shape, normal: Floats, height: float) -> list[Shape]:
 def _contours(edges: list[Shape], normal: Floats) -> list[Contour]:
     basis = _plane_basis(normal)
     arcs = [arc for edge in edges for arc in _arcs(edge, basis)]
-    if not arcs:
-        return []
-    starts, ends, bulges = zip(*arcs, strict=True)
-    loops = chain(Segments(np.array(starts), np.array(ends), np.array(bulges))).loops
-    contours = [loop.counter_clockwise() for loop in loops]
+    strokes = [Stroke(np.array([start, end]), np.array([bulge])) for start, end, bulge in arcs]
+    loops, loose = chain(strokes, _WIDEST_GAP, Ledger())
+    for stroke in loose:
+        if stroke.length > _WIDEST_GAP:
+            problem = f"its section is open or branches at {at_xy(stroke.start)}. Give a DXF of the outline."
+            raise PitchlineError(problem, where=stroke.start)
+    contours = [loop.contour for loop in loops if loop.length > _WIDEST_GAP]
     return sorted(contours, key=lambda contour: -contour.area)
 
 

@@ -19,3 +19,8 @@ def file_name_entry(name: str) -> str:
 def _in_hexadecimal(characters: re.Match[str]) -> str:
     digits = characters[0].encode("utf-16-be").hex().upper()
     return f"\\X2\\{digits}\\X0\\"
+
+
+def is_step(data: bytes) -> bool:
+    """Whether a file's bytes begin as a STEP file's do."""
+    return b"ISO-10303-21" in data[:200]

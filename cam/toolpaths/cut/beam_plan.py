@@ -1,5 +1,6 @@
 """A laser's or waterjet's moves: pierce in the scrap, lead in, and go round, leaving any micro-joints."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -13,6 +14,8 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy
 from profiles.geometry.segments import Segments, joined
+
+MOST_MOVES = 2_000_000  # of one program
 
 _WANTED_ROOM = 3.0  # mm of plain wall at a lead; more is no better
 _HOLE_LEAD_SHARE = 0.9  # of a hole's inscribed radius that a lead may use
@@ -46,9 +49,26 @@ class BeamPlan:
     moves: list[Move] = field(default_factory=list)
     bridges: list[Segments] = field(default_factory=list)
 
-    def closed(self, contour: Contour, contour_pass: ContourPass) -> None:
-        """Cut right round a contour. A line and a quarter circle lead in along its tangent, where there is room."""
-        sites, lead = self._lead_sites(contour, _ARC_LEAD_SPREAD)
+    def engrave(self, paths: Sequence[Segments], power: float, feed: float) -> None:
+        """Follow each of the paths with no lead and no offset, at that share of full `power`."""
+        for path in paths:
+            start = complex(path.start[0])
+            self.moves += [Rapid(start.real, start.imag), Power(power), *follow(path, feed), Power(0)]
+
+    def repeat(self, first_move: int, passes: int) -> None:
+        """Make the moves from that index on again, until they have been made in so many `passes`."""
+        if len(self.moves) + (passes - 1) * (len(self.moves) - first_move) > MOST_MOVES:
+            raise PitchlineError(
+                f"the program would have over {MOST_MOVES:,} moves. Cut fewer parts or passes at once."
+            )
+        self.moves += self.moves[first_move:] * (passes - 1)
+
+    def closed(self, contour: Contour, contour_pass: ContourPass, has_islands: bool = False) -> None:
+        """Cut right round a contour. A line and a quarter circle lead in along its tangent, where there is room.
+
+        A hole that `has_islands` has parts in it, which the lead must miss.
+        """
+        sites, lead = self._lead_sites(contour, _ARC_LEAD_SPREAD, has_islands)
         # Rounded, so that noise in the last digits never picks another of several equal teeth.
         on_wall = complex(sites.points[sites.room.round(3).argmax()])
         path = contour_pass.between(on_wall, on_wall)
@@ -100,10 +120,10 @@ class BeamPlan:
             )
         return gap
 
-    def _lead_sites(self, contour: Contour, spread: float) -> tuple[LeadSites, float]:
+    def _lead_sites(self, contour: Contour, spread: float, has_islands: bool = False) -> tuple[LeadSites, float]:
         """The sites that have scrap for a lead, and its length: that is halved until there are some."""
         sites = LeadSites.of(contour).with_room(_WANTED_ROOM)
-        if contour.area < 0:
+        if contour.area < 0 and not has_islands:
             return sites, min(self.lead, _HOLE_LEAD_SHARE * largest_circle(contour)[1])
         lead = self.lead
         while True:
@@ -113,7 +133,7 @@ class BeamPlan:
             lead /= 2
             if lead < self.kerf:
                 raise PitchlineError(
-                    f"the part at {at_xy(sites.points[0])} has no scrap to pierce in. Move it apart.",
+                    f"the part at {at_xy(sites.points[0])} has no scrap to pierce in. Lay the parts out with --spacing.",
                     where=sites.points[0],
                 )
 

@@ -4,7 +4,8 @@ The wire is threaded through a *start hole* in the scrap. It cuts round the cont
 part, or a hole's *slug*, until the cut-off. A small hole is burnt away whole, and has neither slug nor tab.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +68,8 @@ class StartHolePlanner:
     least_drill: float  # the smallest through which the wire can be threaded
     tab: float | None  # on outlines; None for the usual length
     edge: Stock | None  # the stock, if outlines are entered from outside it
+    islands: Mapping[Contour, Sequence[Contour]] = field(default_factory=dict)  # the parts in each hole that has any
+    centred: bool = True  # whether a round hole is started from its centre, however far that is from its wall
 
     def site(self, contour: Contour, given: complex | None, slugless: bool) -> Site:
         """Plan the entry to a contour, from the user's start hole if one is `given`. A `slugless` hole gets no tab."""
@@ -76,9 +79,11 @@ class StartHolePlanner:
         retract = min(2 * self.offset + _RETRACT_MARGIN, inscribed_radius)
 
         sites = LeadSites.of(contour)
-        if not is_hole:
-            scrap_needed = lead_length + self.drill / 2 if given is None else retract
-            sites = self._with_free_scrap(sites, scrap_needed)
+        has_islands = contour in self.islands
+        is_island = any(contour in outlines for outlines in self.islands.values())
+        edge = None if is_hole or is_island else self.edge
+        if has_islands or not is_hole:
+            sites, lead_length = self._with_free_scrap(sites, lead_length, retract if given is not None else None, edge)
         if given is not None and not slugless:
             sites = self._in_sight_of(given, sites, retract)
 
@@ -93,15 +98,15 @@ class StartHolePlanner:
         first = LeadPoint(points[0], points[0] + retract * normals[0])
         last = LeadPoint(points[1], points[1] + retract * normals[1])
 
-        circle = as_round(contour)
+        circle = None if has_islands else as_round(contour)
         if given is not None:
             start = given
-        elif circle and (slugless or circle.diameter <= _LARGEST_CENTRED):
+        elif circle and (slugless or (self.centred and circle.diameter <= _LARGEST_CENTRED)):
             start = middle(contour)
         elif slugless:
             start = centre
-        elif self.edge and not is_hole:
-            start = complex(_beyond_edge(self.edge, np.array(points[:1]), np.array(normals[:1]))[0])
+        elif edge:
+            start = complex(_beyond_edge(edge, np.array(points[:1]), np.array(normals[:1]))[0])
         else:
             start = first.wall + lead_length * normals[0]
         start = complex(np.round(start, 3))  # as the set-up sheet states it
@@ -117,23 +122,33 @@ class StartHolePlanner:
         largest = max(leaving_a_lead, half_way_to_wall)
         return float(max(min(self.drill, largest), self.least_drill))
 
-    def _with_free_scrap(self, sites: LeadSites, scrap_needed: float) -> LeadSites:
-        """An outline's sites that have that many mm of scrap in front, and if need be a short way to the edge."""
+    def _with_free_scrap(
+        self, sites: LeadSites, lead: float, retract: float | None, edge: Stock | None
+    ) -> tuple[LeadSites, float]:
+        """The sites that have scrap in front for a start hole, and the length of the `lead` to that.
+
+        The lead is shorter where the scrap is narrow. With the user's own start hole, there need only be room to
+        `retract`. From the `edge` of the stock, the way must be clear and short.
+        """
         sites = sites.with_room(self.tab or _USUAL_TAB)
         kerf = 2 * self.offset
-        clear = sites.has_clear_lead(self.walls, scrap_needed + _SHORTEST_LEAD, kerf)
-        if self.edge:
-            starts = _beyond_edge(self.edge, sites.points, sites.normals)
-            clear &= clear_lines(self.walls, sites.points + 2 * kerf * sites.normals, starts, kerf)
+        reachable = np.ones(len(sites.points), bool)
+        if edge:
+            starts = _beyond_edge(edge, sites.points, sites.normals)
+            reachable = clear_lines(self.walls, sites.points + 2 * kerf * sites.normals, starts, kerf)
             lengths = np.abs(starts - sites.points)
-            clear &= lengths <= _DETOUR_FACTOR * lengths[clear].min(initial=np.inf) + _DETOUR_LENGTH
-        if not clear.any():
-            raise PitchlineError(
-                f"the part at {at_xy(sites.points[0])} has no free scrap to start from. "
-                "Move the parts apart, or give its place in `start_holes`.",
-                where=sites.points[0],
-            )
-        return sites.only(clear)
+        for drill, length in ((self.drill, lead), (self.least_drill, min(lead, self.least_drill / 2 + _SHORTEST_LEAD))):
+            scrap_needed = length + drill / 2 if retract is None else retract
+            clear = reachable & sites.has_clear_lead(self.walls, scrap_needed + _SHORTEST_LEAD, kerf)
+            if edge:
+                clear &= lengths <= _DETOUR_FACTOR * lengths[clear].min(initial=np.inf) + _DETOUR_LENGTH
+            if clear.any():
+                return sites.only(clear), length
+        raise PitchlineError(
+            f"the part at {at_xy(sites.points[0])} has no free scrap to start from. "
+            "Lay the parts out with --spacing, or give its place in `start_holes`.",
+            where=sites.points[0],
+        )
 
     def _in_sight_of(self, start: complex, sites: LeadSites, retract: float) -> LeadSites:
         """The sites to whose approach points the wire can go straight from a start hole."""

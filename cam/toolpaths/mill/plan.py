@@ -12,6 +12,7 @@ from cam.setup.workpiece import Workpiece, as_round, middle
 from cam.toolpaths.mill.moves import MoveBuilder
 from cam.toolpaths.mill.pocket import Pocket, Strategy
 from profiles.geometry.contour import Contour
+from profiles.geometry.region import Region
 from profiles.parts.part import Hole
 
 _DRILL_POINT = 0.3  # diameters, for an angle of 118°
@@ -41,11 +42,13 @@ class MillPlan:
     tools: Sequence[Cutter]
     uncut: list[Contour] = field(default_factory=list)
     finishers: dict[Cutter, list[Contour]] = field(default_factory=dict)
-    last_radius: float = 0.0  # of the tool that finishes the outside
+    last_radius: float = 0.0  # of the largest tool that finishes a wall with tabs
 
     def cut(self, work: Workpiece, stock: Stock, tabs: Tabs | None, bolted: bool) -> "MillPlan":
         """Plan the whole workpiece, and return this plan. A `bolted` part is fixed by its bore after the holes."""
-        self._cut_holes(work.holes)
+        if tabs:
+            self.builder.tab_top = tabs.top
+        self._cut_holes(work, tabs)
         if bolted:
             self.builder.wait_for_operator(BOLT_STOP)
         self._cut_outside(work, stock, tabs)
@@ -56,9 +59,9 @@ class MillPlan:
     def _end_mills(self) -> list[Cutter]:
         return [tool for tool in self.tools if not tool.is_drill]
 
-    def _cut_holes(self, holes: Sequence[Contour]) -> None:
+    def _cut_holes(self, work: Workpiece, tabs: Tabs | None) -> None:
         """Each tool does all its holes before the next is loaded, and the drills come first."""
-        plunged, milled = self._assign_tools(holes)
+        plunged, milled = self._assign_tools(work, tabs)
         for tool in sorted(self.tools, key=lambda tool: not tool.is_drill):
             for hole in plunged:
                 if hole.tool == tool:
@@ -66,18 +69,22 @@ class MillPlan:
             for milled_pocket in milled:
                 self._mill(tool, milled_pocket)
 
-    def _assign_tools(self, holes: Sequence[Contour]) -> tuple[list[_PlungedHole], list[_MilledPocket]]:
+    def _assign_tools(self, work: Workpiece, tabs: Tabs | None) -> tuple[list[_PlungedHole], list[_MilledPocket]]:
         """A drill of a hole's size is best, then smaller end mills, and last an end mill of its size."""
         plunged, milled = [], []
-        for hole in holes:
-            circle = as_round(hole)
+        for hole in (contour for tier in work.tiers for contour in tier if contour.area < 0):
+            islands = work.islands.get(hole, [])
+            circle = None if islands else as_round(hole)
             same_size = [tool for tool in self.tools if circle and _has_size_of(circle, tool)]
             drills = [tool for tool in same_size if tool.is_drill]
             if circle and drills:
                 plunged.append(_PlungedHole(circle.centre, drills[0]))
                 continue
             centre = middle(hole)
-            pocket = Pocket(f"the hole at X{centre.real:z.1f} Y{centre.imag:z.1f}", hole, self.strategy)
+            name = f"the hole at X{centre.real:z.1f} Y{centre.imag:z.1f}"
+            pocket = Pocket(name, hole, self.strategy)
+            if islands:
+                pocket = Pocket(name, Region.of([hole, *islands]), self.strategy, tabs=tabs)
             end_mills = _tools_needed(pocket, [tool for tool in self._end_mills if tool not in same_size])
             if end_mills:
                 milled.append(_MilledPocket(pocket, end_mills))
@@ -88,11 +95,8 @@ class MillPlan:
         return plunged, milled
 
     def _cut_outside(self, work: Workpiece, stock: Stock, tabs: Tabs | None) -> None:
-        if tabs:
-            self.builder.tab_top = tabs.top
         pocket = Pocket("the outside", work.outside, self.strategy, stock, tabs)
         outside = _MilledPocket(pocket, _tools_needed(pocket, self._end_mills))
-        self.last_radius = outside.tools[-1].radius
         for tool in self._end_mills:
             self._mill(tool, outside)
 
@@ -109,6 +113,8 @@ class MillPlan:
             milled.pocket.rough(self.builder, tool)
         if tool == milled.tools[-1]:
             milled.pocket.finish(self.builder, tool)
+            if milled.pocket.tabs:
+                self.last_radius = max(self.last_radius, tool.radius)
             self.finishers.setdefault(tool, []).extend(milled.pocket.finishing_loops(tool))
 
 

@@ -70,7 +70,8 @@ class Strategy:
 class Pocket:
     """The space beside a `wall`, and what has been cleared of it so far. `name` is for comments and messages.
 
-    Outside the parts it ends at the `stock`, or with `tabs` it is only a slot.
+    Outside the parts it ends at the `stock`, or with `tabs` it is only a slot. A hole is cleared whole, but for
+    any parts in it and their `tabs`.
     """
 
     name: str
@@ -157,7 +158,7 @@ class Pocket:
         """How far beyond the allowance there can be anything for the tool to start on."""
         if self._cleared_path:
             return self._cleared_radius - tool.radius
-        if self.tabs:
+        if self.tabs and self.stock:
             return _SLOT_STEPS * self.strategy.step(tool)
         if self.stock is None:  # a hole, whose loops run out by themselves
             return np.inf

@@ -11,14 +11,12 @@ import numpy as np
 
 from cam.setup.tools import Tool
 from cam.setup.workpiece import Workpiece, as_round
+from cam.verification.finishing import can_finish
 from cam.verification.wall import SampledWall
-from profiles.base.error_budget import TOOL_CHOICE_LEFT
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
-from profiles.geometry.offset import offset
 from profiles.geometry.plane import to_xy
 from profiles.geometry.region import Region
-from profiles.geometry.segments import joined
 
 _SAME_DIAMETER = 0.001  # mm between a drill and its hole
 _LARGEST_SHARE = 1 / 8  # of the largest part's size; no end mill is larger ...
@@ -68,14 +66,7 @@ def _usable_end_mills(work: Workpiece, end_mills: Sequence[Tool]) -> list[Tool]:
 
 def _finishing_tool(region: Region, end_mills: Sequence[Tool]) -> Tool:
     wall = SampledWall(region)
-
-    def finishes(tool: Tool) -> bool:
-        radius = tool.diameter / 2
-        swept = [(joined(offset(region, radius)), radius)]
-        on_walls, _ = wall.leftovers(swept, wall.material_left(swept))
-        return on_walls.thickness < TOOL_CHOICE_LEFT
-
-    first_that_finishes = bisect_left(end_mills, True, key=finishes)
+    first_that_finishes = bisect_left(end_mills, True, key=lambda tool: can_finish(wall, tool.diameter))
     return end_mills[min(first_that_finishes, len(end_mills) - 1)]
 
 

@@ -12,6 +12,12 @@ const DRAWING_FIELDS = [
   { key: "depth", label: "thickness", unit: "mm", help: "The thickness of the stock." },
   { key: "layer", label: "layers", default: "all", help: "The layers to cut, with commas between." },
   { key: "units", label: "units", default: "as it states", choices: ["mm", "in"], help: "The units of the drawing." },
+  { key: "join", label: "join", unit: "mm", default: "0.1", help: "The widest gap or overshoot that is mended." },
+  { key: "frame", label: "frame", default: "judged", choices: ["paper", "part"], help: "What a rectangle round it all is." },
+  { key: "dividers", label: "dividers", default: "judged", choices: ["cut", "leave"], help: "Lines across an outline." },
+  { key: "open_lines", label: "open lines", default: "leave", choices: ["mark", "refuse"], help: "Lines that close nothing." },
+  { key: "mark_layer", label: "mark layers", default: "none", help: "The layers to engrave, with commas between." },
+  { key: "layout", label: "layout", default: "model space", help: "The paper space layout to read." },
 ];
 const PLAYING_SECONDS = 20; // for a whole program, however long
 

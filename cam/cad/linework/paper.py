@@ -1,0 +1,206 @@
+"""Telling the part from the paper: the frame round a drawing, and its title block.
+
+A *frame* is an upright rectangle round all other contours. It could as well be a plate, whose holes those are. It is
+paper if its layer's name says so, if it has a title block, or if what it holds are clearly parts with holes of their
+own. If it only has the size of a sheet of paper, or holds something that may be a part, the user is asked.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from cam.cad.linework.ledger import Ledger
+from cam.cad.linework.options import DrawingOptions
+from cam.cad.linework.strokes import HAIR, Stroke, lines_of
+from cam.setup.workpiece import as_round
+from profiles.base.errors import PitchlineError
+from profiles.geometry.containment import Containment, Geometry, polygon_of
+from profiles.geometry.plane import Vectors, at_xy, to_xy
+
+PAPER = "the frame and any title block"
+
+_PAPER_LAYER = re.compile(
+    r"(?<![a-z])(border|title|titleblock|format|page|paper|stock|rahmen|schriftfeld|cadre|cartouche|marco)(?![a-z])"
+    r"|^(sheet|bed|frame)$",
+    re.IGNORECASE,
+)
+_PART_LAYER_TOO = "FRAME", "BED", "BORDER"  # the name of many a part, or of its outline
+_HOLE_LAYER = re.compile(r"hole|drill|inner|inside|interior|cut.?out|slot|bohr", re.IGNORECASE)
+# ISO 216 from A5 to A0, and ANSI A to E, in mm.
+_ISO_SIZES = (210, 148), (297, 210), (420, 297), (594, 420), (841, 594), (1189, 841)
+_ANSI_SIZES = (279.4, 215.9), (431.8, 279.4), (558.8, 431.8), (863.6, 558.8), (1117.6, 863.6)
+_MARGINS = (0, 0), (10, 10), (20, 20), (30, 20), (20, 30), (25, 10), (10, 25), (12.7, 12.7), (25.4, 25.4)  # both sides'
+_SAME_SIZE = 0.6  # mm
+_SMALLEST_SHEET = 150.0  # mm long; a smaller rectangle with something in its windows is a part
+_RECTANGLE_SHARE = 0.9995  # of its bounding box, that a rectangle fills
+_WIDEST_MARGIN = 26.0  # mm between the two lines of a double frame
+_FIELD_SHARE = 0.5  # of a frame, that is left for the drawing beside its title block
+_LARGEST_SCREW_HOLE = 20.0  # mm
+_LARGEST_HOLE_SHARE = 0.25  # of its part, that a hole takes up; what takes up more is rather a part in a window
+_PARTS_SHARE = 0.5  # of the area of what a sheet holds, that has holes of its own
+
+
+class _Sheet(NamedTuple):
+    """A frame's `border` loops, outermost first, and the `field` within them that the title block leaves free."""
+
+    border: list[Stroke]
+    field: Geometry
+    has_title: bool
+
+
+def without_paper(
+    loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors, options: DrawingOptions, ledger: Ledger
+) -> tuple[list[Stroke], list[Stroke]]:
+    """The loops, largest first, and the other strokes, without any frame and title block. `texts` are places."""
+    if options.frame == "part" or len(loops) < 2 or not _is_rectangle(loops[0]):
+        return list(loops), list(loose)
+    if not shapely.covers(loops[0].line.envelope.buffer(HAIR), lines_of(loops)).all():
+        return list(loops), list(loose)
+    sheet = _sheet(loops, loose, texts)
+    within = sheet.field.buffer(HAIR)
+    drawn = [loop for loop in loops if loop not in sheet.border and within.covers(loop.line)]
+    if not drawn or not (options.frame or _is_paper(sheet, drawn, options, ledger)):
+        return list(loops), list(loose)
+
+    inside = sheet.field.buffer(-HAIR)
+    kept = [stroke for stroke in loose if inside.intersects(stroke.line) and not _is_centring_mark(stroke, sheet)]
+    ledger.leave(PAPER, [*(one for one in loops if one not in drawn), *(one for one in loose if one not in kept)])
+    width, height = _sides(loops[0])
+    ledger.remarks.append(
+        f"The rectangle of {width:g} × {height:g} mm round the drawing is taken as its frame, and is not cut. "
+        f"If it is a part, give {options.named('frame', 'part')}."
+    )
+    if not options.frame and not options.part and sheet.has_title:
+        _require_one_view(drawn, options)
+    return drawn, kept
+
+
+def _sides(loop: Stroke) -> tuple[float, float]:
+    left, foot, right, top = loop.line.bounds
+    return round(right - left, 1), round(top - foot, 1)
+
+
+def _is_rectangle(loop: Stroke) -> bool:
+    return bool(loop.contour.area >= _RECTANGLE_SHARE * loop.line.envelope.area) and not loop.bulges.any()
+
+
+def _has_paper_size(loop: Stroke) -> bool:
+    sizes = np.array([*_ISO_SIZES, *_ANSI_SIZES])[:, None] - _MARGINS
+    return bool((np.abs(sizes - sorted(_sides(loop), reverse=True)).max(axis=2) <= _SAME_SIZE).any())
+
+
+def _sheet(loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors) -> _Sheet:
+    """What would be paper, if the largest loop were a frame."""
+    border = [loops[0]]
+    margins = np.abs(np.subtract(loops[1].line.bounds, loops[0].line.bounds))
+    holds_the_rest = len(loops) > 2 and loops[1].line.envelope.covers(loops[2].line)
+    if _is_rectangle(loops[1]) and margins.max() <= _WIDEST_MARGIN and holds_the_rest:
+        if _has_paper_size(loops[0]) or _PAPER_LAYER.search(loops[1].pen.layer):
+            border.append(loops[1])
+    page = border[-1].line.envelope
+
+    rules = [one for one in (*loose, *loops) if one not in border and _is_ruled(one)]
+    grid = shapely.union_all(lines_of([border[-1], *rules]), grid_size=HAIR)
+    cells = [cell for cell in shapely.get_parts(shapely.polygonize([grid])) if page.buffer(HAIR).covers(cell)]
+    field = max(cells, key=lambda cell: shapely.Polygon(cell.exterior).area, default=page)
+    field = shapely.Polygon(field.exterior)
+    title = page.difference(field.buffer(HAIR, join_style="mitre"))
+    corner = shapely.Point(page.bounds[2], page.bounds[1])
+    # A title block may also stand a little way off the frame's lower right corner.
+    for loop in rules:
+        if loop.is_closed and loop.line.distance(corner) <= _WIDEST_MARGIN and _holds_text(loop.line.envelope, texts):
+            if loop.line.envelope.area < (1 - _FIELD_SHARE) * page.area and _has_paper_size(loops[0]):
+                title = title.union(loop.line.envelope)
+    if title.is_empty or field.area < _FIELD_SHARE * page.area:
+        return _Sheet(border, page, has_title=False)
+    is_in_place = _has_paper_size(loops[0]) and title.distance(corner) <= _WIDEST_MARGIN
+    is_named = all(_PAPER_LAYER.search(one.pen.layer) for one in rules if title.buffer(3 * HAIR).covers(one.line))
+    is_sheet_sized = max(_sides(loops[0])) >= _SMALLEST_SHEET
+    if is_in_place or is_named or (is_sheet_sized and _holds_text(title, texts) and title.distance(corner) < 1):
+        return _Sheet(border, field.difference(title), has_title=True)
+    return _Sheet(border, page, has_title=False)
+
+
+def _is_ruled(stroke: Stroke) -> bool:
+    """Whether it is made of level and upright lines alone."""
+    steps = np.abs(to_xy(np.diff(stroke.vertices)))
+    return not stroke.bulges.any() and bool((steps.min(axis=1) < HAIR).all())
+
+
+def _holds_text(area: Geometry, texts: Vectors) -> bool:
+    return bool(shapely.intersects_xy(area, texts.real, texts.imag).any())
+
+
+def _is_centring_mark(stroke: Stroke, sheet: _Sheet) -> bool:
+    return stroke.length <= _WIDEST_MARGIN and stroke.line.distance(sheet.border[-1].line) <= HAIR
+
+
+def _is_paper(sheet: _Sheet, drawn: list[Stroke], options: DrawingOptions, ledger: Ledger) -> bool:
+    """Whether a frame round the loops that are `drawn` is paper. If that is in doubt, the drawing is refused."""
+    frame = sheet.border[0]
+    containment = Containment([loop.contour for loop in drawn])
+    outermost = [loop for loop, depth in zip(drawn, containment.depths, strict=True) if depth == 0]
+    screw_holes = [loop for loop in outermost if _is_screw_hole(loop)]
+    looks_like_plate = len(screw_holes) == len(outermost)
+    has_paper_size = _has_paper_size(frame)
+    layer = frame.pen.layer
+    has_own_layer = all(loop.pen.layer != layer and not _HOLE_LAYER.search(loop.pen.layer) for loop in outermost)
+    is_named = has_own_layer and bool(_PAPER_LAYER.search(layer))
+    is_ambiguous_name = layer.upper() in _PART_LAYER_TOO and (looks_like_plate or not has_paper_size)
+    if sheet.has_title or len(sheet.border) > 1 or (is_named and not is_ambiguous_name):
+        return True
+
+    areas = np.array([loop.contour.area for loop in drawn])
+    is_hole = (containment.depths == 1) & (areas < _LARGEST_HOLE_SHARE * areas[containment.parents])
+    with_holes = np.unique(containment.parents[is_hole])
+    holds_parts = areas[with_holes].sum() >= _PARTS_SHARE * areas[containment.depths == 0].sum()
+    if is_named and not looks_like_plate and (holds_parts or layer.upper() == "BORDER"):
+        return True
+    is_sheet_sized = max(_sides(frame)) >= _SMALLEST_SHEET
+    where = complex(*frame.line.bounds[:2])
+    if holds_parts and not screw_holes and (has_paper_size or (is_sheet_sized and len(with_holes) > 1)):
+        problem = (
+            f"The rectangle from {at_xy(where)} holds parts with holes of their own, and is taken as the edge of the "
+            f"sheet. Give {options.named('frame', 'paper')} if it is, and {options.named('frame', 'part')} if not."
+        )
+        ledger.warn("frame assumed", 1, problem, where, code="frame-assumed")
+        return True
+
+    has_screws = len(screw_holes) > 1
+    if is_named or (not has_screws and (has_paper_size or holds_parts)):
+        width, height = _sides(frame)
+        raise PitchlineError(
+            f"the rectangle of {width:g} × {height:g} mm from {at_xy(where)} may be a frame round the parts, or a "
+            f"plate with those as its holes. Give {options.named('frame', 'paper')} or {options.named('frame', 'part')}.",
+            option="frame",
+            where=where,
+        )
+    return False
+
+
+def _is_screw_hole(loop: Stroke) -> bool:
+    if as_round(loop.contour.reversed()):
+        return max(_sides(loop)) <= _LARGEST_SCREW_HOLE
+    is_nearly_round = loop.contour.area > 0.95 * loop.length**2 / (4 * np.pi)
+    return is_nearly_round and max(_sides(loop)) <= _LARGEST_SCREW_HOLE
+
+
+def _require_one_view(drawn: list[Stroke], options: DrawingOptions) -> None:
+    """Refuse a drawing in which one outline lines up with another as its side view does."""
+    depths = Containment([loop.contour for loop in drawn]).depths
+    outlines = [loop for loop, depth in zip(drawn, depths, strict=True) if depth == 0]
+    front = np.reshape(polygon_of(outlines[0].contour).bounds, (2, 2))
+    for other in outlines[1:]:
+        side = np.reshape(other.line.bounds, (2, 2))
+        is_in_line = np.abs(side - front).max(axis=0) < HAIR
+        if is_in_line.any() and _is_ruled(other) and other.contour.area < outlines[0].contour.area - 1:
+            where = complex(*side[0])
+            raise PitchlineError(
+                f"the outline from {at_xy(where)} may be a side view of the part, and no part itself. Cut the largest "
+                f"alone with {options.named('part', '1')}, or all with {options.named('frame', 'paper')}.",
+                option="part",
+                where=where,
+            )

@@ -1,0 +1,121 @@
+"""Sorting a drawing's strokes into contours, lines to engrave, and what is left out.
+
+1. `chaining` joins the strokes into loops, across small gaps.
+2. `paper` takes away any frame and title block, and `open_lines` finds lettering.
+3. `flaws` mends each loop.
+4. `dividers` settles the lines that end on loops.
+5. `open_lines` refuses what is left over, if that is a broken contour.
+6. `contacts` mends loops that touch, and refuses those that cross.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cam.cad.linework.chaining import chain
+from cam.cad.linework.contacts import largest_first, parted, without_copies
+from cam.cad.linework.dividers import with_dividers_settled
+from cam.cad.linework.flaws import mended
+from cam.cad.linework.ledger import Ledger
+from cam.cad.linework.network import merged, without_doubled_segments
+from cam.cad.linework.open_lines import lettering, require_meant_open
+from cam.cad.linework.options import DrawingOptions
+from cam.cad.linework.paper import without_paper
+from cam.cad.linework.strokes import Stroke, ends_of
+from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
+from profiles.geometry.plane import Vectors, at_xy
+from profiles.geometry.segments import Segments, joined
+
+_OPEN_SPECK = 0.5  # mm of length, below which an open line is a slip of the mouse
+_CLOSED_SPECK = 0.1  # likewise for a loop, which is more likely to be meant
+_OUR_LAYERS = {"OUTLINE", "HOLES"}
+_MOST_LISTED = 12  # layers in a note
+_SPECKS = "specks"
+
+
+class DrawnContours(NamedTuple):
+    """A drawing's counter-clockwise `contours` in mm, largest first, its `engravings`, and the `ledger` of the rest."""
+
+    contours: list[Contour]
+    engravings: list[Segments]
+    ledger: Ledger
+
+    @property
+    def notes(self) -> list[str]:
+        """All that was assumed, mended or left out, warnings included."""
+        return [*self.ledger.notes(), *(warning.message for warning in self.ledger.warnings)]
+
+
+def sort_strokes(
+    strokes: Sequence[Stroke], marks: Sequence[Stroke], texts: Vectors, options: DrawingOptions, ledger: Ledger
+) -> DrawnContours:
+    """Find the contours among the `strokes`. The `marks` are to be engraved, and `texts` are the places of words."""
+    drawn_ends = ends_of([stroke for stroke in strokes if not stroke.is_closed])
+    loops, loose = chain(strokes, options.join, ledger)
+    loops = without_copies(_without_specks(loops, _CLOSED_SPECK, ledger), ledger)
+    loops, loose = without_paper(loops, loose, texts, options, ledger)
+
+    letters = lettering(loops, loose)
+    words = [stroke for stroke in (*loose, *loops) if stroke in letters]
+    loops, slits = _all_mended([loop for loop in loops if loop not in letters], options.join, ledger)
+    loose = [stroke for stroke in loose if stroke not in letters]
+    settled, loose = with_dividers_settled(loops, loose, drawn_ends, options, ledger)
+    cells, more_slits = _all_mended([loop for loop in settled if loop not in loops], options.join, ledger)
+    loops = largest_first([*(loop for loop in settled if loop in loops), *cells])
+
+    require_meant_open([line for line in loose if not line.is_closed], loops, options)
+    lines = _without_specks([*loose, *slits, *more_slits], _OPEN_SPECK, ledger) + words
+    if not loops:
+        where = lines[0].start if lines else None
+        lacking = f": the line from {at_xy(where)} is open" if where is not None else ""
+        raise PitchlineError(f"it holds no closed contour{lacking}. Draw one, or check the units.", where=where)
+    loops = parted(loops, options, ledger)
+    ledger.keep_repairs_on(joined([loop.path for loop in loops]))
+    _remark_on_pens(loops, options, ledger)
+    engravings = [*merged(without_doubled_segments(marks)[0]), *_to_engrave(lines, options, ledger)]
+    return DrawnContours([loop.contour for loop in loops], [line.path for line in engravings], ledger)
+
+
+def _remark_on_pens(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> None:
+    """Some shops engrave what has another colour, and others cut it."""
+    pens = {loop.pen for loop in loops}
+    layers = sorted({pen.layer for pen in pens})
+    if len(layers) > 1 and options.layer is None and not set(layers) <= _OUR_LAYERS:
+        ledger.remarks.append(
+            f"The contours of {len(layers)} layers are all taken: {', '.join(layers[:_MOST_LISTED])}."
+        )
+    elif len(pens) > len(layers):
+        ledger.remarks.append(
+            f"The contours are drawn in {len({pen.colour for pen in pens})} colours, and all are taken."
+        )
+
+
+def _without_specks(strokes: Sequence[Stroke], shortest: float, ledger: Ledger) -> list[Stroke]:
+    ledger.leave(_SPECKS, [stroke for stroke in strokes if stroke.length < shortest])
+    return [stroke for stroke in strokes if stroke.length >= shortest]
+
+
+def _all_mended(loops: Sequence[Stroke], join: float, ledger: Ledger) -> tuple[list[Stroke], list[Stroke]]:
+    sound, slits = [], []
+    for loop in loops:
+        own_loops, own_slits = mended(loop, join, ledger)
+        sound += own_loops
+        slits += own_slits
+    return without_copies(_without_specks(sound, _CLOSED_SPECK, ledger), ledger), slits
+
+
+def _to_engrave(lines: list[Stroke], options: DrawingOptions, ledger: Ledger) -> list[Stroke]:
+    """The open lines, if they are to be engraved. If not, they are left out with a warning, or refused."""
+    if not lines or options.open_lines == "mark":
+        return lines
+    longest = lines[int(np.argmax([round(line.length, 3) for line in lines]))]
+    found = f"{len(lines)} open lines close no contour. The longest" if len(lines) > 1 else "An open line"
+    found += f" runs for {longest.length:.4g} mm from {at_xy(longest.start)}"
+    if options.open_lines == "refuse":
+        advice = f"Remove such lines, or give {options.named('open_lines', 'leave')}."
+        raise PitchlineError(f"{found[0].lower()}{found[1:]}. {advice}", option="open_lines", where=longest.start)
+    ledger.leave("open lines", lines)
+    ledger.warn("open lines", len(lines), f"{found}. Open lines are not cut.", longest.start, code="open-lines")
+    return []
