@@ -67,7 +67,9 @@ def surface():
 
 def test_nothing_released_is_lost_and_nothing_is_added_by_accident():
     listed, now = set((RELEASED / "surface.txt").read_text(encoding="utf-8").splitlines()), set(surface())
-    assert not listed - now, "these were released, and must keep working"
+    # What was required may become optional: every program that gives it still works.
+    relaxed = {line for line in listed - now if {line.replace("required", word) for word in ("optional", "None")} & now}
+    assert not listed - now - relaxed, "these were released, and must keep working"
     assert not now - listed, "if these are meant to be public for good, add them to surface.txt"
 
 

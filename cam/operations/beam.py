@@ -228,6 +228,9 @@ class Beam(Operation):
         for name in ("power", "mark_power", "mark_feed", "air_assist"):
             if getattr(self, name) and not self._sets_power:
                 raise _conflict(name, f"{machine.name} has no `{name}` to set.")
+        own_blocks = " ".join([machine.start, machine.pierce, machine.power_on, machine.power_off])
+        if self.air_assist and {machine.flood_on, machine.coolant_off} & set(own_blocks.split()):
+            raise _conflict("air_assist", f"the blocks of {machine.name} switch its `air_assist` already.")
         if machine.dialect == "svg" and machine.units != "mm":
             raise _conflict("output_units", "an SVG is always in mm.")
 
@@ -289,7 +292,8 @@ class Beam(Operation):
         for contour, beside in passes.items():
             plan.moves.append(Comment("Hole" if contour.area < 0 else "Outline"))
             first_move = len(plan.moves)
-            if self.joints and contour.area > 0:
+            # A part in a hole hangs on the scrap round it, so that needs joints too.
+            if self.joints and (contour.area > 0 or contour in work.islands):
                 plan.jointed(contour, beside, self.joints, self.joint_width)
             else:
                 plan.closed(contour, beside, has_islands=contour in work.islands)

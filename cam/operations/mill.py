@@ -23,7 +23,6 @@ from cam.operations.operation import (
     machine_option,
     output_units_option,
     require_compensation,
-    require_nothing_to_engrave,
 )
 from cam.operations.program import Program, in_turn, part_comment, read_back, tagged, toolpaths
 from cam.setup.heading import Z_BY_HAND, Bolt, hold_comment, material_comment, overcut_comment
@@ -46,14 +45,16 @@ from machines.machine import Machine
 from machines.moves import Block, Comment, Move, ProgramError
 from profiles.base.checks import Check
 from profiles.base.error_budget import STAND_OFF_ABOVE
-from profiles.base.errors import PitchlineError, about_option
+from profiles.base.errors import PitchlineError, about_option, require_range
 from profiles.base.options import FlagForm, declares_options, option, require_options
 from profiles.geometry.plane import at_xy
 
 PerTool = float | Sequence[float] | None
 
 USUAL_ALLOWANCE = 0.1  # mm for the finishing pass
+DEEPEST_MARK = 1 / 3  # of the stock
 
+_USUAL_MARK_DEPTH = 0.2  # mm
 _ALLOWANCE_SHARE = 0.08  # of the smallest end mill's diameter, where that is less: a thin tool bends
 _FAR_APART = 50.0  # mm between parts, at which no neighbour bears on the choice of tools
 _SLOTS_BETWEEN_PARTS = 3.0  # tool diameters: two slots of one and a half
@@ -132,6 +133,13 @@ class Mill(Operation):
     plunge_feed: PerTool = _per_tool_option("The feed straight down into the stock", "mm/min")
     step_down: PerTool = _per_tool_option("The depth of each roughing pass", "mm")
     spacing: float | None = spacing_option((0.1, WIDEST_SPACING))
+    mark_depth: float | None = option(
+        "How deep the smallest end mill engraves, up to a third of the stock.",
+        default=None,
+        unit="mm",
+        within=(0.01, 10),
+        usual=f"up to {_USUAL_MARK_DEPTH:g} mm",
+    )
 
     def __post_init__(self) -> None:
         with about_option("material"):
@@ -158,7 +166,6 @@ class Mill(Operation):
         Several parts of one thickness, with a `spacing`, share a sheet of that `name`.
         """
         work = laid_out(part, name, self.spacing, self._usual_spacing)
-        require_nothing_to_engrave(work, "a mill")
         tools = self._cutters(work)
         spacing = spacing_checks(work, min(tool.diameter for tool in tools if not tool.is_drill), "smallest tool")
         with blaming(spacing):
@@ -219,9 +226,16 @@ class Mill(Operation):
             allowance=self.allowance or min(USUAL_ALLOWANCE, _ALLOWANCE_SHARE * smallest.diameter),
             stepover=self.stepover,
             climb=self.direction == "climb",
+            mark_depth=self._mark_depth(work),
             wear=self.compensation == "wear",
             stand_off=resolution / 2 if resolution > STAND_OFF_ABOVE else 0.0,
         )
+
+    def _mark_depth(self, work: Workpiece) -> float:
+        deepest = math.floor(1000 * DEEPEST_MARK * work.depth) / 1000
+        if self.mark_depth and work.engravings:
+            require_range("mark_depth", self.mark_depth, 0, deepest)
+        return self.mark_depth or min(_USUAL_MARK_DEPTH, deepest)
 
     def _plan(self, work: Workpiece, strategy: Strategy, tools: list[Cutter], holding: Holding) -> MillPlan:
         machine = self.control
@@ -263,6 +277,7 @@ class Mill(Operation):
             limits={tool.number: ToolLimits.of(tool, material, knows_flutes=True, states_feeds=True) for tool in used},
             fasteners=[Fastener.through(holding.bore, work, self._bolt(work, holding))] if holding.bore else [],
             is_planned_by_us=True,
+            mark_depths=(plan.strategy.mark_depth, plan.strategy.mark_depth),
             needs_lengths=self.control.has_length_offsets,
         )
         checks = list(proof.checks())
@@ -277,12 +292,16 @@ class Mill(Operation):
     ) -> tuple[str, ...]:
         lines = [
             f"Stock: {self.material}, {work.depth:g} mm thick, {holding.stock.description}, on a spoilboard.",
-            "Origin: X0 Y0 as drawn, and Z0 on top of the stock. "
+            f"Origin: X0 Y0 as {work.placing}, and Z0 on top of the stock. "
             f"Rapids cross at Z{self.safe_height:g}: keep clamps lower.",
             holding.instruction(work),
             f"Walls are {self.direction}-milled, with {plan.strategy.allowance:g} mm left for the finishing pass. "
             "End mills must be centre-cutting. Feeds and speeds are starting values.",
         ]
+        if work.engravings:
+            lines.append(
+                f"{plan.engraver.label} engraves first, at its full width and {plan.strategy.mark_depth:g} mm deep."
+            )
         lines += machine_instructions(self.control, replay, self.coolant)
         if len(file_tags) > 1:
             turns = ", ".join(tag.removeprefix(".") for tag in file_tags)

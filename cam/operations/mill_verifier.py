@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from cam.operations.mill import USUAL_ALLOWANCE
+from cam.operations.mill import DEEPEST_MARK, USUAL_ALLOWANCE
 from cam.operations.mill_holding import STOCK_MARGIN
 from cam.operations.program import Program, toolpaths
 from cam.operations.verifier import HOLDS, Verifier, VerifyOptions, assumed_stock
@@ -85,6 +85,7 @@ class MillVerifier(Verifier):
             knows_stock=not stock_notes,
             is_planned_by_us=is_ours,
             needs_lengths=is_ours and not (heading.sets_z_by_hand or replay.unloaded_tools),
+            mark_depths=(0.0, DEEPEST_MARK * work.depth),
             pointed_tools=_pointed_tools(tools, cutters, replay),
         )
         checks = list(proof.checks())

@@ -81,9 +81,7 @@ def as_workpiece(part: PartGeometry | Workpiece) -> Workpiece:
 def require_nothing_to_engrave(work: Workpiece, process: str) -> None:
     """Refuse a workpiece that has lines to engrave, for a `process` that cannot."""
     if work.engravings:
-        problem = (
-            f"{process} cannot engrave. Leave those lines out with --open-lines leave and --layer, or use a laser."
-        )
+        problem = f"{process} cannot engrave. Leave --open-lines and --mark-layer out, and pick the --layer to cut."
         raise PitchlineError(problem, option="open_lines")
 
 

@@ -67,8 +67,8 @@ class Verification:
     def prove(self, work: Workpiece) -> Program:
         """Judge all that has been read against the `work`. Unless the options give the stock, one is assumed."""
         assert self._last_machine, "read a program first"
-        if self._last_machine.process != "beam":
-            require_nothing_to_engrave(work, self._last_machine.name)
+        if self._last_machine.process == "wire":
+            require_nothing_to_engrave(work, "a wire")
         blocks = in_turn(self._readings)
         work = moved_as_stated(work, blocks)
         proven = self._verifier.prove(blocks, work, self._last_machine, self._stock_for(work))

@@ -307,7 +307,7 @@ class Wire(Operation):
 
     def _setup(self, work: Workpiece, stock: Stock, cuts: _WireCuts, file: Posted) -> list[str]:
         lines = [
-            f"Stock: {work.depth:g} mm thick, {stock.description}. X0 Y0 as drawn. Clamp it by its edge.",
+            f"Stock: {work.depth:g} mm thick, {stock.description}. X0 Y0 as {work.placing}. Clamp it by its edge.",
             *start_lines(cuts.sites),
             offset_line(self.wire, cuts.plan),
             *generator_lines(cuts.plan, file),

@@ -9,6 +9,7 @@ import numpy as np
 from cam.setup.workpiece import Shape, Workpiece
 from machines.moves import Block, Comment
 from profiles.base.errors import PitchlineError
+from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, to_xy
 from profiles.geometry.segments import Segments
 
@@ -60,9 +61,9 @@ def moved_as_stated(work: Workpiece, blocks: Iterable[Block]) -> Workpiece:
     """The workpiece as a program's comments say that it was laid out; or as it is, unless they place every part."""
     shifts = {}
     for _, move in blocks:
-        if isinstance(move, Comment) and (found := _MOVE_COMMENT.fullmatch(move.text)):
-            if int(found[2]) == len(work.shapes):
-                shifts[int(found[1]) - 1] = complex(float(found[3]), float(found[4]))
+        found = _MOVE_COMMENT.fullmatch(move.text) if isinstance(move, Comment) else None
+        if found and int(found[2]) == len(work.shapes):
+            shifts[int(found[1]) - 1] = complex(float(found[3]), float(found[4]))
     if shifts.keys() != set(range(len(work.shapes))):
         return work
     return _moved(work, shifts, "The parts are taken to be laid out as the program's comments say.")
@@ -70,7 +71,8 @@ def moved_as_stated(work: Workpiece, blocks: Iterable[Block]) -> Workpiece:
 
 def _moved(work: Workpiece, shifts: dict[int, complex], note: str) -> Workpiece:
     """The workpiece with each shape shifted, by its index, and in the order of the `shifts`."""
-    shapes, exact, marks = [], {}, []
+    shapes, marks = [], []
+    exact: dict[Contour, Contour] = {}
     for index, shift in shifts.items():
         shape = work.shapes[index]
         moved = {contour: contour.moved(shift) for contour in (shape.outer, *shape.holes)}

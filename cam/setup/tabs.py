@@ -95,7 +95,7 @@ def place_tabs(work: Workpiece, stock: Stock, count: int, width: float, top: flo
 
 
 def _bridges(island: Contour, hole: Contour, walls: Region, count: int) -> tuple[Vectors, Vectors]:
-    """The ends of tabs that go straight from a part to the wall of the `hole` that it lies in, past all other `walls`."""
+    """The ends of tabs that go straight from a part to the wall of the `hole` round it, and miss other `walls`."""
     on_hull, _ = _round_the_hull(island)
     on_island = island.point(*island.nearest(on_hull)[:2])
     on_hole = hole.point(*hole.nearest(on_hull)[:2])

@@ -53,8 +53,8 @@ class Workpiece:
     `exact` maps a contour to a finer one to judge the cut against, where there is one. The `marks` are holes that may
     be punched instead. `hub` is the diameter of a hub under the stock, which holds the part already, or else 0.
 
-    A drawing's workpiece has the `checks` of its reading, and shows it `as_drawn`. `shifts` say how each shape was moved
-    from there, by its index before.
+    A drawing's workpiece has the `checks` of its reading, and shows it `as_drawn`. `shifts` say how each shape was
+    moved from there, by its index before.
     """
 
     name: str
@@ -107,7 +107,7 @@ class Workpiece:
         holes = {number: loops[number].reversed() for number in np.flatnonzero(depths % 2).tolist()}
         shapes = []
         for outline in np.flatnonzero(depths % 2 == 0):
-            own_holes = tuple(holes[hole] for hole in np.flatnonzero(parents == outline))
+            own_holes = tuple(holes[hole] for hole in np.flatnonzero(parents == outline).tolist())
             shapes.append(Shape(loops[outline], own_holes, host=holes.get(parents[outline])))
         return cls(name, tuple(shapes), depth, {}, tuple(notes))
 
@@ -125,6 +125,11 @@ class Workpiece:
     def engravings(self) -> list[Segments]:
         """The lines to engrave on all the parts."""
         return [path for shape in self.shapes for path in shape.engravings]
+
+    @property
+    def placing(self) -> str:
+        """Where the parts lie, for a set-up sheet: as "drawn", or as "laid out above"."""
+        return "laid out above" if self.shifts else "drawn"
 
     @property
     def area(self) -> float:

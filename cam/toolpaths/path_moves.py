@@ -5,6 +5,7 @@ import numpy as np
 from machines.moves import Arc, Line
 from profiles.geometry.segments import Segments
 
+MOST_MOVES = 1_000_000  # bounds the time and memory of planning and proving
 QUARTER_CIRCLE_BULGE = np.tan(np.pi / 8)
 
 _STRAIGHT = 1e-6  # mm of rise; a flatter arc's centre is too far off to hold in a number

@@ -1,8 +1,8 @@
 """Whether what a round tool leaves on a stretch of wall is only what one sharp inside corner forces it to leave.
 
-A *corner* is a vertex, a bend that is too tight for any tool, or a small fillet between two lines, as in a keyway. Those
-that lie closer together than a fine tool is wide count as one. Its *sides* run from it to the next corner, or
-until the wall has turned by a right angle.
+A *corner* is a vertex, a bend that is too tight for any tool, or a small fillet between two lines, as in a keyway.
+Those that lie closer together than a fine tool is wide count as one. Its *sides* run from it to the next
+corner, or until the wall has turned by a right angle.
 
 The corner alone is the cause if the tool nests in it: it touches both sides, and nothing else there is too tight for
 it. Between a tooth's flanks, or in a slot, it does not. A smaller tool would take that material.
@@ -14,7 +14,7 @@ import numpy as np
 
 from profiles.base.error_budget import LEFT_LIMIT
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Floats
+from profiles.geometry.plane import Floats, Mask
 
 _FINEST_RADIUS = 0.05  # mm, of any wire, beam or end mill
 _CORNER_WIDTH = 0.2  # mm of wall, which no usual tool fits along
@@ -45,7 +45,7 @@ class Corners:
         is_tight_vertex = (turns < -_FACET_TURN) | (-turns * radius > (lengths + lengths[contour.preceding]) / 2)
 
         # The wall as a list of bends: each vertex, and then its segment.
-        def bends(at_vertices: Floats, along_segments: Floats) -> Floats:
+        def bends(at_vertices: Floats | Mask, along_segments: Floats | Mask) -> Floats:
             return np.tile(np.column_stack([at_vertices, along_segments]).ravel(), _LAPS)
 
         def running(values: Floats) -> Floats:
@@ -60,8 +60,10 @@ class Corners:
 
     def explain(self, first: float, last: float, thickness: float, step: float) -> bool:
         """Whether a corner forces that `thickness` to stay between two places, each known to within `step`."""
+        laps = first - first % self._contour.length.sum()
+        first, last = first - laps, last - laps
         starts, ends = self._bounds[self._sharp], self._bounds[self._sharp + 1]
-        near = slice(np.searchsorted(ends, first), np.searchsorted(starts, last))
+        near = slice(np.searchsorted(ends, first - step), np.searchsorted(starts, last + step))
         starts, ends = starts[near], ends[near]
         if not len(starts):
             return False

@@ -10,8 +10,8 @@ import shapely
 
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
-from cam.verification.beam_checks import check_engraving
 from cam.verification.cut_replay import CutReplay, CutRun
+from cam.verification.engraving import check_engraving
 from cam.verification.findings import Hazard, Peak, ProgramPlace, check_hazards
 from cam.verification.loose_pieces import PartedStock
 from cam.verification.mill_replay import Cut
@@ -84,7 +84,8 @@ class CutProof:
             *sharp_corners,
         ]
         if self.work.engravings:
-            checks.append(check_engraving(self.work.engravings, list(filter(self._engraves, self.trace.runs))))
+            engraved = [run.paths for run in self.trace.runs if self._engraves(run)]
+            checks.append(check_engraving(self.work.engravings, engraved))
         if self.taper or any(run.state.lean for run in self.cutting_runs):
             checks.append(self._check_taper(all_walls))
         return checks

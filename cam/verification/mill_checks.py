@@ -12,6 +12,7 @@ from cam.setup.stock import Stock
 from cam.setup.tabs import Tabs
 from cam.setup.tools import Cutter
 from cam.setup.workpiece import Workpiece, middle
+from cam.verification.engraving import check_engraving, milled_engraving
 from cam.verification.findings import Hazard, check_hazards
 from cam.verification.holding_checks import Fastener, bolt_hazards
 from cam.verification.limits import machine_checks
@@ -26,7 +27,7 @@ from machines.adapting.adaptation import NEAR_TOP
 from machines.machine import Machine
 from profiles.base.checks import Check, Status, at_most
 from profiles.geometry.contour import Contour
-from profiles.geometry.plane import Vectors, at_xy, to_xy
+from profiles.geometry.plane import Mask, Vectors, at_xy, to_xy
 
 LONGEST_REACH = 10  # diameters, for a tool whose reach is not given; a rule of thumb
 
@@ -64,6 +65,7 @@ class MillProof:
     is_planned_by_us: bool = False  # as its comments may show, even where it is not `ours` to vouch for
     needs_lengths: bool = False  # whether each tool must have its length offset
     pointed_tools: frozenset[int] = frozenset()  # those that are known to be drills
+    mark_depths: tuple[float, float] = (0.0, 0.0)  # the least and the most that an engraved line may have
 
     def checks(self) -> tuple[Check, ...]:
         """Check for gouges, material left, unsafe moves, overloaded tools, loose parts and the machine's limits."""
@@ -77,6 +79,7 @@ class MillProof:
             *self._check_tool_loads(stock),
             *stock.loads.checks(),
             *self._check_parts_are_held(stock),
+            *self._check_engraving(),
             *self._doubts(),
         ]
         return (*checks, *machine_checks(self.replay, self.machine, binding=self.ours), self._check_reach())
@@ -87,6 +90,21 @@ class MillProof:
         cuts = self.replay.cuts
         return {tool: cuts[number] for number, tool in self.tools.items() if number in cuts}
 
+    @cached_property
+    def _engraving(self) -> dict[Cutter, Mask]:
+        """For each tool, the segments of its cut that engrave."""
+        deepest = self.mark_depths[1] + Z_ROUNDING
+        return {tool: milled_engraving(self.replay, tool.number, self.work.engravings, deepest) for tool in self._cuts}
+
+    def _check_engraving(self) -> list[Check]:
+        if not self.work.engravings:
+            return []
+        shallowest = self.mark_depths[0] - Z_ROUNDING
+        engraved = [
+            cut.paths.select(self._engraving[tool] & (cut.depth >= shallowest)) for tool, cut in self._cuts.items()
+        ]
+        return [check_engraving(self.work.engravings, engraved)]
+
     def _check_uncut_stock(self) -> Check:
         wall = SampledWall(self.work.judged(self.walls))
         on_walls, _ = wall.leftovers([], wall.material_left([]))
@@ -96,7 +114,11 @@ class MillProof:
         hint = ""
         if self.replay.compensated and not self.ours:
             hint = "Its G41 or G42 is taken to hold wear only."
-        cuts = [(cut, tool.radius) for tool, cut in self._cuts.items()]
+        cuts = []
+        for tool, cut in self._cuts.items():
+            kept = ~self._engraving[tool]
+            if kept.any():
+                cuts.append((Cut(cut.paths.select(kept), cut.line[kept], cut.depth[kept]), tool.radius))
         return check_gouge(cuts, self.work.judged([*self.work.outers, *self.work.holes]), hint)
 
     def _wall_proof(self, stock: StockMap) -> WallProof:

@@ -142,7 +142,9 @@ class SampledWall:
         smallest_radius = min((radius for _, radius in swept), default=0)
         stretch = self._numbered_stretches(left > _FINISHED)
         in_corner = self._explained_by_corners(left, stretch, smallest_radius)
-        beside_corner = binary_dilation(in_corner, iterations=_CORNER_FRINGE) & (stretch == 0)
+        # Beyond a wall as thin as a hair, another path may seem to finish a corner's own point.
+        at_corner = (self._along == -self.region.length[self._segment] / 2) & (self.region.turns[self._segment] < -1)
+        beside_corner = binary_dilation(in_corner | at_corner, iterations=_CORNER_FRINGE) & (stretch == 0)
         on_walls = self._worst(swept, np.where(in_corner | beside_corner, 0, left), stretch)
         in_corners = self._worst(swept, np.where(in_corner, left, 0), stretch)
         return on_walls, in_corners
@@ -177,9 +179,8 @@ class SampledWall:
             places = distances[points] + np.where(np.arange(len(points)) < len(own) - origin, 0, segments.length.sum())
             for before_first, last in np.flatnonzero(np.diff(stretch[points] > 0)).reshape(-1, 2):
                 members = points[before_first + 1 : last + 1]
-                ends = places[[before_first, last + 1]]
-                lap = segments.length.sum() if ends[0] >= segments.length.sum() else 0
-                explained[members] = corners.explain(*(ends - lap), left[members].max(), _WALL_STEP)
+                start, end = places[[before_first, last + 1]]
+                explained[members] = corners.explain(start, end, left[members].max(), _WALL_STEP)
         return explained
 
     def _worst(self, swept: Swept, left: Floats, stretch: Indices) -> Leftover:

@@ -32,14 +32,14 @@ _WholeNumbers = Annotated[
 
 
 def process_options() -> OptionGroups:
-    """The options of every process and of the drawing, which `gcode` takes as flags. This loads numerical libraries."""
+    """The options of the drawing and of every process: the flags of `gcode`. This loads the numerical libraries."""
     from cam.operations.table import PROCESSES
 
     return {name: [*options_of(CuttingOptions), *process.options] for name, process in PROCESSES.items()}
 
 
 def verify_options() -> OptionGroups:
-    """The options that `verify` takes as flags: its own, those of the drawing, and those that it shares with each process."""
+    """The options that `verify` takes as flags: its own, the drawing's, and those that it shares with a process."""
     from cam.operations.verifier import VerifyOnlyOptions, VerifyOptions
 
     own = options_of(VerifyOnlyOptions)

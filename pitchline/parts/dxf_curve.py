@@ -43,6 +43,7 @@ def dxf_curve(
     join: float | None = None,
     frame: str | None = None,
     dividers: str | None = None,
+    islands: str | None = None,
     layout: str | None = None,
 ) -> CurveSource:
     """A pitch curve from the largest closed contour of a DXF file. The drawing's origin is the axis.
@@ -54,7 +55,9 @@ def dxf_curve(
     from cam.cad.dxf.contours import read_loops  # ezdxf takes long to load
 
     require_choice("value of `on`", on, ("pitch", "rim"))
-    reading = DrawingKeys.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
+    reading = DrawingKeys.of(
+        layer=layer, units=units, join=join, frame=frame, dividers=dividers, islands=islands, layout=layout
+    )
     with within(file):
         data = read_bytes(Path(file))
         drawing = read_loops(data, reading, prefer="PITCH", accuracy=_ACCURACY)

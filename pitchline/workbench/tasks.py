@@ -6,6 +6,7 @@ It runs in the workbench's folder, so the paths of jobs and uploads are relative
 import tomllib
 from pathlib import Path
 
+from cam.cad.linework.options import DrawingOptions
 from cam.cad.svg import polyline_data
 from pitchline.jobs.loading import design
 from pitchline.jobs.reading import opened
@@ -19,7 +20,6 @@ from pitchline.workbench.requests import Tell, length_field
 from pitchline.workbench.scene import scene, shown_checks
 from pitchline.workbench.toolpaths import shown_program
 from pitchline.workflows.build import run_build
-from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.programs import drawing_program
 from profiles.base.checks import Check, labelled
 from profiles.base.errors import PitchlineError
@@ -61,7 +61,7 @@ def _cut(request: Json, out: Path, tell: Tell) -> Json:
     """Write the programs of the job's operations for an uploaded drawing."""
     drawing = Path(request["upload"])
     depth = length_field(request, "depth")
-    named = ("layer", "units", "frame", "dividers", "layout", "open_lines", "mark_layer")
+    named = ("layer", "units", "frame", "dividers", "islands", "layout", "open_lines", "mark_layer")
     reading = DrawingOptions.of(join=length_field(request, "join"), **{key: request.get(key) or None for key in named})
     with opened(request["job"], request["text"]) as (job, _):
         material = job.body_table.material if job.body_table else None

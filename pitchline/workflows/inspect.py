@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cam.cad.linework.options import DrawingOptions
 from cam.inspection.correction import MeasuredDistortion
 from cam.inspection.evaluation import Evaluation
 from cam.inspection.remarks import inspection_notes
@@ -23,7 +24,6 @@ from pitchline.output.manifest import Manifest
 from pitchline.output.summary import summarise
 from pitchline.output.summary_types import InspectionSection, Sections, Summary
 from pitchline.parts.part import Part
-from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.checks import Check, all_hold, labelled
 from profiles.base.errors import PitchlineError, about_option, require_choice, require_count, require_range, within
@@ -153,6 +153,7 @@ def inspect(
     join: float | None = None,
     frame: str | None = None,
     dividers: str | None = None,
+    islands: str | None = None,
     layout: str | None = None,
 ) -> Inspection:
     """Judge (n, 2) or (n, 3) `points`, or a file of them, against a part, a job, a DXF or a STEP file.
@@ -166,7 +167,9 @@ def inspect(
     sources = points, *more
     require_range("the number of parts", len(sources), 1, _MAX_PARTS)
     hints = _checked_hints(units, feature, plane, columns, probe_radius)
-    reading = DrawingOptions.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
+    reading = DrawingOptions.of(
+        layer=layer, units=units, join=join, frame=frame, dividers=dividers, islands=islands, layout=layout
+    )
     designed, inputs = read_nominal(nominal, part, level, reading, units_are_shared=True)
     if tolerance is None and not designed.belt:
         raise PitchlineError(

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from cam.cad.linework.options import DrawingOptions
 from cam.inspection.probe_files import dmis_program, probe_table
 from cam.inspection.probing import plan_probing, usual_point_count
 from pitchline.output.atomic import AnyPath, file_name, write_files
@@ -9,7 +10,6 @@ from pitchline.output.inspection_summary import plan_section
 from pitchline.output.summary import summarise
 from pitchline.output.summary_types import Summary
 from pitchline.parts.part import Part
-from cam.cad.linework.options import DrawingOptions
 from pitchline.workflows.nominals import read_nominal
 from profiles.base.errors import about_option, require_count, require_range
 
@@ -33,6 +33,7 @@ def probe_plan(
     join: float | None = None,
     frame: str | None = None,
     dividers: str | None = None,
+    islands: str | None = None,
     layout: str | None = None,
 ) -> Summary:
     """Write points to probe, `depth` under the top face, into the folder `out`: as a table and as a DMIS program.
@@ -42,7 +43,9 @@ def probe_plan(
     """
     with about_option("probe_radius"):
         require_range("the probe radius", probe_radius, *_PROBE_RADII)
-    reading = DrawingOptions.of(layer=layer, units=units, join=join, frame=frame, dividers=dividers, layout=layout)
+    reading = DrawingOptions.of(
+        layer=layer, units=units, join=join, frame=frame, dividers=dividers, islands=islands, layout=layout
+    )
     designed, inputs = read_nominal(nominal, part, level, reading, units_are_shared=False)
     require_range("depth", depth, _MIN_DEPTH, designed.width or _MAX_DEPTH)
     if count is None:

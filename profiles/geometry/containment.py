@@ -21,7 +21,7 @@ Geometry = Any  # one of shapely's, which has no types
 
 
 class Contact(NamedTuple):
-    """Two contours that meet, by their numbers, and a place `where` they do. A "copy" runs along the other all round."""
+    """Two contours that meet, by their numbers, and a place `where` they do. A "copy" meets it all round."""
 
     larger: int
     smaller: int

@@ -10,7 +10,7 @@ import numpy as np
 from cam.cad.dxf.curve_fit import fitted_arcs
 from cam.cad.dxf.document import open_drawing
 from cam.cad.dxf.entities import ArcChain
-from cam.cad.dxf.space import CUT, MARK, DrawnShape, Space
+from cam.cad.dxf.space import CUT, HIDDEN, MARK, DrawnShape, Space
 from cam.cad.dxf.units import drawing_scale, stated_scale
 from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.options import DrawingOptions
@@ -21,6 +21,7 @@ from profiles.base.errors import PitchlineError, suggest
 CURVE_ACCURACY = 0.0004  # mm; of the arcs that stand for splines and ellipses, as in our own drawings
 
 _SHOWN_ACCURACY = 0.05  # mm; of curves that are only shown
+_MOSTLY = 3  # times as many entities
 _MOST_LISTED = 12  # layers or layouts in a message
 # Entities that are only notes or fills. Any other kind that is no curve may hold a shape that was meant to be cut.
 _NOTE_KINDS = {
@@ -28,7 +29,7 @@ _NOTE_KINDS = {
     *("TOLERANCE", "POINT", "HATCH", "SOLID", "IMAGE", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME"),
 }
 _ENGRAVING_LAYER = re.compile(
-    r"engrav|gravur|grabado|(?<![a-z])(etch|scor[ei]|scrib|mark(s|ing)?\b|texts?(?![a-z]))", re.I
+    r"engrav|label|gravur|grabado|(?<![a-z])(etch|scor[ei]|scrib|mark(s|ing)?\b|texts?(?![a-z]))", re.I
 )
 _NOTES_LAYER = re.compile(
     r"dimension|annotat|construction|konstrukt|bema(ss|ß)|schriftfeld|cartouche|title|do.?not.?cut|no.?cut"
@@ -65,6 +66,8 @@ def read_loops(
             f"The drawing is the wireframe of a part {thickness:.4g} mm thick, and is seen from above."
         )
 
+    _warn_if_mostly_hidden(space, options, ledger)
+
     strokes = _strokes(space.piles.pop(CUT).shapes, scale, accuracy)
     marks = _strokes(space.piles.pop(MARK).shapes, scale, accuracy) if MARK in space.piles else []
     texts = []
@@ -92,7 +95,9 @@ def _strokes(shapes: Iterable[DrawnShape], scale: float, accuracy: float) -> lis
 
 
 def _names(listed: str | None) -> set[str]:
-    return set() if listed is None else {name.strip().upper() for name in listed.split(",")}
+    return (
+        set() if listed is None else {name.strip().upper().replace("COLOR:", "COLOUR:") for name in listed.split(",")}
+    )
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -105,12 +110,12 @@ def _chosen_space(drawing: Any, options: DrawingOptions, prefer: str, ledger: Le
     layout = _chosen_layout(drawing, options, ledger)
     layers, mark_layers = _names(options.layer), _names(options.mark_layer)
     space = Space(layout, layers or None, mark_layers)
-    seen = {layer.upper() for layer in space.layers_seen}
+    seen = {layer.upper() for layer in space.layers_seen | space.colours_seen}
     if prefer in seen and not layers and (preferred := Space(layout, {prefer}, mark_layers)).size:
         return preferred
     for option, names in (("layer", layers), ("mark_layer", mark_layers)):
         for name in sorted(names - seen):
-            advice = suggest(name, sorted(space.layers_seen))
+            advice = suggest(name, sorted(space.colours_seen if name.startswith("COLOUR:") else space.layers_seen))
             raise PitchlineError(f"nothing is drawn on a layer {name!r}. {advice}", option=option)
     if space.size:
         return space
@@ -150,6 +155,14 @@ def _chosen_layout(drawing: Any, options: DrawingOptions, ledger: Ledger) -> Any
 
 def _has_lines(layout: Any) -> bool:
     return any(entity.dxftype() not in _NOTE_KINDS | {"VIEWPORT"} for entity in layout)
+
+
+def _warn_if_mostly_hidden(space: Space, options: DrawingOptions, ledger: Ledger) -> None:
+    hidden = len(space.piles[HIDDEN].shapes)
+    if hidden > _MOSTLY * space.piles[CUT].count and options.layer is None:
+        advice = f"If that is meant, name what to cut with {options.named('layer')}."
+        problem = f"Most of the drawing is frozen or switched off, and is left out. {advice}"
+        ledger.warn("hidden entities", hidden, problem, None, code="mostly-hidden")
 
 
 def _warn_of_unread(space: Space, scale: float, ledger: Ledger) -> None:

@@ -58,7 +58,8 @@ def _open_text(data: bytes) -> Any:
 def _with_subclasses(data: bytes) -> bytes:
     """Some programs write newer entities without the markers that divide their attributes."""
     needed_markers = [marker for kind, marker in _SUBCLASSES.items() if b"\n" + kind + b"\n" in data]
-    if b"AcDbEntity" in data and all(marker in data for marker in needed_markers):
+    has_release = not needed_markers or b"$ACADVER" in data
+    if has_release and b"AcDbEntity" in data and all(marker in data for marker in needed_markers):
         return data
     lines = data.split(b"\n")
     tags = [(code.strip(), value) for code, value in zip(lines[::2], lines[1::2], strict=False)]
@@ -66,7 +67,7 @@ def _with_subclasses(data: bytes) -> bytes:
     repaired = []
     for first, last in pairwise([*entity_starts, len(tags)]):
         repaired += _marked_entity(tags[first:last])
-    if len(repaired) != len(tags):
+    if len(repaired) != len(tags) or not has_release:
         _declare_r2000(repaired)
     return b"\n".join(line for tag in repaired for line in tag)
 

@@ -1,4 +1,4 @@
-"""What one space of a drawing holds, model or paper, with its blocks opened. Each entity is sorted by how it is drawn."""
+"""What model space or a paper layout holds, with its blocks opened. Each entity is sorted by how it is drawn."""
 
 import re
 from collections import defaultdict
@@ -10,7 +10,7 @@ import numpy as np
 from ezdxf.math import Matrix44
 
 from cam.cad.dxf.entities import ArcChain, SmoothCurve, is_curve, read_entity, read_upright
-from cam.cad.linework.strokes import Pen
+from cam.cad.linework.strokes import TRUE_COLOUR, Pen
 from cam.setup.left_out import Label
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import FARTHEST, Floats
@@ -22,7 +22,7 @@ MOST_ENTITIES = 200_000  # with the blocks opened, as a few nested blocks can st
 CUT = "cut"
 MARK = "mark"
 _NO_LENGTH = "lines of no length"
-_HIDDEN = "what is frozen, switched off or invisible"
+HIDDEN = "what is frozen, switched off or invisible"
 _DASHED = "dashed lines, such as centre and hidden lines"
 
 _LAYERS_NOT_CUT = {"PITCH", "DEFPOINTS"}
@@ -62,14 +62,16 @@ class _Placement(NamedTuple):
 class Space:
     """The entities of an ezdxf `layout`, in `piles` by their fate: CUT, MARK, or the reason why they are left out.
 
-    `layers` and `mark_layers` are names in capitals. Without `layers`, all that are shown are cut. `layers_seen` are
-    those that hold a line or a curve, and `other_kinds` the kinds of entity on those to cut that are neither.
-    `wall_heights` are the top and bottom of a wireframe, if the drawing is one.
+    `layers` and `mark_layers` name layers or colours, in capitals. Without `layers`, all that are shown are cut.
+
+    `layers_seen` and `colours_seen` are those of its lines and curves. `other_kinds` are the kinds of entity on the
+    layers to cut that are neither. `wall_heights` are the top and bottom of a wireframe, if the drawing is one.
     """
 
     def __init__(self, layout: Any, layers: set[str] | None, mark_layers: set[str]) -> None:
         self.piles: dict[str, Pile] = defaultdict(Pile)
         self.layers_seen: set[str] = set()
+        self.colours_seen: set[str] = set()
         self.other_kinds: set[str] = set()
         self.wall_heights: set[float] = set()
         self.marked_texts: list[Label] = []
@@ -101,6 +103,7 @@ class Space:
         if is_curve(entity):
             if not placement.is_hidden:
                 self.layers_seen.add(placement.layer)
+                self.colours_seen.add(pen.colour_name)
             if is_wanted and (upright := read_upright(entity, matrix)):
                 shapes = [DrawnShape(edge, pen) for edge in upright[0]]
                 self._note_heights(upright[1], placement.layer)
@@ -135,12 +138,12 @@ class Space:
             )
 
     def _fate(self, entity: Any, placement: _Placement) -> str:
-        layer = placement.layer.upper()
+        names = {placement.layer.upper(), Pen(colour=placement.colour).colour_name.upper()}
         if placement.is_hidden or placement.is_off:
-            return _HIDDEN
-        if layer in self._mark_layers:
+            return HIDDEN
+        if names & self._mark_layers:
             return MARK
-        if layer in _LAYERS_NOT_CUT if self._layers is None else layer not in self._layers:
+        if names & _LAYERS_NOT_CUT if self._layers is None else not names & self._layers:
             return f"the layer {placement.layer}"
         return _DASHED if is_curve(entity) and self._is_dashed(placement.linetype) else CUT
 
@@ -162,13 +165,15 @@ class Space:
         colour, linetype = entity.dxf.color, entity.dxf.linetype.upper()
         if colour == _BY_LAYER:
             colour = layer.color if layer else 7
+        if entity.dxf.hasattr("true_color"):
+            colour = TRUE_COLOUR + entity.dxf.true_color % 2**24
         if linetype == "BYLAYER":
             linetype = layer.dxf.linetype.upper() if layer else "CONTINUOUS"
         is_asked_for = name.upper() in (self._layers or ()) or name.upper() in self._mark_layers
         is_shown = not layer or is_asked_for or not (layer.is_off() or layer.is_frozen())
         return _Placement(
             layer=name,
-            colour=entity.dxf.get("true_color", block.colour if colour == _BY_BLOCK else colour),
+            colour=block.colour if colour == _BY_BLOCK else colour,
             linetype=block.linetype if linetype == "BYBLOCK" else linetype,
             # A frozen layer hides all that its blocks hold, and one that is off only what takes its layer from them.
             is_hidden=block.is_hidden or bool(entity.dxf.invisible) or self._freezes(entity, layer, is_shown),

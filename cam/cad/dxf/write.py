@@ -22,7 +22,7 @@ from profiles.parts.part import PartGeometry
 from profiles.parts.pieces import Parallel
 
 _LAYER_COLOURS = {"OUTLINE": 7, "HOLES": 5, "PITCH": 1}  # AutoCAD's numbers for black or white, blue, and red
-_EXTENT_ACCURACY = 0.1  # mm; of the points that the view must hold
+_EXTENT_ACCURACY = 0.001  # mm; of the points that the extents and the view must hold
 _VIEW_SIZE = 1.2  # times the drawing's size
 _PITCH_ARC_ACCURACY = 0.00005  # mm; half of what the proof allows a pitch curve
 _PITCH_STRETCHES = 16  # R12's pitch curve is fitted with arcs in about so many stretches

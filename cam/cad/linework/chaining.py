@@ -10,28 +10,17 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from cam.cad.linework.gaps import with_ends_landed, with_gaps_closed
+from cam.cad.linework.copies import DOUBLED, drawn_once
+from cam.cad.linework.gaps import with_ends_landed, with_forks_joined, with_gaps_closed
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.network import (
-    area_of,
-    clusters,
-    enclosing,
-    faces,
-    followed,
-    merged,
-    noded,
-    rounds,
-    without_doubled_segments,
-)
+from cam.cad.linework.network import clusters, enclosing, merged, noded, outlines
 from cam.cad.linework.strokes import Stroke
-
-DOUBLED = "copies of lines that are drawn twice"
 
 
 def chain(strokes: Sequence[Stroke], join: float, ledger: Ledger) -> tuple[list[Stroke], list[Stroke]]:
     """The loops that the strokes make, mending gaps of up to `join` mm, and the strokes that are left over."""
     loops = [stroke for stroke in strokes if stroke.is_closed]
-    loose, doubled = without_doubled_segments([stroke for stroke in strokes if not stroke.is_closed])
+    loose, doubled = drawn_once([stroke for stroke in strokes if not stroke.is_closed])
     ledger.leave(DOUBLED, [], count=doubled)
 
     by_pen = defaultdict(list)
@@ -42,7 +31,8 @@ def chain(strokes: Sequence[Stroke], join: float, ledger: Ledger) -> tuple[list[
 
     loose = _take_loops(merged(loose), loops)
     loose = _take_loops(with_gaps_closed(loose, join, ledger), loops)
-    loose = _take_outlines(with_ends_landed(loose, [], join, ledger), loops)
+    loose = with_ends_landed(with_forks_joined(loose, join, ledger), [], join, ledger)
+    loose = _take_outlines(loose, loops)
     return loops, _take_loops(merged(loose), loops)
 
 
@@ -56,8 +46,7 @@ def _take_outlines(strokes: Sequence[Stroke], loops: list[Stroke]) -> list[Strok
     """Add the way round each cluster of faces to the `loops`, and give back the other strokes."""
     walls, rest = enclosing(noded(_take_loops(strokes, loops)))
     for cluster in clusters(walls):
-        outside = min(faces(cluster), key=lambda walk: area_of(cluster, walk))
-        loops += (followed(cluster, walk) for walk in rounds(cluster, outside))
-        used = {end // 2 for end in outside}
-        rest += (stroke for number, stroke in enumerate(cluster) if number not in used)
+        outer, inner = outlines(cluster)
+        loops += outer
+        rest += inner
     return rest

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import shapely
 
-from cam.cad.linework.chaining import DOUBLED, chain
+from cam.cad.linework.chaining import chain
+from cam.cad.linework.copies import DOUBLED
 from cam.cad.linework.flaws import mended
 from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.network import split_at_crossings, without_doubled_strokes
@@ -41,9 +42,9 @@ def without_copies(loops: Sequence[Stroke], ledger: Ledger) -> list[Stroke]:
         if number in copies:
             continue
         for other in tree.query(lower_left[number], "dwithin", _SAME_BOUNDS).tolist():
-            if other > number and other not in copies and abs(corners[other] - corners[number]).max() < _SAME_BOUNDS:
-                if _are_copies(loop, loops[other]):
-                    copies.add(other)
+            is_in_place = abs(corners[other] - corners[number]).max() < _SAME_BOUNDS
+            if other > number and other not in copies and is_in_place and _are_copies(loop, loops[other]):
+                copies.add(other)
     ledger.leave(DOUBLED, [], count=len(copies))
     return [loop for number, loop in enumerate(loops) if number not in copies]
 
@@ -70,7 +71,7 @@ def parted(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> 
 
 
 def _without_overshoots(loops: Sequence[Stroke], join: float, ledger: Ledger) -> Sequence[Stroke]:
-    """Make a notch of each hole that sticks out of its part by up to `join` mm, and one of holes that overlap as little."""
+    """Make a notch of a hole that sticks out of its part by up to `join` mm, and one of two that overlap so."""
     for _ in range(_MOST_ROUNDS):
         containment = Containment([loop.contour for loop in loops])
         parents, depths = containment.parents, containment.depths
@@ -99,7 +100,7 @@ def _without_overshoots(loops: Sequence[Stroke], join: float, ledger: Ledger) ->
 
 
 def _with_holes_cut(wall: Stroke, holes: list[Stroke], is_hole: bool) -> list[Stroke]:
-    """The loops that are left of an outline or a hole, and of `holes` that cross it: the pieces that border material."""
+    """What is left of an outline or a hole, and of `holes` that cross it: the pieces that border material."""
     within = polygon_of(wall.contour)
     scrap = shapely.union_all([polygon_of(hole.contour) for hole in holes])
     edge = (within.union(scrap) if is_hole else within.difference(scrap)).boundary
@@ -125,7 +126,7 @@ def _shrunk(hole: Stroke, touched: list[tuple[Geometry, complex]], ledger: Ledge
     for shrink in _SHRINKS:
         smaller = offset(hole.contour.reversed(), shrink)
         if len(smaller) == 1 and not shapely.dwithin(polygon_of(smaller[0]).boundary, walls, _APART).any():
-            ledger.mend("parted, by making a hole that much smaller", "touch", shrink, where)
+            ledger.mend("opened between a hole and a wall that it touches", "clearance", shrink, where)
             return replace(Stroke.along(smaller[0]), pen=hole.pen)
     raise PitchlineError(
         f"a hole touches another contour near {at_xy(where)}. Part them, or make them one.", where=where

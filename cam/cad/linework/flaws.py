@@ -30,7 +30,7 @@ _MOST_ROUNDS = 50  # of mending; each mends all flaws that lie apart
 
 
 def mended(loop: Stroke, join: float, ledger: Ledger) -> tuple[list[Stroke], list[Stroke]]:
-    """The sound loops that one comes to, and any slits in it as open lines. A loop that touches itself makes several."""
+    """The sound loops that one comes to, and any slits in it as open lines. One that touches itself makes two."""
     sound: list[Stroke] = []
     slits: list[Stroke] = []
     pending = [(loop.ending_at(loop.start), 0)]

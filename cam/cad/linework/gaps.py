@@ -11,7 +11,7 @@ from cam.cad.linework.network import NO_PARTNER, chained, free_ends, touches
 from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, ends_of, entered_by, linked
 from profiles.geometry.intersections import crossings
 from profiles.geometry.plane import dot, to_xy
-from profiles.geometry.segments import Segments, joined
+from profiles.geometry.segments import Segments, joined, node_numbers
 
 _ROUNDING = 1e-6  # mm by which a gap may exceed its limit
 _RIVALS = 6  # ends that are tried as each one's partner
@@ -33,6 +33,8 @@ def with_gaps_closed(strokes: Sequence[Stroke], join: float, ledger: Ledger) -> 
     ends = ends_of(strokes)
     partner = np.full(len(ends), NO_PARTNER)
     for one, other in _pairs(strokes, 2 * (join + _ROUNDING)):
+        if abs(entered_by(strokes, other).bulges[0]) > abs(entered_by(strokes, one).bulges[0]):
+            one, other = other, one  # the other's end may be moved, which would change all of an arc
         arriving, leaving = entered_by(strokes, one).reversed(), entered_by(strokes, other).reversed()
         joint = _joint(arriving, leaving, join + _ROUNDING)
         if joint is None:
@@ -67,13 +69,42 @@ def with_ends_landed(strokes: Sequence[Stroke], targets: Sequence[Stroke], join:
         end = int(free[number])
         arriving = entered_by(strokes, end).reversed()
         gaps = np.abs(np.array(places) - arriving.end)
-        if gaps.min() > TOUCHING and np.abs(np.array(places) - places[0]).max() <= TOUCHING:
-            if arriving.path.length[-1] > 2 * gaps[0]:
-                landed = arriving.ending_at(places[0])
-                strokes[end // 2] = landed if end % 2 else landed.reversed()
-                is_too_long = dot(np.array([places[0] - arriving.end]), arriving.path.end_tangent[-1:])[0] < 0
-                ledger.mend(*(("trimmed", "overshoot") if is_too_long else ("closed", "gap")), gaps[0], places[0])
+        gap, place = gaps.min(), places[gaps.argmin()]
+        has_rival = (np.abs(np.array(places) - place) > TOUCHING)[gaps < _CLEARLY_NEARER * gap].any()
+        if gap > TOUCHING and not has_rival:
+            _move_end(strokes, end, place)
+            if dot(np.array([place - arriving.end]), arriving.path.end_tangent[-1:])[0] < 0:
+                ledger.mend("trimmed", "overshoot", gap, place)
+            else:
+                ledger.mend("closed", "gap", gap, place)
     return strokes
+
+
+def with_forks_joined(strokes: Sequence[Stroke], join: float, ledger: Ledger) -> list[Stroke]:
+    """Make one node of three ends that lie within `join` mm. Which two of them are a contour's shows later."""
+    strokes = list(strokes)
+    if not strokes:
+        return strokes
+    ends = ends_of(strokes)
+    nodes = node_numbers(ends, join + _ROUNDING)
+    for node in np.flatnonzero(np.bincount(nodes) == 3):
+        fork = sorted(np.flatnonzero(nodes == node).tolist(), key=lambda end: -strokes[end // 2].length)
+        gap = np.abs(ends[fork] - ends[fork[0]]).max()
+        if TOUCHING < gap <= join + _ROUNDING and strokes[fork[-1] // 2].length > 2 * gap:
+            for end in fork[1:]:
+                _move_end(strokes, end, ends[fork[0]])
+            ledger.mend("closed", "gap", gap, ends[fork[0]])
+    return strokes
+
+
+def _move_end(strokes: list[Stroke], end: int, place: complex) -> None:
+    """Make a stroke end at a place nearby: by moving its vertex, or if its last segment is too short, by one more."""
+    arriving = entered_by(strokes, end).reversed()
+    if arriving.path.length[-1] > 2 * abs(place - arriving.end):
+        arriving = arriving.ending_at(place)
+    else:
+        arriving = linked([arriving, Stroke(np.array([arriving.end, place]), np.zeros(1), arriving.pen)])
+    strokes[end // 2] = arriving if end % 2 else arriving.reversed()
 
 
 def _pairs(strokes: Sequence[Stroke], reach: float) -> list[tuple[int, int]]:

@@ -1,7 +1,7 @@
 """The account of a drawing: what was mended in it, and what was left out and why."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,8 +49,11 @@ class Ledger:
             entry.labels += labels
 
     def warn(self, name: str, count: int, problem: str, where: complex | None, *, code: str) -> None:
-        """Record a warning about `count` things, if there are any."""
-        if count:
+        """Record a warning about `count` things, if there are any. Another of its name only adds to its count."""
+        earlier = next((index for index, warning in enumerate(self.warnings) if warning.name == name), None)
+        if earlier is not None:
+            self.warnings[earlier] = replace(self.warnings[earlier], value=self.warnings[earlier].value + count)
+        elif count:
             self.warnings.append(at_most(name, count, 0, problem, "", "warn", code=code, where=where))
 
     def keep_repairs_on(self, walls: Segments) -> None:

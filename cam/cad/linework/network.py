@@ -12,7 +12,6 @@ import numpy as np
 import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from cam.cad.linework.strokes import HAIR, SAME_POINT, TOUCHING, Stroke, ends_of, entered_by, linked, other_end
 from profiles.geometry.contour import Contour
@@ -22,39 +21,10 @@ from profiles.geometry.segments import joined, node_numbers
 
 NO_PARTNER = -1
 
-_SHORTEST_COPY = 4 * TOUCHING  # mm; shorter neighbours could be taken for copies of each other
 _DIRECTION_RUN = 0.5  # mm along a stroke, over which its direction from a node is taken; tangents can be equal
 _COPY_PROBES = np.linspace(0, 1, 17)  # the shares of a stroke's length at which it is compared with another
 
 Walk = list[int]
-
-
-def without_doubled_segments(strokes: Sequence[Stroke]) -> tuple[list[Stroke], int]:
-    """The strokes with each line or arc once, and the number of copies that were dropped."""
-    if not strokes:
-        return [], 0
-    every = joined([stroke.path for stroke in strokes])
-    keys = np.column_stack([to_xy(every.middle), to_xy(every.start + every.end) / 2, every.length])
-    # Exact copies go first, or a line that is drawn a thousand times would make a million pairs.
-    _, firsts, distinct = np.unique(keys.round(7), axis=0, return_index=True, return_inverse=True)
-    near = firsts[KDTree(keys[firsts]).query_pairs(TOUCHING, output_type="ndarray")]
-    pairs = np.sort(np.concatenate([near, np.column_stack([firsts[distinct], np.arange(len(every))])]), axis=1)
-    one, other = pairs.T
-    is_parallel = np.abs((every.heading[one] / every.heading[other]).imag) * every.length[one] < 2 * TOUCHING
-    is_exact = np.abs(keys[one] - keys[other]).max(axis=1) < SAME_POINT
-    group = _groups(pairs[is_parallel & (is_exact | (every.length[one] > _SHORTEST_COPY))], len(every))
-    _, originals, counts = np.unique(group, return_index=True, return_counts=True)
-    copies = np.zeros(len(every), np.intp)
-    copies[originals] = counts
-
-    single = []
-    for stroke, own in zip(strokes, np.split(copies, np.cumsum([len(one.bulges) for one in strokes])), strict=False):
-        for first, last in pairwise([0, *(np.flatnonzero(np.diff(own)) + 1), len(own)]):
-            if own[first]:
-                single.append(
-                    Stroke(stroke.vertices[first : last + 1], stroke.bulges[first:last], stroke.pen, own[first])
-                )
-    return single, len(every) - len(originals)
 
 
 def without_doubled_strokes(strokes: Sequence[Stroke]) -> list[Stroke]:
@@ -77,7 +47,7 @@ def lies_on(stroke: Stroke, other: Stroke) -> bool:
 
 
 def merged(strokes: Sequence[Stroke]) -> list[Stroke]:
-    """Link the strokes wherever just two ends meet. Exact joints go first, so that tiny lines make no false branches."""
+    """Link the strokes wherever just two ends meet. Exact joints go first, or tiny lines would seem to branch."""
     for reach in (SAME_POINT, TOUCHING):
         nodes = _nodes(strokes, reach)
         by_node = np.argsort(nodes, kind="stable")
@@ -191,7 +161,7 @@ def clusters(strokes: Sequence[Stroke]) -> list[list[Stroke]]:
     """The strokes in groups that hang together by their ends."""
     nodes = _nodes(strokes).reshape(-1, 2)
     grouped = defaultdict(list)
-    for stroke, group in zip(strokes, _groups(nodes, nodes.size)[nodes[:, 0]].tolist(), strict=True):
+    for stroke, group in zip(strokes, group_numbers(nodes, nodes.size)[nodes[:, 0]].tolist(), strict=True):
         grouped[group].append(stroke)
     return list(grouped.values())
 
@@ -203,12 +173,12 @@ def faces(strokes: Sequence[Stroke]) -> list[Walk]:
     at_node = defaultdict(list)
     for end, node in enumerate(nodes.tolist()):
         at_node[node].append(end)
-    turn_left = {}
+    turn_left: dict[int, int] = {}
     for meeting in at_node.values():
         if len(meeting) > 2:
             run = np.array([min(_DIRECTION_RUN, *(strokes[end // 2].length / 2 for end in meeting))])
             centre = ends[meeting].mean()
-            meeting.sort(key=lambda end: np.angle(entered_by(strokes, end).points_at(run)[0] - centre))  # noqa: B023
+            meeting.sort(key=lambda end: np.angle(entered_by(strokes, end).points_at(run)[0] - centre))
         turn_left.update(zip(meeting, [meeting[-1], *meeting[:-1]], strict=True))
 
     walks = []
@@ -222,6 +192,14 @@ def faces(strokes: Sequence[Stroke]) -> list[Walk]:
         if walk:
             walks.append(walk)
     return walks
+
+
+def outlines(cluster: Sequence[Stroke]) -> tuple[list[Stroke], list[Stroke]]:
+    """The loops round the outside of a cluster of faces, and the strokes within them."""
+    outside = min(faces(cluster), key=lambda walk: area_of(cluster, walk))
+    used = {end // 2 for end in outside}
+    inner = [stroke for number, stroke in enumerate(cluster) if number not in used]
+    return [followed(cluster, walk) for walk in rounds(cluster, outside)], inner
 
 
 def rounds(strokes: Sequence[Stroke], walk: Walk) -> Iterator[Walk]:
@@ -246,7 +224,7 @@ def _nodes(strokes: Sequence[Stroke], reach: float = TOUCHING) -> Indices:
     return node_numbers(ends_of(strokes), reach) if strokes else np.zeros(0, np.intp)
 
 
-def _groups(pairs: Indices, count: int) -> Indices:
+def group_numbers(pairs: Indices, count: int) -> Indices:
     """Number `count` things, so that the two of each pair share a number."""
     graph = sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
     return connected_components(graph, directed=False)[1]

@@ -1,4 +1,4 @@
-"""Telling lines that are meant to be open from contours that are broken, and lettering from holes."""
+"""Telling lines that are meant to be open from contours that are broken."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from cam.cad.linework.network import clusters
 from cam.cad.linework.options import DrawingOptions
-from cam.cad.linework.strokes import HAIR, Stroke, ends_of, lines_of
+from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, ends_of, lines_of
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import OUTERMOST, Containment, Geometry
 from profiles.geometry.plane import Vectors, at_xy, to_xy
@@ -20,49 +21,18 @@ _USED_SHARE = 0.7  # of those lines' length must lie on the way round
 _GAP_STEPS = 0.25, 1, 4, 16, 64  # mm; gaps up to each are tried in turn, so that a wide one hides no narrow one
 _NEAREST_ENDS = 3  # to which each end is tried
 _SMALLEST_AREA = 0.2  # mm²
-_ON_LINE = 1e-6  # mm
+_OPEN_SHARE = 0.25  # of the way round must be open lines, where the rest is a contour
+_TOUCH_LENGTH = 0.05  # mm
 # What is the outline of a part, with a side missing.
 _OUTLINE_GAP_SHARE = 0.5  # of its length
 _SMALLEST_OUTLINE = 0.2  # of the largest part's length round
 
-_TALLEST_LETTER = 15.0  # mm
-_SAME_HEIGHT = 0.15  # of a letter's height, within which its top or its foot is level with its neighbour's
-_LETTER_SPACE = 1.2  # heights from one letter to the next
-_FEWEST_OPEN_LETTERS = 2  # in a word
 
-
-def lettering(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
-    """The loops and lines that stand in a row like the letters of a word, of which two at least are open lines."""
-    strokes = [stroke for stroke in (*lines, *loops) if _may_be_letter(stroke)]
-    if not lines or not strokes:
-        return set()
-    # A letter is all the strokes that touch each other.
-    blots = shapely.get_parts(shapely.union_all(shapely.buffer(lines_of(strokes), HAIR, quad_segs=1)))
-    members, letter_of = shapely.STRtree(blots).query(lines_of(strokes), "intersects")
-    is_open = np.bincount(letter_of, [not strokes[member].is_closed for member in members], len(blots)) > 0
-    is_bent = np.bincount(letter_of, [1 if strokes[member].is_straight else 2 for member in members], len(blots)) > 1
-    round_letters = {letter for member, letter in zip(members, letter_of, strict=True) if _is_circle(strokes[member])}
-    left, foot, right, top = shapely.bounds(blots).T
-    height = top - foot
-
-    word = np.arange(len(blots))
-    reach = _LETTER_SPACE * height
-    pairs = shapely.STRtree(shapely.envelope(blots)).query(shapely.box(left - reach, foot, right + reach, top))
-    for one, other in pairs.T.tolist():
-        slack = _SAME_HEIGHT * height[one]
-        is_level = abs(foot[one] - foot[other]) < slack and abs(top[one] - top[other]) < slack
-        is_beside = left[other] > right[one] - slack or left[one] > right[other] - slack
-        if is_level and is_beside and not {one, other} & round_letters:
-            word[word == word[other]] = word[one]
-    # Broken holes in a row are all alike, and letters are not.
-    shapes = np.column_stack([right - left, shapely.area(blots) / HAIR]).round(0)
-    words = [
-        one
-        for one in np.unique(word)
-        if len(np.unique(shapes[(word == one) & is_open], axis=0)) >= _FEWEST_OPEN_LETTERS
-    ]
-    in_words = np.isin(word, [one for one in words if (is_bent & is_open)[word == one].sum() >= _FEWEST_OPEN_LETTERS])
-    return {strokes[member] for member, letter in zip(members, letter_of, strict=True) if in_words[letter]}
+def apart_from(lines: Sequence[Stroke], loops: Sequence[Stroke], reach: float) -> list[Stroke]:
+    """Those of the lines that come no nearer than `reach` mm to any loop, and hang on none that does."""
+    edges = shapely.STRtree(lines_of(loops))
+    apart = (group for group in clusters(lines) if not edges.query(lines_of(group), "dwithin", reach + HAIR).size)
+    return [line for group in apart for line in group]
 
 
 def require_meant_open(lines: Sequence[Stroke], loops: Sequence[Stroke], options: DrawingOptions) -> None:
@@ -75,7 +45,10 @@ def require_meant_open(lines: Sequence[Stroke], loops: Sequence[Stroke], options
     # A straight line across a contour is a centre line.
     lines = [line for line in lines if not (line.is_straight and edges.query(line.line, "crosses").size)]
     gaps = [(line.end, line.start) for line in lines if _nearly_closes(line)]
-    gaps = gaps or list(_gaps_between(lines))
+    gaps = gaps or list(_gaps_between(lines, edges))
+    bent = [line for line in lines if not line.is_straight]
+    if len(bent) < len(lines):  # a centre mark across a broken hole can hide it
+        gaps = gaps or list(_gaps_between(bent, edges))
     gaps = gaps or [(line.end, line.start) for line in lines if _is_outline(line, loops, containment)]
     if gaps:
         raise open_contour(*min(gaps, key=lambda gap: round(abs(gap[1] - gap[0]), 6)), options)
@@ -83,22 +56,15 @@ def require_meant_open(lines: Sequence[Stroke], loops: Sequence[Stroke], options
 
 def open_contour(one: complex, other: complex, options: DrawingOptions) -> PitchlineError:
     """The refusal of a contour that has a gap between those two points."""
+    if abs(other - one) <= TOUCHING:
+        problem = f"the lines that meet at {at_xy(one)} enclose an area, but branch, so the outline is in doubt."
+        return PitchlineError(f"{problem} Remove the extra ones, or pick one {options.named('layer')}.", where=one)
     gap = f"a contour is open: there is a gap of {abs(other - one):.4g} mm from {at_xy(one)} to {at_xy(other)}."
     if abs(other - one) <= options.join:
         advice = "More lines end there, so it could be closed in several ways. Close it in the drawing"
     else:
         advice = f"Gaps up to {options.join:g} mm are joined. Close it, give a larger {options.named('join')}"
     return PitchlineError(f"{gap} {advice}, or pick the layer to cut with {options.named('layer')}.", where=one)
-
-
-def _may_be_letter(stroke: Stroke) -> bool:
-    left, foot, right, top = stroke.line.bounds
-    return bool(max(right - left, top - foot) <= _TALLEST_LETTER)
-
-
-def _is_circle(stroke: Stroke) -> bool:
-    curvature = stroke.path.curvature
-    return stroke.is_closed and bool(np.allclose(curvature, curvature[0])) and bool(curvature[0])
 
 
 def _nearly_closes(line: Stroke) -> bool:
@@ -124,40 +90,57 @@ def _is_outline(line: Stroke, loops: Sequence[Stroke], containment: Containment)
     )
 
 
-def _gaps_between(lines: Sequence[Stroke]) -> Iterator[tuple[complex, complex]]:
-    """The widest gap of each contour that several of the lines nearly make."""
+def _gaps_between(lines: Sequence[Stroke], edges: shapely.STRtree) -> Iterator[tuple[complex, complex]]:
+    """The widest gap of each contour that several of the lines nearly make, alone or with the `edges` of loops."""
     if len(lines) < 2:
         return
     ends = ends_of(lines)
     distances, nearest = KDTree(to_xy(ends)).query(to_xy(ends), _NEAREST_ENDS + 1)
     drawn = lines_of(lines)
     tree = shapely.STRtree(drawn)
+    ended_on = edges.geometries[np.unique(edges.query(shapely.points(to_xy(ends)), "dwithin", TOUCHING)[1])]
+    walls = shapely.union_all(ended_on)
     for widest in _GAP_STEPS:
         one, column = np.nonzero((distances > 0) & (distances <= widest))
         other = nearest[one, column]
         links = shapely.linestrings(np.stack([to_xy(ends[one]), to_xy(ends[other])], axis=1)[one // 2 != other // 2])
-        cells = shapely.get_parts(shapely.polygonize([shapely.union_all(np.concatenate([drawn, links]))]))
-        areas = [*shapely.get_parts(shapely.union_all(cells)), *cells]
-        gaps = [gap for area in areas if (gap := _widest_gap(area, tree, ends))]
+        gaps = [gap for area in _areas([*drawn, *links]) if (gap := _widest_gap(area, tree, ends, None))]
+        if not gaps and len(ended_on):
+            gaps = [gap for area in _areas([*drawn, *links, walls]) if (gap := _widest_gap(area, tree, ends, walls))]
         if gaps:
             yield from gaps
             return
 
 
-def _widest_gap(area: Geometry, lines: shapely.STRtree, ends: Vectors) -> tuple[complex, complex] | None:
-    """The ends of the widest gap in the edge of an area, if the `lines` nearly close round it."""
+def _areas(lines: list[Geometry]) -> list[Geometry]:
+    """The areas that lines enclose: each group of cells as a whole, and each cell."""
+    cells = shapely.get_parts(shapely.polygonize([shapely.union_all(lines, grid_size=TOUCHING)]))
+    return [*shapely.get_parts(shapely.union_all(cells)), *cells]
+
+
+def _widest_gap(
+    area: Geometry, lines: shapely.STRtree, ends: Vectors, walls: Geometry
+) -> tuple[complex, complex] | None:
+    """The ends of the widest gap in the edge of an area, if the `lines` nearly close round it, with any `walls`."""
     if area.is_empty or area.area < _SMALLEST_AREA:
         return None
     ring = shapely.get_coordinates(area.exterior) @ np.array([1, 1j])
     sides = np.abs(np.diff(ring))
-    side, line = lines.query(shapely.points(to_xy((ring[1:] + ring[:-1]) / 2)), "dwithin", _ON_LINE)
-    gaps = sides.copy()
+    middles = shapely.points(to_xy((ring[1:] + ring[:-1]) / 2))
+    side, line = lines.query(middles, "dwithin", TOUCHING)
+    on_lines = sides[np.unique(side)].sum()
+    gaps = np.where(shapely.dwithin(walls, middles, TOUCHING), 0, sides)
     gaps[side] = 0
+    if not len(line) or (walls is not None and (not gaps.any() or on_lines < _OPEN_SHARE * sides.sum())):
+        return None
+    # A line that only touches the way round is no part of it.
+    shares = np.bincount(line, sides[side])
+    line = np.flatnonzero(shares > _TOUCH_LENGTH) if shares.max() > _TOUCH_LENGTH else line
     used = lines.geometries[np.unique(line)]
     mean_width = 2 * shapely.Polygon(area.exterior).area / sides.sum()
     if gaps.sum() > _GAPS_SHARE * sides.sum() or gaps.max() > _WIDEST_OF_WIDTH * mean_width:
         return None
-    if sides.sum() - gaps.sum() < _USED_SHARE * shapely.length(used).sum():
+    if on_lines < _USED_SHARE * shapely.length(used).sum():
         return None
     if gaps.any():
         return complex(ring[gaps.argmax()]), complex(ring[gaps.argmax() + 1])

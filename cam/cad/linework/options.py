@@ -28,6 +28,12 @@ class ContourOptions:
         choices=("cut", "leave"),
         usual="judged from the drawing",
     )
+    islands: str | None = option(
+        "What a contour in a hole is: a part, or the real hole in a counterbore or pocket, whose edge is not cut.",
+        default=None,
+        choices=("parts", "holes"),
+        usual="judged from the drawing",
+    )
     layout: str | None = option("The paper space layout to read.", default=None, usual="model space")
 
 
@@ -40,7 +46,9 @@ class CuttingOptions(ContourOptions):
         default="leave",
         choices=("leave", "mark", "refuse"),
     )
-    mark_layer: str | None = option("The layers that are engraved and not cut, with commas between.", default=None)
+    mark_layer: str | None = option(
+        "The layers or colours that are engraved and not cut, as in TEXT,colour:5.", default=None
+    )
     part: int | None = option(
         "The one part to cut: a drawing's by size from the largest, or a STEP file's solid.",
         default=None,

@@ -15,7 +15,6 @@ import shapely
 from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, Stroke, lines_of
-from cam.setup.workpiece import as_round
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import Containment, Geometry, polygon_of
 from profiles.geometry.plane import Vectors, at_xy, to_xy
@@ -35,8 +34,8 @@ _ANSI_SIZES = (279.4, 215.9), (431.8, 279.4), (558.8, 431.8), (863.6, 558.8), (1
 _MARGINS = (0, 0), (10, 10), (20, 20), (30, 20), (20, 30), (25, 10), (10, 25), (12.7, 12.7), (25.4, 25.4)  # both sides'
 _SAME_SIZE = 0.6  # mm
 _SMALLEST_SHEET = 150.0  # mm long; a smaller rectangle with something in its windows is a part
-_RECTANGLE_SHARE = 0.9995  # of its bounding box, that a rectangle fills
 _WIDEST_MARGIN = 26.0  # mm between the two lines of a double frame
+_SMALLEST_TITLE = 300.0  # mm²
 _FIELD_SHARE = 0.5  # of a frame, that is left for the drawing beside its title block
 _LARGEST_SCREW_HOLE = 20.0  # mm
 _LARGEST_HOLE_SHARE = 0.25  # of its part, that a hole takes up; what takes up more is rather a part in a window
@@ -84,7 +83,8 @@ def _sides(loop: Stroke) -> tuple[float, float]:
 
 
 def _is_rectangle(loop: Stroke) -> bool:
-    return bool(loop.contour.area >= _RECTANGLE_SHARE * loop.line.envelope.area) and not loop.bulges.any()
+    """Whether it is an upright rectangle with sharp corners. No frame has round ones, and many a plate has."""
+    return _is_ruled(loop) and bool(loop.line.envelope.area - loop.contour.area < HAIR * loop.length)
 
 
 def _has_paper_size(loop: Stroke) -> bool:
@@ -97,9 +97,9 @@ def _sheet(loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors) -> 
     border = [loops[0]]
     margins = np.abs(np.subtract(loops[1].line.bounds, loops[0].line.bounds))
     holds_the_rest = len(loops) > 2 and loops[1].line.envelope.covers(loops[2].line)
-    if _is_rectangle(loops[1]) and margins.max() <= _WIDEST_MARGIN and holds_the_rest:
-        if _has_paper_size(loops[0]) or _PAPER_LAYER.search(loops[1].pen.layer):
-            border.append(loops[1])
+    is_sheet = _has_paper_size(loops[0]) or _PAPER_LAYER.search(loops[1].pen.layer)
+    if is_sheet and _is_rectangle(loops[1]) and margins.max() <= _WIDEST_MARGIN and holds_the_rest:
+        border.append(loops[1])
     page = border[-1].line.envelope
 
     rules = [one for one in (*loose, *loops) if one not in border and _is_ruled(one)]
@@ -110,14 +110,16 @@ def _sheet(loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors) -> 
     title = page.difference(field.buffer(HAIR, join_style="mitre"))
     corner = shapely.Point(page.bounds[2], page.bounds[1])
     # A title block may also stand a little way off the frame's lower right corner.
-    for loop in rules:
-        if loop.is_closed and loop.line.distance(corner) <= _WIDEST_MARGIN and _holds_text(loop.line.envelope, texts):
-            if loop.line.envelope.area < (1 - _FIELD_SHARE) * page.area and _has_paper_size(loops[0]):
-                title = title.union(loop.line.envelope)
-    if title.is_empty or field.area < _FIELD_SHARE * page.area:
+    for loop in rules if _has_paper_size(loops[0]) else ():
+        box = loop.line.envelope
+        is_in_corner = box.distance(corner) <= _WIDEST_MARGIN and box.area < (1 - _FIELD_SHARE) * page.area
+        if loop.is_closed and is_in_corner and _holds_text(box, texts):
+            title = title.union(box)
+    in_title = [one for one in rules if title.buffer(3 * HAIR).covers(one.line)]
+    if title.area < _SMALLEST_TITLE or field.area < _FIELD_SHARE * page.area:
         return _Sheet(border, page, has_title=False)
     is_in_place = _has_paper_size(loops[0]) and title.distance(corner) <= _WIDEST_MARGIN
-    is_named = all(_PAPER_LAYER.search(one.pen.layer) for one in rules if title.buffer(3 * HAIR).covers(one.line))
+    is_named = bool(in_title) and all(_PAPER_LAYER.search(one.pen.layer) for one in in_title)
     is_sheet_sized = max(_sides(loops[0])) >= _SMALLEST_SHEET
     if is_in_place or is_named or (is_sheet_sized and _holds_text(title, texts) and title.distance(corner) < 1):
         return _Sheet(border, field.difference(title), has_title=True)
@@ -138,54 +140,70 @@ def _is_centring_mark(stroke: Stroke, sheet: _Sheet) -> bool:
     return stroke.length <= _WIDEST_MARGIN and stroke.line.distance(sheet.border[-1].line) <= HAIR
 
 
+class _Contents(NamedTuple):
+    """What a rectangle holds, as far as that tells a frame from a plate."""
+
+    layers: set[str]  # of its outermost loops
+    screw_holes: int  # among those
+    only_screw_holes: bool
+    parts_with_holes: int
+    mostly_parts: bool  # whether those take up most of the area
+    parts_have_screw_holes: bool
+
+    @classmethod
+    def of(cls, drawn: list[Stroke]) -> "_Contents":
+        containment = Containment([loop.contour for loop in drawn])
+        parents, is_outermost = containment.parents, containment.depths == 0
+        areas = np.array([loop.contour.area for loop in drawn])
+        is_hole = (containment.depths == 1) & (areas < _LARGEST_HOLE_SHARE * areas[parents])
+        with_holes = np.unique(parents[is_hole])
+        is_screw_hole = np.array([loop.is_round and loop.width <= _LARGEST_SCREW_HOLE for loop in drawn])
+        is_screw_hole[with_holes] = False  # a washer
+        return cls(
+            layers={loop.pen.layer for loop, is_one in zip(drawn, is_outermost, strict=True) if is_one},
+            screw_holes=int(is_screw_hole[is_outermost].sum()),
+            only_screw_holes=bool(is_screw_hole[is_outermost].all()),
+            parts_with_holes=len(with_holes),
+            mostly_parts=bool(areas[with_holes].sum() >= _PARTS_SHARE * areas[is_outermost].sum()),
+            parts_have_screw_holes=bool(is_screw_hole[is_hole].any()),
+        )
+
+
 def _is_paper(sheet: _Sheet, drawn: list[Stroke], options: DrawingOptions, ledger: Ledger) -> bool:
     """Whether a frame round the loops that are `drawn` is paper. If that is in doubt, the drawing is refused."""
     frame = sheet.border[0]
-    containment = Containment([loop.contour for loop in drawn])
-    outermost = [loop for loop, depth in zip(drawn, containment.depths, strict=True) if depth == 0]
-    screw_holes = [loop for loop in outermost if _is_screw_hole(loop)]
-    looks_like_plate = len(screw_holes) == len(outermost)
+    contents = _Contents.of(drawn)
+    is_bolted = contents.screw_holes > 1
     has_paper_size = _has_paper_size(frame)
+    is_sheet_sized = frame.width >= _SMALLEST_SHEET
+
     layer = frame.pen.layer
-    has_own_layer = all(loop.pen.layer != layer and not _HOLE_LAYER.search(loop.pen.layer) for loop in outermost)
+    has_own_layer = layer not in contents.layers and not all(map(_HOLE_LAYER.search, contents.layers))
     is_named = has_own_layer and bool(_PAPER_LAYER.search(layer))
-    is_ambiguous_name = layer.upper() in _PART_LAYER_TOO and (looks_like_plate or not has_paper_size)
-    if sheet.has_title or len(sheet.border) > 1 or (is_named and not is_ambiguous_name):
+    is_plainly_named = is_named and (layer.upper() not in _PART_LAYER_TOO or has_paper_size or contents.mostly_parts)
+    is_marked = sheet.has_title or len(sheet.border) > 1 or is_plainly_named
+    if is_marked and not (is_bolted and contents.only_screw_holes):
+        return True
+    if is_named and layer.upper() == "BORDER" and not contents.screw_holes:
         return True
 
-    areas = np.array([loop.contour.area for loop in drawn])
-    is_hole = (containment.depths == 1) & (areas < _LARGEST_HOLE_SHARE * areas[containment.parents])
-    with_holes = np.unique(containment.parents[is_hole])
-    holds_parts = areas[with_holes].sum() >= _PARTS_SHARE * areas[containment.depths == 0].sum()
-    if is_named and not looks_like_plate and (holds_parts or layer.upper() == "BORDER"):
-        return True
-    is_sheet_sized = max(_sides(frame)) >= _SMALLEST_SHEET
     where = complex(*frame.line.bounds[:2])
-    if holds_parts and not screw_holes and (has_paper_size or (is_sheet_sized and len(with_holes) > 1)):
-        problem = (
-            f"The rectangle from {at_xy(where)} holds parts with holes of their own, and is taken as the edge of the "
-            f"sheet. Give {options.named('frame', 'paper')} if it is, and {options.named('frame', 'part')} if not."
-        )
-        ledger.warn("frame assumed", 1, problem, where, code="frame-assumed")
-        return True
-
-    has_screws = len(screw_holes) > 1
-    if is_named or (not has_screws and (has_paper_size or holds_parts)):
+    flags = f"Give {options.named('frame', 'paper')} or {options.named('frame', 'part')}"
+    holds_parts = contents.mostly_parts and not is_bolted
+    is_nest = holds_parts and (has_paper_size or (is_sheet_sized and contents.parts_with_holes > 1))
+    may_be_nest = holds_parts and (is_sheet_sized or contents.parts_have_screw_holes)
+    if not is_nest and (is_marked or is_named or may_be_nest or (has_paper_size and not is_bolted)):
         width, height = _sides(frame)
         raise PitchlineError(
             f"the rectangle of {width:g} × {height:g} mm from {at_xy(where)} may be a frame round the parts, or a "
-            f"plate with those as its holes. Give {options.named('frame', 'paper')} or {options.named('frame', 'part')}.",
+            f"plate with those as its holes. {flags}.",
             option="frame",
             where=where,
         )
-    return False
-
-
-def _is_screw_hole(loop: Stroke) -> bool:
-    if as_round(loop.contour.reversed()):
-        return max(_sides(loop)) <= _LARGEST_SCREW_HOLE
-    is_nearly_round = loop.contour.area > 0.95 * loop.length**2 / (4 * np.pi)
-    return is_nearly_round and max(_sides(loop)) <= _LARGEST_SCREW_HOLE
+    reading = "the edge of a sheet of parts" if is_nest else "a part, with other parts in its holes"
+    problem = f"The rectangle from {at_xy(where)} is taken as {reading}. {flags} to settle that."
+    ledger.warn("frame assumed", holds_parts, problem, where, code="frame-assumed")
+    return is_nest
 
 
 def _require_one_view(drawn: list[Stroke], options: DrawingOptions) -> None:

@@ -1,11 +1,12 @@
 """Sorting a drawing's strokes into contours, lines to engrave, and what is left out.
 
 1. `chaining` joins the strokes into loops, across small gaps.
-2. `paper` takes away any frame and title block, and `open_lines` finds lettering.
+2. `paper` takes away any frame and title block, and `lettering` finds words.
 3. `flaws` mends each loop.
 4. `dividers` settles the lines that end on loops.
 5. `open_lines` refuses what is left over, if that is a broken contour.
 6. `contacts` mends loops that touch, and refuses those that cross.
+7. `islands` tells parts in holes from holes in pockets.
 """
 
 from collections.abc import Sequence
@@ -15,11 +16,14 @@ import numpy as np
 
 from cam.cad.linework.chaining import chain
 from cam.cad.linework.contacts import largest_first, parted, without_copies
+from cam.cad.linework.copies import drawn_once
 from cam.cad.linework.dividers import with_dividers_settled
 from cam.cad.linework.flaws import mended
+from cam.cad.linework.islands import without_pockets
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.network import merged, without_doubled_segments
-from cam.cad.linework.open_lines import lettering, require_meant_open
+from cam.cad.linework.lettering import lettering, written_with_one_pen
+from cam.cad.linework.network import merged
+from cam.cad.linework.open_lines import apart_from, require_meant_open
 from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.paper import without_paper
 from cam.cad.linework.strokes import Stroke, ends_of
@@ -57,39 +61,51 @@ def sort_strokes(
     loops = without_copies(_without_specks(loops, _CLOSED_SPECK, ledger), ledger)
     loops, loose = without_paper(loops, loose, texts, options, ledger)
 
-    letters = lettering(loops, loose)
+    letters = lettering(loops, loose) | written_with_one_pen(loops, loose)
     words = [stroke for stroke in (*loose, *loops) if stroke in letters]
     loops, slits = _all_mended([loop for loop in loops if loop not in letters], options.join, ledger)
     loose = [stroke for stroke in loose if stroke not in letters]
+    # A broken contour goes first, as other doubts may only follow from it.
+    require_meant_open(apart_from(loose, loops, options.join), loops, options)
     settled, loose = with_dividers_settled(loops, loose, drawn_ends, options, ledger)
     cells, more_slits = _all_mended([loop for loop in settled if loop not in loops], options.join, ledger)
     loops = largest_first([*(loop for loop in settled if loop in loops), *cells])
 
-    require_meant_open([line for line in loose if not line.is_closed], loops, options)
+    require_meant_open(loose, loops, options)
     lines = _without_specks([*loose, *slits, *more_slits], _OPEN_SPECK, ledger) + words
     if not loops:
         where = lines[0].start if lines else None
         lacking = f": the line from {at_xy(where)} is open" if where is not None else ""
         raise PitchlineError(f"it holds no closed contour{lacking}. Draw one, or check the units.", where=where)
     loops = parted(loops, options, ledger)
+    loops, pockets = without_pockets(loops, options, ledger)
+    if options.open_lines == "mark":
+        lines += pockets
+    else:
+        ledger.leave("the edges of counterbores and pockets", pockets)
     ledger.keep_repairs_on(joined([loop.path for loop in loops]))
     _remark_on_pens(loops, options, ledger)
-    engravings = [*merged(without_doubled_segments(marks)[0]), *_to_engrave(lines, options, ledger)]
+    engravings = [*merged(drawn_once(marks)[0]), *_to_engrave(lines, options, ledger)]
     return DrawnContours([loop.contour for loop in loops], [line.path for line in engravings], ledger)
 
 
 def _remark_on_pens(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> None:
-    """Some shops engrave what has another colour, and others cut it."""
+    """Some shops engrave what has another layer or colour, and others cut it."""
+    if options.layer is not None:
+        return
     pens = {loop.pen for loop in loops}
     layers = sorted({pen.layer for pen in pens})
-    if len(layers) > 1 and options.layer is None and not set(layers) <= _OUR_LAYERS:
+    if len(layers) > 1 and not set(layers) <= _OUR_LAYERS:
         ledger.remarks.append(
             f"The contours of {len(layers)} layers are all taken: {', '.join(layers[:_MOST_LISTED])}."
         )
-    elif len(pens) > len(layers):
-        ledger.remarks.append(
-            f"The contours are drawn in {len({pen.colour for pen in pens})} colours, and all are taken."
+    if len(pens) > len(layers):
+        colours = [pen.colour_name for pen in sorted(pens, key=lambda pen: pen.colour)]
+        problem = (
+            f"The contours of one layer have several colours, and all are taken. If some are engraving, name those to "
+            f"cut with {options.named('layer')}, from {','.join(list(dict.fromkeys(colours))[:_MOST_LISTED])}."
         )
+        ledger.warn("colours", len(set(colours)), problem, None, code="colours")
 
 
 def _without_specks(strokes: Sequence[Stroke], shortest: float, ledger: Ledger) -> list[Stroke]:

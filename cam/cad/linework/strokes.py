@@ -17,6 +17,9 @@ SAME_POINT = 2e-6  # the rounding of a file with six decimals
 TOUCHING = 0.002  # ends this near to each other, or to a line, are meant to meet it
 HAIR = 0.02  # lines this near to each other are one line, and no tool makes what lies between them
 
+TRUE_COLOUR = 1000
+
+_ROUNDNESS = 0.96  # of the area of a circle that is as long; a polygon of ten sides has it
 _LINE_ACCURACY = 0.001  # of the polylines by which strokes are tested against each other
 
 
@@ -24,7 +27,15 @@ class Pen(NamedTuple):
     """The `layer` and `colour` that something is drawn in. Lines of one kind usually share both."""
 
     layer: str = "0"
-    colour: int = 7
+    colour: int = 7  # AutoCAD's number; or above those, TRUE_COLOUR plus its red, green and blue
+
+    @property
+    def colour_name(self) -> str:
+        """What stands for its colour in a list of layers, as in colour:5 or colour:#0000ff."""
+        return f"colour:{self.colour}" if self.colour < TRUE_COLOUR else f"colour:#{self.colour - TRUE_COLOUR:06x}"
+
+
+_PLAIN_PEN = Pen()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +44,11 @@ class Stroke:
 
     vertices: Vectors
     bulges: Floats
-    pen: Pen = Pen()
+    pen: Pen = _PLAIN_PEN
     copies: int = 1
 
     @classmethod
-    def along(cls, path: Segments, pen: Pen = Pen(), copies: int = 1) -> "Stroke":  # noqa: B008
+    def along(cls, path: Segments, pen: Pen = _PLAIN_PEN, copies: int = 1) -> "Stroke":
         """The stroke that follows a chain of segments."""
         return cls(np.append(path.start, path.end[-1]), path.bulge, pen, copies)
 
@@ -85,6 +96,17 @@ class Stroke:
     def is_straight(self) -> bool:
         """Whether it is as short as the way from its start to its end."""
         return self.length - abs(self.end - self.start) < SAME_POINT
+
+    @property
+    def width(self) -> float:
+        """The longer side of its bounding box."""
+        left, foot, right, top = self.line.bounds
+        return float(max(right - left, top - foot))
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it is a circle, or a polygon that stands for one."""
+        return self.is_closed and self.contour.area > _ROUNDNESS * self.length**2 / (4 * np.pi)
 
     def points_at(self, distances: Floats) -> Vectors:
         """The points at those distances from its start."""

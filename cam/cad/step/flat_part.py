@@ -18,7 +18,7 @@ _SAME_HEIGHT = 0.001  # mm
 
 
 class FlatParts(NamedTuple):
-    """Counter-clockwise `contours`, largest first, of parts that are `thickness` thick. The `note` says how they lie."""
+    """Counter-clockwise `contours`, largest first, of parts of that `thickness`. The `note` says how they lie."""
 
     contours: list[Contour]
     thickness: float

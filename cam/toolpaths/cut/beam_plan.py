@@ -8,14 +8,12 @@ import numpy as np
 
 from cam.setup.lead_sites import LeadSites, largest_circle
 from cam.toolpaths.cut.contour_pass import ContourPass, follow
-from cam.toolpaths.path_moves import QUARTER_CIRCLE_BULGE
+from cam.toolpaths.path_moves import MOST_MOVES, QUARTER_CIRCLE_BULGE
 from machines.moves import Compensation, Dwell, Line, Move, Power, Rapid
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import at_xy
 from profiles.geometry.segments import Segments, joined
-
-MOST_MOVES = 2_000_000  # of one program
 
 _WANTED_ROOM = 3.0  # mm of plain wall at a lead; more is no better
 _HOLE_LEAD_SHARE = 0.9  # of a hole's inscribed radius that a lead may use
@@ -95,7 +93,7 @@ class BeamPlan:
 
         Each stretch between two joints has a pierce and a square lead of its own.
         """
-        sites, lead = self._lead_sites(contour, _SQUARE_LEAD_SPREAD)
+        sites, lead = self._lead_sites(contour, _SQUARE_LEAD_SPREAD, has_islands=True)
         gap = self._joint_gap(sites, width)
         joints = _place_joints(sites, count, gap)
         for joint, next_joint in pairwise([*joints, joints[0]]):
@@ -120,7 +118,7 @@ class BeamPlan:
             )
         return gap
 
-    def _lead_sites(self, contour: Contour, spread: float, has_islands: bool = False) -> tuple[LeadSites, float]:
+    def _lead_sites(self, contour: Contour, spread: float, has_islands: bool) -> tuple[LeadSites, float]:
         """The sites that have scrap for a lead, and its length: that is halved until there are some."""
         sites = LeadSites.of(contour).with_room(_WANTED_ROOM)
         if contour.area < 0 and not has_islands:
@@ -133,7 +131,7 @@ class BeamPlan:
             lead /= 2
             if lead < self.kerf:
                 raise PitchlineError(
-                    f"the part at {at_xy(sites.points[0])} has no scrap to pierce in. Lay the parts out with --spacing.",
+                    f"the part at {at_xy(sites.points[0])} has no scrap to pierce in. Lay it out with --spacing.",
                     where=sites.points[0],
                 )
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from cam.setup.heading import tool_comments
 from cam.setup.tools import Cutter
-from cam.toolpaths.path_moves import arc_centres, feed_move
+from cam.toolpaths.path_moves import MOST_MOVES, arc_centres, feed_move
 from machines.moves import Comment, Coolant, Home, Line, Move, Rapid, Spindle, Stop, ToolChange
 from profiles.base.errors import PitchlineError
 from profiles.geometry.plane import Mask
 from profiles.geometry.segments import Segments
 
-MOST_MOVES = 1_000_000  # bounds the time and memory of planning and proving
 FEED_HEIGHT = 1.0  # mm above the stock, where rapids end
 
 _RAMP_SLOPE = math.tan(math.radians(3))

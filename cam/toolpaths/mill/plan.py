@@ -9,10 +9,11 @@ from cam.setup.stock import Stock
 from cam.setup.tabs import Tabs
 from cam.setup.tools import Cutter
 from cam.setup.workpiece import Workpiece, as_round, middle
-from cam.toolpaths.mill.moves import MoveBuilder
+from cam.toolpaths.mill.moves import MoveBuilder, levels, path_elements
 from cam.toolpaths.mill.pocket import Pocket, Strategy
 from profiles.geometry.contour import Contour
 from profiles.geometry.region import Region
+from profiles.geometry.segments import Segments
 from profiles.parts.part import Hole
 
 _DRILL_POINT = 0.3  # diameters, for an angle of 118°
@@ -48,12 +49,31 @@ class MillPlan:
         """Plan the whole workpiece, and return this plan. A `bolted` part is fixed by its bore after the holes."""
         if tabs:
             self.builder.tab_top = tabs.top
+        self._engrave(work.engravings)
         self._cut_holes(work, tabs)
         if bolted:
             self.builder.wait_for_operator(BOLT_STOP)
         self._cut_outside(work, stock, tabs)
         self.builder.stop_spindle()
         return self
+
+    @property
+    def engraver(self) -> Cutter:
+        """The tool that engraves: the smallest end mill."""
+        return self._end_mills[-1]
+
+    def _engrave(self, paths: Sequence[Segments]) -> None:
+        """Follow each path with the tool's centre, while the sheet is still whole."""
+        tool = self.engraver
+        if paths:
+            self.builder.start_task(tool, "Engrave")
+        for path in paths:
+            elements = path_elements(path, radius=0, climb=True)
+            for level in levels(self.strategy.mark_depth, tool.step_down):
+                self.builder.approach(complex(path.start[0]))
+                self.builder.feed_to_z(level)
+                self.builder.cut(elements, level)
+                self.builder.retract()
 
     @property
     def _end_mills(self) -> list[Cutter]:

@@ -60,6 +60,7 @@ class Strategy:
     climb: bool  # climb milling, or else conventional
     wear: bool  # whether the control compensates the finishing pass for wear
     stand_off: float  # mm that the finishing pass keeps away, for a control's coarse numbers
+    mark_depth: float = 0.0  # mm, of engraved lines
 
     def step(self, tool: Cutter) -> float:
         """The distance between a tool's roughing loops. It is under the stepover, as a thin cut may add to it."""

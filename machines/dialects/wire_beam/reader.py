@@ -12,6 +12,7 @@ from machines.machine import INCH, Machine
 from machines.moves import (
     Arc,
     Compensation,
+    Coolant,
     Line,
     MillSetting,
     Move,
@@ -198,7 +199,8 @@ class WireBeamReader(IsoReader):
             move = replace(move, register=self.register, distance=None if self.kerf is None else self.kerf / 2)
         moves_in_z = isinstance(move, Line | Rapid | Arc) and move.z is not None
         is_upright_arc = isinstance(move, Arc) and move.plane != "XY"
-        if moves_in_z or is_upright_arc or isinstance(move, MillSetting):
+        is_air_assist = isinstance(move, Coolant) and machine.process == "beam"
+        if moves_in_z or is_upright_arc or (isinstance(move, MillSetting) and not is_air_assist):
             raise ProgramError(f"it belongs in a mill program, not in a {machine.process} program. Check --from.")
         super().emit(move)
 

@@ -6,6 +6,7 @@ from machines.dialects.base.writer import Untranslatable
 from machines.dialects.iso.writer import SIDE_CODES, IsoWriter
 from machines.moves import (
     Compensation,
+    Coolant,
     MillSetting,
     Move,
     Power,
@@ -48,6 +49,8 @@ class WireBeamWriter(IsoWriter):
             case Compensation(side, register) if machine.register_alone and side != "off" and machine.compensation:
                 self.own_blocks(machine.register_word, register=register)
                 self.pending_compensation = move
+            case Coolant() if machine.process == "beam":  # its air assist
+                super().setting(move)
             case _ if isinstance(move, MillSetting):
                 raise Untranslatable(f"it is for a mill, and {machine.name} is a {machine.process} machine.")
             case _:

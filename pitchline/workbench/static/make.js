@@ -15,6 +15,7 @@ const DRAWING_FIELDS = [
   { key: "join", label: "join", unit: "mm", default: "0.1", help: "The widest gap or overshoot that is mended." },
   { key: "frame", label: "frame", default: "judged", choices: ["paper", "part"], help: "What a rectangle round it all is." },
   { key: "dividers", label: "dividers", default: "judged", choices: ["cut", "leave"], help: "Lines across an outline." },
+  { key: "islands", label: "islands", default: "judged", choices: ["parts", "holes"], help: "Contours that lie in a hole." },
   { key: "open_lines", label: "open lines", default: "leave", choices: ["mark", "refuse"], help: "Lines that close nothing." },
   { key: "mark_layer", label: "mark layers", default: "none", help: "The layers to engrave, with commas between." },
   { key: "layout", label: "layout", default: "model space", help: "The paper space layout to read." },

@@ -13,6 +13,7 @@ import pitchline
 from cam.cad.checks import check_drawn_contours
 from cam.cad.dxf.contours import read_loops
 from cam.cad.dxf.write import write_drawing
+from cam.cad.linework.options import DrawingOptions
 from cam.cad.solids.mesh_checks import check_mesh
 from cam.cad.solids.solid import make_solid
 from cam.cad.solids.tessellation import tessellate
@@ -127,7 +128,7 @@ def test_a_file_that_fails_its_proof_is_not_written(sample_part, tmp_path, monke
 
 
 def read_outline(data, units=None):
-    return read_loops(data, units=units).contours[0]
+    return read_loops(data, DrawingOptions.of(units=units)).contours[0]
 
 
 def test_a_mirrored_clockwise_inch_polyline_reads_as_it_is_seen(tmp_path):
@@ -157,7 +158,7 @@ def test_unusable_drawings_are_refused(sample_part):
 
 def test_a_refusal_of_a_drawing_names_the_option_at_fault(sample_part):
     with pytest.raises(PitchlineError) as refusal:
-        read_loops(write_drawing(None, sample_part), "outlin")
+        read_loops(write_drawing(None, sample_part), DrawingOptions(layer="outlin"))
     assert refusal.value.option == "layer"
 
 

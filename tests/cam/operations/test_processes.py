@@ -94,15 +94,14 @@ def test_options_that_share_a_flag_are_written_alike():
             assert forms.setdefault(spec.name, form) == form, spec.name
 
 
-def test_only_a_beam_with_a_spacing_shares_a_sheet():
-    alone = Mill(tools=[2]), Wire(wire=0.2, gap=0.02), Beam(kerf=0.2)
-    assert not any(operation.shares_a_sheet for operation in alone)
-    for operation in alone:
-        with pytest.raises(PitchlineError, match="one"):
-            operation.program_for_sheet([plate(), plate()], "both")
-    sharing = Beam(kerf=0.2, spacing=3)
-    assert sharing.shares_a_sheet
-    assert sharing.program_for_sheet([plate(), plate()], "both").text.count("(OUTLINE)") == 2
+@pytest.mark.parametrize("operation", [Mill(tools=[6], hold="none"), Wire(wire=0.2, gap=0.02), Beam(kerf=0.2)])
+def test_parts_share_a_sheet_only_with_a_spacing(operation):
+    assert not operation.shares_a_sheet
+    with pytest.raises(PitchlineError, match="one by one"):
+        operation.program([plate(), plate()], "both")
+    sharing = replace(operation, spacing=8)
+    work = sharing.program([plate(), plate()], "both").work
+    assert sharing.shares_a_sheet and len(work.shapes) == 2 and work.narrowest_gap[0] == pytest.approx(8, abs=0.01)
 
 
 @pytest.mark.parametrize(

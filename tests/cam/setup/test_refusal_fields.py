@@ -28,17 +28,8 @@ def refusal(action, *arguments):
     return raised.value
 
 
-@pytest.mark.parametrize(
-    ("loops", "place"),
-    [
-        ([polygon(2, 12 + 10j, 12, 2 + 10j)], 7 + 5j),
-        ([square(0, 9), polygon(9 + 4j, 15, 15 + 8j)], 9 + 4j),
-        ([square(0, 30), square(5 + 5j, 9), square(7 + 8j, 2)], 7 + 8j),
-    ],
-    ids=["crosses itself", "touches another", "lies in a hole"],
-)
-def test_a_bad_drawing_is_refused_at_its_fault(loops, place):
-    assert refusal(drawing, *loops).where == pytest.approx(place)
+def test_contours_that_cross_are_refused_at_that_place():
+    assert refusal(drawing, square(0, 9), square(7 + 7j, 4)).where in (pytest.approx(9 + 7j), pytest.approx(7 + 9j))
 
 
 @pytest.mark.parametrize("size", [[5, 20], [20]])
@@ -51,9 +42,9 @@ def test_too_small_a_sheet_names_its_option():
 
 
 def test_the_part_that_has_no_sheet_for_tabs_is_pointed_at():
-    outside = drawing(square(3 + 4j, 9)).outside
-    stock = Stock.around(outside, "rectangle", [11, 11], None, 0)
-    assert refusal(place_tabs, outside, stock, 3, 2, -1, 4).where == 3 + 4j
+    work = drawing(square(3 + 4j, 9))
+    stock = Stock.around(work.outside, "rectangle", [11, 11], None, 0)
+    assert refusal(place_tabs, work, stock, 3, 2, -1, 4).where == 3 + 4j
 
 
 @pytest.mark.parametrize(("kind", "size"), [("round", [30.5]), ("rectangle", [20, 12.5]), ("near-net", [1.5])])

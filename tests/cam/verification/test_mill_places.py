@@ -47,7 +47,7 @@ def checks_of(text, outline=PLATE, with_tabs=False):
         allowance=0.1,
         ours=with_tabs,
         hold=None if with_tabs else "none",
-        tabs=place_tabs(work.outside, stock, 3, 3, -0.5, 4) if with_tabs else None,
+        tabs=place_tabs(work, stock, 3, 3, -0.5, 4) if with_tabs else None,
     )
     return {check.code: check for check in proof.checks()}
 

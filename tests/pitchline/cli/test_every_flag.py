@@ -12,7 +12,7 @@ import typer.main
 
 import pitchline
 from pitchline.cli import app
-from tests.support import ROOT, contents
+from tests.support import ROOT, contents, drawings
 
 PULLEY, GEAR = (
     "pulley --belt XL --teeth 30 --width 2 --bore 8 -o o/p.svg --json",
@@ -21,6 +21,10 @@ PULLEY, GEAR = (
 CUT = "gcode small.dxf --depth 0.4 -o o/p.nc"
 MILL, WIRE = f"{CUT} --machine haas --tools 0.8", f"{CUT} --machine iso-wire --wire 0.2"
 VERIFY, INSPECT = "verify --against small.dxf --depth 0.4 --json", "inspect small.dxf --tolerance 0.05 -o o --json"
+LASER = "gcode lines.dxf --depth 1 -o o/p.nc --machine grbl-laser --kerf 0.2"
+UNTIDY = "untidy.dxf --dividers leave --json"
+READING = "--join 0.01|--frame part|--dividers cut|--islands holes|--layout Layout1"
+CUTTING = "--open-lines refuse|--mark-layer FOLD|--part 2"
 CASES = [
     (
         PULLEY,
@@ -101,7 +105,24 @@ CASES = [
     ),
     ("plan small.step --probe-radius 0.3 --depth 0.5 -o o", "--level 0.1|--part 2"),
     ("plan bare.dxf --probe-radius 0.3 --depth 0.5 -o o", "--units in"),
+    (f"{CUT} --machine sodick --wire 0.2 --gap 0.02", "--unattended"),
+    (f"{LASER} --open-lines mark", "--passes 2|--air-assist|--mark-power 5|--mark-feed 99|--open-lines leave"),
+    ("gcode lines.dxf --depth 0.4 -o o/p.nc --machine haas --tools 6 --open-lines mark", "--mark-depth 0.05"),
+    (f"gcode {UNTIDY} --depth 1 -o o/p.nc --machine grbl-laser --kerf 0.2", f"{READING}|{CUTTING}"),
+    (f"verify laser.nc --against {UNTIDY} --depth 1 --kerf 0.2", f"{READING}|{CUTTING}"),
+    (f"inspect {UNTIDY} points.csv --tolerance 0.05 -o o --align none", READING),
+    (f"plan {UNTIDY} --probe-radius 0.3 --depth 0.5 -o o", READING),
 ]
+
+
+def untidy(space):
+    """A disc of the pulley's size with a gap, a fold line and a part in its hole, on a page."""
+    drawings.rectangle(space, -100, -100, 297, 210, layer="BORDER")
+    space.add_arc((0, 0), 9.3, 0.2, 360)
+    space.add_line((0, 9.3), (9.3 * 0.6, 9.3 * 0.8), {"layer": "FOLD"})
+    space.add_circle((0, 0), 4)
+    drawings.rectangle(space, -1, -1, 2, 2)
+    space.doc.layout("Layout1").add_circle((0, 0), 9)
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +131,9 @@ def folder(tmp_path_factory):
     for name in ("small.dxf", "small.step"):
         part.save(folder / name)
     part.save(folder / "bare.dxf", r12=True)
+    (folder / "untidy.dxf").write_bytes(drawings.drawn(untidy))
+    marked = drawings.drawn(lambda space: (space.add_circle((0, 0), 9), space.add_line((0, 0), (2, 2))))
+    (folder / "lines.dxf").write_bytes(marked)
     pitchline.pulley(belt="XL", teeth=11, width=1).save(folder / "round.dxf")
     pitchline.simulate_measurement(part, folder / "points.csv", count=500, noise=0.002, turn=1)
     pitchline.inspect(part, pitchline.simulate_measurement(part, probe_radius=0.02), tolerance=0.05).save(

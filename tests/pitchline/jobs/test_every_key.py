@@ -17,6 +17,7 @@ from cam.setup import machine_file, tool_file
 from pitchline.jobs.schema import TABLES
 from pitchline.workflows.build_files import BuildFiles
 from pitchline.workflows.corrections import Corrections
+from tests.support import drawings
 
 schema = SimpleNamespace(**{table.__name__: table for table in TABLES.values()})
 
@@ -148,6 +149,15 @@ JOB_CASES = [
         {"shape": "dxf", "file": "egg.dxf"},
         {"file": "round.dxf", "layer": "HOLES", "units": "in", "on": "rim", "smooth": 0.3},
     ),
+    (
+        schema.DxfTable,
+        PULLEY,
+        CURVE,
+        {"shape": "dxf", "file": "sheet.dxf"},
+        {"islands": "holes", "layout": "Layout1"},
+    ),
+    (schema.DxfTable, PULLEY, CURVE, {"shape": "dxf", "file": "framed.dxf"}, {"frame": "paper", "join": 0.5}),
+    (schema.DxfTable, PULLEY, CURVE, {"shape": "dxf", "file": "eared.dxf"}, {"dividers": "leave"}),
     (schema.LawTable, DRIVE, (*SECOND, "motion"), {"points": LAW}, {"points": LAW[::2], "smooth": 0.1}),
     (schema.LawTable, DRIVE, (*SECOND, "motion"), {"file": "law.csv"}, {"file": "half.csv"}),
     (
@@ -307,7 +317,7 @@ JOB_CASES = [
         MILL,
         CUT,
         {"hold": "tabs", "stock": None, "stock_size": None},
-        {"stock": "round", "tabs": 4, "tab_width": 2, "tab_height": 0.5},
+        {"stock": "round", "spacing": 9, "tabs": 4, "tab_width": 2, "tab_height": 0.5},
     ),
     (
         schema.WireTable,
@@ -339,6 +349,7 @@ JOB_CASES = [
         {"stock_size": 32, "entry": "edge", "gap": 0.03},
     ),
     (schema.WireTable, WIRE, CUT, {"machine": "wire.toml", "offsets": None}, {"skims": 0}),
+    (schema.WireTable, WIRE, CUT, {"machine": "sodick"}, {"unattended": True, "spacing": 9}),
     (
         schema.BeamTable,
         BEAM,
@@ -360,6 +371,12 @@ JOB_CASES = [
         },
     ),
     (schema.BeamTable, BEAM, CUT, {"joints": 2, "spacing": 3}, {"joint_width": 0.3, "sheet": [90, 90]}),
+    (schema.BeamTable, BEAM, CUT, {}, {"passes": 2, "air_assist": True}),
+]
+# A job's own parts have nothing to engrave. These count when the workbench cuts a drawing with the job's operations.
+ENGRAVING_CASES = [
+    (schema.BeamTable, BEAM, {"mark_power": 5, "mark_feed": 900}),
+    (schema.MillTable, MILL | {"operation": [MILL["operation"][0] | {"hold": "none"}]}, {"mark_depth": 0.05}),
 ]
 
 MOVES = (
@@ -428,6 +445,7 @@ MACHINE_CASES = [
         },
     ),
     ("grbl-laser", {}, {"power_off": "M05", "pierce": "", "full_power": 255, "dark_rapids": False}),
+    ("grbl-laser", {}, {"flood_on": "M7", "coolant_off": "M09"}),
 ]
 TOOL = (
     {"diameter": 0.8},
@@ -443,6 +461,29 @@ TOOL = (
         "step_down": 0.07,
     },
 )
+
+
+def eared_disc(space):
+    space.add_circle((0, 0), 25)
+    drawings.lines(space, [(24, 7), (30, 7), (30, -7), (24, -7)])
+
+
+def framed_disc(space):
+    """With a stub that a wide `join` takes for an overshoot."""
+    drawings.rectangle(space, -150, -100, 300, 200)
+    space.add_circle((0, 0), 25)
+    space.add_line((25, 0), (25.3, 0))
+    space.add_circle((0, 0), 4)
+    space.add_circle((0, 60), 15)
+    space.add_circle((0, 60), 3)
+
+
+def round_sheet(space):
+    """A disc with a part in its hole. Paper space has another disc."""
+    space.add_circle((0, 0), 25)
+    space.add_circle((0, 0), 20)
+    drawings.rectangle(space, -5, -5, 10, 10)
+    space.doc.layout("Layout1").add_circle((0, 0), 24)
 
 
 @pytest.fixture(scope="module")
@@ -468,6 +509,9 @@ def folder(tmp_path_factory):
         drawing.modelspace().add_circle((0, 0), 9, {"layer": "HOLES"})
         drawing.saveas(folder / f"{name}.dxf")
     (folder / "tools.toml").write_text("format = 1\ntool = [{ diameter = 0.8, number = 7 }]")
+    (folder / "sheet.dxf").write_bytes(drawings.drawn(round_sheet))
+    (folder / "framed.dxf").write_bytes(drawings.drawn(framed_disc))
+    (folder / "eared.dxf").write_bytes(drawings.drawn(eared_disc))
     passes = "passes = [{ wire = 0.2, offsets = [0.15, 0.12] }, { wire = 0.2, offsets = [0.12] }]"
     (folder / "wire.toml").write_text(f'format = 1\nextends = "iso-wire"\n{passes}')
     (folder / "moves.nc").write_text(MOVES)
@@ -508,6 +552,19 @@ def test_each_key_of_a_job_changes_an_output(folder, table, job, path, base, cha
     assert not [key for key, value in changes.items() if outputs(folder, with_keys(job, path, {key: value})) == before]
 
 
+@pytest.mark.parametrize(("table", "job", "changes"), ENGRAVING_CASES)
+def test_each_key_for_engraving_changes_the_program_for_a_drawing(folder, table, job, changes):
+    work = drawings.workpiece(
+        lambda space: (space.add_circle((0, 0), 4), space.add_line((0, 0), (1, 1))), depth=0.4, open_lines="mark"
+    )
+
+    def program(keys):
+        text = tomlkit.dumps({"format": 1, "name": "p"} | with_keys(job, CUT, keys))
+        return pitchline.design(folder / "job.toml", text=text).operations["cut"].program(work).text
+
+    assert not [key for key, value in changes.items() if program({key: value}) == program({})]
+
+
 @cache
 def small_part():
     return pitchline.pulley(belt="XL", teeth=12, width=1, bore=5)
@@ -532,7 +589,7 @@ def test_each_key_of_a_machine_changes_an_output(folder, extends, base, changes)
                 .text
             )
         if extends == "grbl-laser":
-            program = pitchline.Beam(machine=path, kerf=0.2, pierce_delay=1).program(small_part())
+            program = pitchline.Beam(machine=path, kerf=0.2, pierce_delay=1, air_assist=True).program(small_part())
             small_part().save(folder / "small.dxf")
             (folder / "lit.nc").write_text(program.text.replace("M5\n", "", 1))
             return program.text, pitchline.verify(
@@ -561,7 +618,7 @@ def test_each_key_of_a_tool_changes_the_program(folder):
 
 def test_the_cases_cover_every_key():
     tables = TABLES.values()
-    covered = {(table, key) for table, *_, changes in JOB_CASES for key in changes}
+    covered = {(table, key) for table, *_, changes in (*JOB_CASES, *ENGRAVING_CASES) for key in changes}
     covered |= {
         (schema.JobTable, key)
         for key in ("format", *(key for _, job, path, *_ in JOB_CASES for key in (*job, *path[:1])))

@@ -125,7 +125,7 @@ def test_inches_and_uneven_scales_are_followed(tmp_path):
         (plate, ("--layer", "CUT"), "nothing is drawn on a layer 'CUT'"),
         (lambda space: (plate(space), space.add_circle((0, 10), 3)), (), r"two contours cross .* \(0\.000, "),
         (lambda space: space.add_lwpolyline([(0, 0), (9, 9), (9, 0), (0, 7)], close=True), (), "crosses itself"),
-        (lambda space: (plate(space), space.add_circle((12, 10), 1)), (), "lies in a hole of another"),
+        (lambda space: (plate(space), space.add_circle((13, 10), 1)), (), "lies in a hole. .*--islands parts"),
         (lambda space: space.add_text("nothing"), (), "no lines or curves"),
         (lambda space: space.add_circle((0, 0), 5, {"extrusion": (0, 1, 1)}), (), "not parallel to the XY plane"),
         (plate, ("--stock", "round:30"), r"round stock .* from 5\d"),

@@ -1,0 +1,88 @@
+"""Lettering. Some letters close, or nearly, and are still no holes.
+
+A *letter* is all the small strokes that touch each other, and a *word* a row of letters of one height.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from cam.cad.linework.network import group_numbers
+from cam.cad.linework.strokes import HAIR, Stroke, lines_of
+from profiles.geometry.containment import Containment, Geometry
+
+_TALLEST_LETTER = 15.0  # mm
+_LARGEST_WRITING = 50.0  # mm; the largest stroke of a pen that only writes
+_FEWEST_STROKES = 6  # of such a pen
+_ROUND_SHARE = 0.2  # of its strokes may be round, as dots are
+_SAME_HEIGHT = 0.15  # of a letter's height, within which its top and its foot are level with its neighbour's
+_LETTER_SPACE = 1.2  # heights from one letter to the next
+_FEWEST_OPEN_LETTERS = 2  # of different shapes, in a word
+_OPEN_SHARE = 0.8  # of the way round an open letter is drawn at most; a broken hole has more
+
+
+def written_with_one_pen(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
+    """All the strokes of each pen that draws nothing but letters, where other pens draw contours.
+
+    Letters are small and seldom round. Either many are open, or some have a second loop in them, as an o has.
+    """
+    by_pen = defaultdict(list)
+    for stroke in (*loops, *lines):
+        by_pen[stroke.pen].append(stroke)
+    found = set()
+    for strokes in by_pen.values():
+        closed = [stroke for stroke in strokes if stroke.is_closed]
+        bent = [stroke for stroke in strokes if not stroke.is_closed and not stroke.is_straight]
+        if len(strokes) < _FEWEST_STROKES or not closed or len(closed) == len(loops):
+            continue
+        is_small = max(stroke.width for stroke in strokes) <= _LARGEST_WRITING
+        if not is_small or sum(stroke.is_round for stroke in closed) > _ROUND_SHARE * len(strokes):
+            continue
+        if len(bent) >= len(closed) / 2 or Containment([stroke.contour for stroke in closed]).depths.any():
+            found.update(strokes)
+    return found
+
+
+def lettering(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
+    """The loops and lines that make words, in each of which several letters are plainly open."""
+    strokes = [stroke for stroke in (*lines, *loops) if stroke.width <= _TALLEST_LETTER]
+    if len(lines) < _FEWEST_OPEN_LETTERS or not strokes:
+        return set()
+    blots = shapely.get_parts(shapely.union_all(shapely.buffer(lines_of(strokes), HAIR, quad_segs=1)))
+    letters: list[list[Stroke]] = [[] for _ in blots]
+    for stroke, letter in shapely.STRtree(blots).query(lines_of(strokes), "intersects").T.tolist():
+        letters[letter].append(strokes[stroke])
+    left, foot, right, top = shapely.bounds(blots).T
+    height = top - foot
+
+    reach = _LETTER_SPACE * height
+    one, other = shapely.STRtree(blots).query(shapely.box(left - reach, foot, right + reach, top))
+    slack = _SAME_HEIGHT * height[one]
+    is_level = (np.abs(foot[one] - foot[other]) < slack) & (np.abs(top[one] - top[other]) < slack)
+    has_circle = np.array([any(stroke.is_round for stroke in letter) for letter in letters])
+    in_a_row = is_level & ~has_circle[one] & ~has_circle[other]
+    word = group_numbers(np.column_stack([one, other])[in_a_row], len(blots))
+
+    found: set[Stroke] = set()
+    for number in np.flatnonzero(np.bincount(word) >= _FEWEST_OPEN_LETTERS):
+        own = np.flatnonzero(word == number).tolist()
+        # Centre marks in a row are all alike, and letters are not.
+        shapes = {_signature(blots[letter]) for letter in own if _is_open(letters[letter], blots[letter])}
+        if len(shapes) >= _FEWEST_OPEN_LETTERS:
+            found.update(stroke for letter in own for stroke in letters[letter])
+    return found
+
+
+def _signature(blot: Geometry) -> tuple[int, ...]:
+    """Rough figures that copies of one letter share: its length, and where its weight lies from its left."""
+    return round(blot.area / HAIR), round(10 * (blot.centroid.x - blot.bounds[0]))
+
+
+def _is_open(letter: list[Stroke], blot: Geometry) -> bool:
+    """Whether a letter is more than one straight line, and comes nowhere near to closing."""
+    if any(stroke.is_closed for stroke in letter) or (len(letter) == 1 and letter[0].is_straight):
+        return False
+    way_round = blot.convex_hull.exterior
+    return bool(way_round.intersection(blot.buffer(10 * HAIR)).length < _OPEN_SHARE * way_round.length)
