@@ -12,6 +12,7 @@ import shapely
 
 from profiles.geometry.contour import Contour
 from profiles.geometry.plane import Floats, Mask, Vectors, to_xy
+from profiles.geometry.segments import Segments
 
 _TIP_TURN = math.radians(30)  # that the wall may turn to each side of a tip's middle
 _CORNER_TURN = math.radians(8)  # a sharper vertex ends a tip
@@ -24,6 +25,7 @@ _OPEN_SHARE = 0.6  # of a hole's inscribed radius must be free in front of a tip
 _OPEN_FIT = 0.98  # of that radius counts as all of it
 _ROOMY_SHARE = 0.9  # of the most room at any site will do, where none has the room wanted
 _LEAD_CLEARANCE_SHARE = 0.9  # of a lead's clearance is tested, so that its own wall does not block it
+_BACKING = 0.5  # mm; half of the material that a tab needs behind it
 _CIRCLE_ACCURACY = 0.002  # mm, of the polygon in which the largest circle is sought
 _CENTROID_SHARE = 0.99  # of the largest radius; a circle about the centroid that has it is preferred
 
@@ -75,6 +77,11 @@ class LeadSites:
         """The sites that have room for a tab of the length `wanted`, or else those that have nearly the most."""
         return self.only(self.room >= min(wanted, _ROOMY_SHARE * self.room.max()))
 
+    def backed(self, walls: Contour) -> "LeadSites":
+        """The sites that have solid material behind them, so that a tab there would hold; or else all."""
+        is_solid = is_backed(self.contour, walls, self.points, self.normals)
+        return self.only(is_solid) if is_solid.any() else self
+
     def has_clear_lead(self, walls: Contour, length: float, clearance: float) -> Mask:
         """Mark the sites from which a square lead of that `length` keeps its `clearance` from all `walls`."""
         starts = self.points + clearance * self.normals
@@ -94,6 +101,12 @@ class LeadSites:
             return depth <= _ON_HULL + self.room / _ROOM_PER_DEPTH
         radius = _OPEN_SHARE * largest_circle(self.contour)[1]
         return self.contour.signed_distance(self.points + radius * self.normals)[0] > _OPEN_FIT * radius
+
+
+def is_backed(contour: Segments, walls: Contour, points: Vectors, normals: Vectors) -> Mask:
+    """Mark the points of a contour behind which no other of the `walls` lies so near that it weakens a tab."""
+    behind = points - _BACKING * normals
+    return -walls.signed_distance(behind)[0] > contour.nearest(behind).distance - _ON_HULL
 
 
 def _room_for_tabs(contour: Contour, along: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cam.setup.lead_sites import clear_lines
+from cam.setup.lead_sites import clear_lines, is_backed
 from cam.setup.stock import Stock
 from cam.setup.workpiece import Workpiece
 from profiles.base.errors import PitchlineError
@@ -63,6 +63,7 @@ def place_tabs(work: Workpiece, stock: Stock, count: int, width: float, top: flo
     `slot` is the width that is milled away round the parts, in mm. A part in a hole is tied to that hole's wall.
     """
     outside = work.outside
+    walls = Region.of([*work.outers, *work.holes])
     starts, ends = [], []
     for hole, islands in work.islands.items():
         for island in islands:
@@ -87,7 +88,8 @@ def place_tabs(work: Workpiece, stock: Stock, count: int, width: float, top: flo
                 'use a smaller tool, or use hold = "none".',
                 where=outline.start[0],
             )
-        chosen = _spread_evenly(usable, np.abs(on_wall - on_hull)[usable] > _OVER_GAP, count)
+        is_weak = (np.abs(on_wall - on_hull) > _OVER_GAP) | ~is_backed(outline, walls, on_wall, outward)
+        chosen = _spread_evenly(usable, is_weak[usable], count)
         starts.append(on_wall[chosen])
         ends.append(in_sheet[chosen])
     axes = Segments(np.concatenate(starts), np.concatenate(ends), np.zeros(sum(map(len, starts))))

@@ -1,6 +1,5 @@
 """The closed contours of anyone's DXF file, with an account of all else that it holds."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -9,8 +8,10 @@ import numpy as np
 
 from cam.cad.dxf.curve_fit import fitted_arcs
 from cam.cad.dxf.document import open_drawing
+from cam.cad.dxf.doubts import warn_of_entities, warn_of_lost_outline
 from cam.cad.dxf.entities import ArcChain
-from cam.cad.dxf.space import CUT, HIDDEN, MARK, DrawnShape, Space
+from cam.cad.dxf.layer_names import by_layer_name, listed
+from cam.cad.dxf.space import CUT, MARK, NOTE_KINDS, DrawnShape, Space
 from cam.cad.dxf.units import drawing_scale, stated_scale
 from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.options import DrawingOptions
@@ -21,22 +22,6 @@ from profiles.base.errors import PitchlineError, suggest
 CURVE_ACCURACY = 0.0004  # mm; of the arcs that stand for splines and ellipses, as in our own drawings
 
 _SHOWN_ACCURACY = 0.05  # mm; of curves that are only shown
-_MOSTLY = 3  # times as many entities
-_MOST_LISTED = 12  # layers or layouts in a message
-# Entities that are only notes or fills. Any other kind that is no curve may hold a shape that was meant to be cut.
-_NOTE_KINDS = {
-    *("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
-    *("TOLERANCE", "POINT", "HATCH", "SOLID", "IMAGE", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME"),
-}
-_ENGRAVING_LAYER = re.compile(
-    r"engrav|label|gravur|grabado|(?<![a-z])(etch|scor[ei]|scrib|mark(s|ing)?\b|texts?(?![a-z]))", re.I
-)
-_NOTES_LAYER = re.compile(
-    r"dimension|annotat|construction|konstrukt|bema(ss|ß)|schriftfeld|cartouche|title|do.?not.?cut|no.?cut"
-    r"|(?<![a-z])(dims?|notes?|hatch|bends?|folds?|cent(er|re).?(line|mark)?s?|hidden|ref(erence)?)(?![a-z])",
-    re.IGNORECASE,
-)
-_CUT_LAYER = re.compile(r"(?<!not)(?<!no)(?<!not.)(?<!no.)cut|hole|outline|profile|plate", re.IGNORECASE)
 
 
 def read_loops(
@@ -60,13 +45,7 @@ def read_loops(
         options = replace(options, units=usual_units(space.size))
     scale = drawing_scale(drawing, space.size, options, ledger)
 
-    if space.wall_heights:
-        thickness = (max(space.wall_heights) - min(space.wall_heights)) * scale
-        ledger.remarks.append(
-            f"The drawing is the wireframe of a part {thickness:.4g} mm thick, and is seen from above."
-        )
-
-    _warn_if_mostly_hidden(space, options, ledger)
+    warn_of_entities(space, scale, options, ledger)
 
     strokes = _strokes(space.piles.pop(CUT).shapes, scale, accuracy)
     marks = _strokes(space.piles.pop(MARK).shapes, scale, accuracy) if MARK in space.piles else []
@@ -75,11 +54,12 @@ def read_loops(
         labels = [label._replace(place=label.place * scale, height=label.height * scale) for label in pile.labels]
         ledger.leave(reason, _strokes(pile.shapes, scale, _SHOWN_ACCURACY), labels, pile.count)
         texts += [label.place for label in labels]
-    _warn_of_unread(space, scale, ledger)
     if options.layer is None:
-        strokes, engraved = _by_layer_name(strokes, options, ledger)
+        strokes, engraved = by_layer_name(strokes, space.unplotted_layers, options, ledger)
         marks += engraved
-    return sort_strokes(strokes, marks, np.array(texts, complex), options, ledger)
+    drawn = sort_strokes(strokes, marks, np.array(texts, complex), options, ledger)
+    warn_of_lost_outline(drawn)
+    return drawn
 
 
 def _strokes(shapes: Iterable[DrawnShape], scale: float, accuracy: float) -> list[Stroke]:
@@ -94,15 +74,9 @@ def _strokes(shapes: Iterable[DrawnShape], scale: float, accuracy: float) -> lis
     return [stroke for stroke in strokes if len(stroke.bulges)]
 
 
-def _names(listed: str | None) -> set[str]:
-    return (
-        set() if listed is None else {name.strip().upper().replace("COLOR:", "COLOUR:") for name in listed.split(",")}
-    )
-
-
-def _listed(names: Iterable[str]) -> str:
-    names = sorted(names)
-    return ", ".join([*names[:_MOST_LISTED], *["…"] * (len(names) > _MOST_LISTED)])
+def _names(text: str | None) -> set[str]:
+    names = [] if text is None else text.upper().split(",")
+    return {name.strip().replace("COLOR:", "COLOUR:") for name in names}
 
 
 def _chosen_space(drawing: Any, options: DrawingOptions, prefer: str, ledger: Ledger) -> Space:
@@ -123,7 +97,7 @@ def _chosen_space(drawing: Any, options: DrawingOptions, prefer: str, ledger: Le
     held = "; ".join(f"{reason} ({pile.count})" for reason, pile in space.piles.items() if pile.count and reason != CUT)
     problem = f"it holds no lines or curves to use{f', only {held}' if held else ''}."
     if space.layers_seen - {layer for layer in space.layers_seen if layer.upper() in layers}:
-        advice = f"Draw them solid, or name a layer with {options.named('layer')}: {_listed(space.layers_seen)}."
+        advice = f"Draw them solid, or name a layer with {options.named('layer')}: {listed(space.layers_seen)}."
         raise PitchlineError(f"{problem} {advice}", option="layer")
     raise PitchlineError(f"{problem} Draw the contours as solid lines.")
 
@@ -141,7 +115,7 @@ def _chosen_layout(drawing: Any, options: DrawingOptions, ledger: Ledger) -> Any
     elif not _has_lines(chosen):
         filled = [name for name, layout in layouts.items() if _has_lines(layout)]
         if len(filled) > 1:
-            problem = f"its model space is empty, and several layouts hold lines: {_listed(filled)}."
+            problem = f"its model space is empty, and several layouts hold lines: {listed(filled)}."
             raise PitchlineError(f"{problem} Name one with {options.named('layout')}.", option="layout")
         if filled:
             chosen = layouts[filled[0]]
@@ -154,42 +128,4 @@ def _chosen_layout(drawing: Any, options: DrawingOptions, ledger: Ledger) -> Any
 
 
 def _has_lines(layout: Any) -> bool:
-    return any(entity.dxftype() not in _NOTE_KINDS | {"VIEWPORT"} for entity in layout)
-
-
-def _warn_if_mostly_hidden(space: Space, options: DrawingOptions, ledger: Ledger) -> None:
-    hidden = len(space.piles[HIDDEN].shapes)
-    if hidden > _MOSTLY * space.piles[CUT].count and options.layer is None:
-        advice = f"If that is meant, name what to cut with {options.named('layer')}."
-        problem = f"Most of the drawing is frozen or switched off, and is left out. {advice}"
-        ledger.warn("hidden entities", hidden, problem, None, code="mostly-hidden")
-
-
-def _warn_of_unread(space: Space, scale: float, ledger: Ledger) -> None:
-    kinds = sorted(space.other_kinds - _NOTE_KINDS)
-    problem = f"It holds {_listed(kinds)} entities, which cannot be read. Explode any that are part of a contour."
-    ledger.warn("entities not read", sum(space.piles[kind].count for kind in kinds), problem, None, code="not-read")
-    for label in space.marked_texts[:1]:
-        problem = f"The text {label.text!r} is not engraved, as it has no lines. Explode it into curves."
-        ledger.warn("texts not engraved", len(space.marked_texts), problem, label.place * scale, code="not-read")
-
-
-def _by_layer_name(strokes: list[Stroke], options: DrawingOptions, ledger: Ledger) -> tuple[list[Stroke], list[Stroke]]:
-    """The strokes to cut and those to engrave, where the names of some layers say that they are not for cutting."""
-    layers = {stroke.pen.layer for stroke in strokes}
-    engraving = {layer for layer in layers if _ENGRAVING_LAYER.search(layer) and not _CUT_LAYER.search(layer)}
-    others = engraving | {layer for layer in layers if _NOTES_LAYER.search(layer) and not _CUT_LAYER.search(layer)}
-    if others == layers:
-        return strokes, []
-    engraved = engraving if options.open_lines == "mark" else set()
-    for layer in sorted(others - engraved):
-        ledger.leave(f"the layer {layer}", [stroke for stroke in strokes if stroke.pen.layer == layer])
-    problem = (
-        f"By their names, these layers are not for cutting, and are left out: {_listed(others - engraved)}. "
-        f"To settle that, name all that are to be cut with {options.named('layer')}."
-    )
-    ledger.warn("layers left out", len(others - engraved), problem, None, code="layers-left-out")
-    return (
-        [stroke for stroke in strokes if stroke.pen.layer not in others],
-        [stroke for stroke in strokes if stroke.pen.layer in engraved],
-    )
+    return any(entity.dxftype() not in NOTE_KINDS | {"VIEWPORT"} for entity in layout)

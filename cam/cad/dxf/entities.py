@@ -62,6 +62,24 @@ def read_entity(entity: Any, layer: str, matrix: Matrix44) -> ArcChain | SmoothC
     return shape
 
 
+def height_of(entity: Any, matrix: Matrix44) -> float:
+    """The z of an entity that `read_entity` has read, once `matrix` has placed its block."""
+    match entity.dxftype():
+        case "LINE":
+            point = entity.dxf.start
+        case "ARC" | "CIRCLE":
+            point = entity.ocs().to_wcs(entity.dxf.center)
+        case "ELLIPSE":
+            point = entity.dxf.center
+        case "SPLINE":
+            point = (entity.control_points if len(entity.control_points) else entity.fit_points)[0]
+        case "LWPOLYLINE":
+            point = next(entity.vertices_in_wcs())
+        case _:
+            point = next(entity.points_in_wcs())
+    return float(matrix.transform(point).z)
+
+
 def read_upright(entity: Any, matrix: Matrix44) -> tuple[list[ArcChain], Floats] | None:
     """The level edges and the heights of a line or 3D polyline that is the wall of a flat part; None for any other.
 

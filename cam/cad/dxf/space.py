@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from ezdxf.math import Matrix44
 
-from cam.cad.dxf.entities import ArcChain, SmoothCurve, is_curve, read_entity, read_upright
+from cam.cad.dxf.entities import ArcChain, SmoothCurve, height_of, is_curve, read_entity, read_upright
 from cam.cad.linework.strokes import TRUE_COLOUR, Pen
 from cam.setup.left_out import Label
 from profiles.base.errors import PitchlineError
-from profiles.geometry.plane import FARTHEST, Floats
+from profiles.geometry.plane import FARTHEST
 
 DEEPEST_BLOCK = 32  # levels of blocks in blocks; a block that holds itself has no end
 MOST_ENTITIES = 200_000  # with the blocks opened, as a few nested blocks can stand for billions
@@ -23,13 +23,20 @@ CUT = "cut"
 MARK = "mark"
 _NO_LENGTH = "lines of no length"
 HIDDEN = "what is frozen, switched off or invisible"
-_DASHED = "dashed lines, such as centre and hidden lines"
+DASHED = "dashed lines, such as centre and hidden lines"
+
+# Entities that are only notes or fills. Any other kind that is no curve may hold a shape that was meant to be cut.
+NOTE_KINDS = {
+    *("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
+    *("TOLERANCE", "POINT", "HATCH", "SOLID", "IMAGE", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME"),
+}
 
 _LAYERS_NOT_CUT = {"PITCH", "DEFPOINTS"}
 _DASHED_NAME = re.compile("CENTER|CENTRE|PHANTOM|DASH|HIDDEN|DOT|DIVIDE", re.IGNORECASE)
 _TEXTS = "TEXT", "MTEXT", "ATTRIB", "ATTDEF"
 _LONGEST_LABEL = 80  # characters
-_HEIGHT_DECIMALS = 4
+_HEIGHT_DECIMALS = 3
+_ALIGNED = 1  # the last of the types of dimension that measure a distance
 _BY_BLOCK, _BY_LAYER = 0, 256  # in place of a colour
 
 
@@ -65,7 +72,8 @@ class Space:
     `layers` and `mark_layers` name layers or colours, in capitals. Without `layers`, all that are shown are cut.
 
     `layers_seen` and `colours_seen` are those of its lines and curves. `other_kinds` are the kinds of entity on the
-    layers to cut that are neither. `wall_heights` are the top and bottom of a wireframe, if the drawing is one.
+    layers to cut that are neither. `heights` are the z of what is cut, which has upright edges if it `is_wireframe`.
+    `dimension_factors` are the lengths that dimensions state, each divided by the length that is drawn.
     """
 
     def __init__(self, layout: Any, layers: set[str] | None, mark_layers: set[str]) -> None:
@@ -73,7 +81,11 @@ class Space:
         self.layers_seen: set[str] = set()
         self.colours_seen: set[str] = set()
         self.other_kinds: set[str] = set()
-        self.wall_heights: set[float] = set()
+        self.heights: set[float] = set()
+        self.is_wireframe = False
+        self.unplotted_layers = {layer.dxf.name for layer in layout.doc.layers if not layer.dxf.plot}
+        self.clipped_blocks: set[str] = set()
+        self.dimension_factors: list[float] = []
         self.marked_texts: list[Label] = []
         self._drawing = layout.doc
         self._layers = layers
@@ -106,9 +118,12 @@ class Space:
                 self.colours_seen.add(pen.colour_name)
             if is_wanted and (upright := read_upright(entity, matrix)):
                 shapes = [DrawnShape(edge, pen) for edge in upright[0]]
-                self._note_heights(upright[1], placement.layer)
+                self.is_wireframe = True
+                self.heights.update(upright[1].round(_HEIGHT_DECIMALS).tolist())
             else:
                 shapes = _shapes(entity, pen, matrix, strict=is_wanted)
+                if shapes and fate == CUT:
+                    self.heights.add(round(height_of(entity, matrix), _HEIGHT_DECIMALS))
             pile = self.piles[fate if shapes or not is_wanted else _NO_LENGTH]
             pile.count += 1
             pile.shapes += shapes
@@ -125,17 +140,10 @@ class Space:
                 self.marked_texts += labels
                 self.layers_seen.add(placement.layer)
         elif kind == "DIMENSION":
+            self.dimension_factors += _factors(entity) if not (placement.is_hidden or placement.is_off) else []
             for line in filter(is_curve, self._drawing.blocks.get(entity.dxf.get("geometry", "")) or ()):
                 self._count(line, depth=1)
                 pile.shapes += _shapes(line, pen, matrix, strict=False)
-
-    def _note_heights(self, heights: Floats, layer: str) -> None:
-        """A flat part's wireframe has two heights. A third is that of a step or a blind hole."""
-        self.wall_heights.update(heights.round(_HEIGHT_DECIMALS).tolist())
-        if len(self.wall_heights) > 2:
-            raise PitchlineError(
-                f"it is a 3D wireframe, and on the layer {layer!r} of no flat part. Export one face of the part."
-            )
 
     def _fate(self, entity: Any, placement: _Placement) -> str:
         names = {placement.layer.upper(), Pen(colour=placement.colour).colour_name.upper()}
@@ -145,7 +153,7 @@ class Space:
             return MARK
         if names & _LAYERS_NOT_CUT if self._layers is None else not names & self._layers:
             return f"the layer {placement.layer}"
-        return _DASHED if is_curve(entity) and self._is_dashed(placement.linetype) else CUT
+        return DASHED if is_curve(entity) and self._is_dashed(placement.linetype) else CUT
 
     def _is_dashed(self, linetype: str) -> bool:
         """Whether a line type has gaps. Only where the drawing does not define it is its name taken as a sign."""
@@ -196,12 +204,14 @@ class Space:
             if entity.dxftype() != "INSERT":
                 yield entity, placement, matrix
                 continue
-            inner_block = entity.block()
+            inner_block = _block_of(entity)
             if inner_block is None or inner_block.block.is_xref:
                 if placement.is_hidden:
                     yield entity, placement, matrix
                     continue
                 raise PitchlineError(f"the block {entity.dxf.name!r} is missing from it. Bind or explode that block.")
+            if entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict():
+                self.clipped_blocks.add(entity.dxf.name)
             yield from ((text, self._placed(text, placement), matrix) for text in entity.attribs)
             inserts = entity.multi_insert() if entity.mcount > 1 else [entity]
             for insert in inserts:
@@ -220,8 +230,26 @@ class Space:
             return 1
         name = entity.dxf.name
         if name not in self._block_sizes:
-            self._block_sizes[name] = sum(self._opened_size(inner, depth + 1) for inner in entity.block() or ())
+            self._block_sizes[name] = sum(self._opened_size(inner, depth + 1) for inner in _block_of(entity) or ())
         return entity.mcount * self._block_sizes[name]
+
+
+def _block_of(insert: Any) -> Any:
+    return insert.block() if insert.dxf.name else None
+
+
+def _factors(dimension: Any) -> list[float]:
+    """The length that a linear dimension states, divided by the one that it measures; nothing for any other."""
+    try:
+        if dimension.dimtype > _ALIGNED:
+            return []
+        if "<>" in dimension.dxf.text or not dimension.dxf.text:
+            factor = abs(dimension.override().get("dimlfac", 1))
+        else:
+            factor = float(dimension.dxf.text.replace(",", ".")) / dimension.get_measurement()
+    except Exception:  # its text is no number, or it is damaged: then it says nothing of the scale
+        return []
+    return [factor] if 0 < factor < FARTHEST else []
 
 
 def _shapes(entity: Any, pen: Pen, matrix: Matrix44, strict: bool) -> list[DrawnShape]:

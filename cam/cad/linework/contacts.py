@@ -3,24 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from cam.cad.linework.chaining import chain
 from cam.cad.linework.copies import DOUBLED
 from cam.cad.linework.flaws import mended
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.network import split_at_crossings, without_doubled_strokes
+from cam.cad.linework.network import noded, split, split_at_crossings, touches
 from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import Containment, Geometry, polygon_of
 from profiles.geometry.offset import offset
 from profiles.geometry.plane import at_xy, to_xy
+from profiles.geometry.segments import joined
 
 _AREA_DECIMALS = 6  # loops whose areas in mm² agree to so many keep the drawing's order
 _SHRINKS = 0.001, 0.003, 0.007  # mm that are tried, to take a hole's wall off another
 _APART = 0.0005  # mm between polygons whose contours are sure not to touch
 _MOST_ROUNDS = 20  # of trimming overshoots; each trims all that lie apart
+_SHORTEST_SHARED = 0.5  # mm; a shorter piece may be a facet of a curve that only touches
 _SAME_BOUNDS = 2 * HAIR  # mm
 
 
@@ -71,23 +74,31 @@ def parted(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> 
 
 
 def _without_overshoots(loops: Sequence[Stroke], join: float, ledger: Ledger) -> Sequence[Stroke]:
-    """Make a notch of a hole that sticks out of its part by up to `join` mm, and one of two that overlap so."""
+    """Make a notch of a hole that lies along its outline, or sticks out by up to `join` mm. Two such holes are one."""
     for _ in range(_MOST_ROUNDS):
         containment = Containment([loop.contour for loop in loops])
         parents, depths = containment.parents, containment.depths
         overshoots: dict[int, list[int]] = {}  # by each loop, the holes that cross it
         busy: set[int] = set()
         for larger, smaller, kind, where in containment.contacts():
-            if kind != "cross" or not depths[smaller] % 2 or larger in busy or smaller in busy or smaller in overshoots:
+            is_free = larger not in busy and smaller not in busy and smaller not in overshoots
+            if not (is_free and depths[smaller] % 2 and parents[smaller] in (larger, parents[larger])):
+                continue
+            if kind == "touch" and smaller in parents:  # with something in it, it may be no hole at all
                 continue
             one, other = containment.polygons[[larger, smaller]]
-            if parents[smaller] == larger or parents[smaller] == parents[larger]:
+            if kind == "cross":
                 sliver = other.difference(one) if parents[smaller] == larger else other.intersection(one)
                 width = 2 * shapely.maximum_inscribed_circle(sliver, TOUCHING / 10).length
-                if width <= join:
-                    ledger.mend("trimmed", "overshoot", width, where)
-                    overshoots.setdefault(larger, []).append(smaller)
-                    busy.add(smaller)
+                if width > join:
+                    continue
+                ledger.mend("trimmed", "overshoot", width, where)
+            elif shared := _shared_length(loops[larger], loops[smaller]):
+                ledger.mend("removed between a hole and a wall that it lies along", "edge", shared, where)
+            else:
+                continue
+            overshoots.setdefault(larger, []).append(smaller)
+            busy.add(smaller)
         if not overshoots:
             break
         kept = [loop for number, loop in enumerate(loops) if number not in busy and number not in overshoots]
@@ -102,15 +113,37 @@ def _without_overshoots(loops: Sequence[Stroke], join: float, ledger: Ledger) ->
 def _with_holes_cut(wall: Stroke, holes: list[Stroke], is_hole: bool) -> list[Stroke]:
     """What is left of an outline or a hole, and of `holes` that cross it: the pieces that border material."""
     within = polygon_of(wall.contour)
-    scrap = shapely.union_all([polygon_of(hole.contour) for hole in holes])
+    # Grown a little, the holes also take away what lies between two edges that coincide.
+    scrap = shapely.union_all([polygon_of(hole.contour).buffer(TOUCHING, join_style="mitre") for hole in holes])
     edge = (within.union(scrap) if is_hole else within.difference(scrap)).boundary
-    pieces = without_doubled_strokes(split_at_crossings([wall, *holes]))
+    pieces = noded(split_at_crossings(_split_at_corners([wall, *holes])))
     middles = shapely.points(to_xy([piece.middle for piece in pieces]))
-    on_edge = [piece for piece, is_on in zip(pieces, shapely.dwithin(edge, middles, _APART), strict=True) if is_on]
-    loops, loose = chain(on_edge, 0, Ledger())
+    is_on_edge = shapely.dwithin(edge, middles, TOUCHING + 2 * _APART)
+    loops, loose = chain([piece for piece, is_on in zip(pieces, is_on_edge, strict=True) if is_on], HAIR, Ledger())
     if any(stroke.length > HAIR for stroke in loose):
         raise PitchlineError(f"two contours cross near {at_xy(loose[0].start)}. Part them.", where=loose[0].start)
+    if not is_hole and len(loops) > 1:
+        where = largest_first(loops)[-1].start
+        problem = f"a hole cuts its part into {len(loops)} pieces, the smallest at {at_xy(where)}."
+        raise PitchlineError(f"{problem} Remove it if it is a construction line, or draw the pieces.", where=where)
     return loops
+
+
+def _split_at_corners(loops: list[Stroke]) -> list[Stroke]:
+    """The loops in pieces, between the places where a vertex of another lies on them."""
+    pieces = []
+    for loop in loops:
+        (found,) = touches([loop], np.concatenate([other.vertices for other in loops if other is not loop]))
+        pieces += split(loop, list(found.values()))
+    return pieces
+
+
+def _shared_length(one: Stroke, other: Stroke) -> float:
+    """The length in mm of the pieces of one loop that lie on another. Loops that touch in points have none."""
+    (found,) = touches([other], one.vertices)
+    pieces = joined([piece.path for piece in split(other, list(found.values()))])
+    gaps = [one.path.nearest(points).distance for points in (pieces.start, pieces.middle, pieces.end)]
+    return float(pieces.length[(np.max(gaps, axis=0) <= TOUCHING) & (pieces.length > _SHORTEST_SHARED)].sum())
 
 
 def _are_copies(one: Stroke, other: Stroke) -> bool:

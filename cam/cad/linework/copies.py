@@ -54,7 +54,8 @@ def _without_overlaps(strokes: list[Stroke]) -> tuple[list[Stroke], int]:
 def _runs_along(stroke: Stroke, other: Stroke) -> bool:
     margin = min(_SAME_END, stroke.length / 4)
     is_as_long = abs(stroke.length - other.length) <= 2 * _SAME_END
-    return is_as_long and lies_on(stroke.between(margin, stroke.length - margin), other)
+    apart = min(abs(stroke.start - other.start), abs(stroke.start - other.end))
+    return is_as_long and apart <= 2 * _SAME_END and lies_on(stroke.between(margin, stroke.length - margin), other)
 
 
 def _without_doubled_segments(strokes: Sequence[Stroke]) -> tuple[list[Stroke], int]:

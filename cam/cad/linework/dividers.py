@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from cam.cad.linework.cells import cells, material_faces
 from cam.cad.linework.copies import DOUBLED
@@ -24,7 +25,7 @@ from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, ends_of, lines_of
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import OUTERMOST, Containment
-from profiles.geometry.plane import Floats, Vectors, at_xy
+from profiles.geometry.plane import Floats, Indices, Vectors, at_xy, to_xy
 from profiles.geometry.segments import joined
 
 _STRAIGHT_ON = 0.02  # radians by which an outline may turn where two square parts meet
@@ -78,7 +79,7 @@ def with_dividers_settled(
     for division in divisions:
         if options.dividers:
             is_cut = options.dividers == "cut"
-        elif material_faces(division.cluster) is not None:
+        elif material_faces(division.cluster) is not None and _has_corners_at_joints(division, drawn_ends):
             is_cut = True
         elif is_cut := any(divider.pen in cutting_pens for divider in division.dividers):
             _warn_or_refuse(division, _is_likely_cut(division, tails, drawn_ends), options, ledger)
@@ -188,6 +189,19 @@ def _crosses(stroke: Stroke, edges: shapely.STRtree) -> bool:
     return bool(edges.query(stroke.between(margin, stroke.length - margin).line, "crosses").size)
 
 
+def _has_corners_at_joints(division: _Division, drawn_ends: Vectors) -> bool:
+    """Whether the outlines turn or are broken where the dividers end. A fold line may be drawn twice by mistake."""
+    for outline in division.outlines:
+        places, turns = _joints(outline, division)
+        if ((_ends_at(places, drawn_ends) <= 2) & (np.abs(turns) < _STRAIGHT_ON)).any():
+            return False
+    return True
+
+
+def _ends_at(places: Vectors, drawn_ends: Vectors) -> Indices:
+    return np.asarray(KDTree(to_xy(drawn_ends)).query_ball_point(to_xy(places), 2 * TOUCHING, return_length=True))
+
+
 def _is_likely_cut(division: _Division, tails: list[Stroke], drawn_ends: Vectors) -> bool:
     if division.is_beside:  # cutting it harms no part, but the lines of a dimension have tails
         return not shapely.dwithin(lines_of(division.dividers)[:, None], lines_of(tails), TOUCHING).any()
@@ -195,8 +209,7 @@ def _is_likely_cut(division: _Division, tails: list[Stroke], drawn_ends: Vectors
         slot, *others = division.loops()
         return not others and bool(np.abs(slot.contour.turns).max() < _FACET_TURN)
     places, turns = map(np.concatenate, zip(*(_joints(loop, division) for loop in division.outlines), strict=True))
-    ends_there = (np.abs(drawn_ends - places[:, None]) <= 2 * TOUCHING).sum(axis=1)
-    is_broken = (ends_there > 2) & (np.abs(turns) < _STRAIGHT_ON)
+    is_broken = (_ends_at(places, drawn_ends) > 2) & (np.abs(turns) < _STRAIGHT_ON)
     return bool((turns < -_PINCH).any() or (is_broken.all() and is_broken.size))
 
 

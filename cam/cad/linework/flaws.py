@@ -16,6 +16,8 @@ from profiles.geometry.contour import Contour
 from profiles.geometry.intersections import crossings
 from profiles.geometry.plane import Floats, at_xy
 
+MOST_MEETINGS = 2000  # of one loop with itself; one that has more is a tangle
+
 _SHORTEST = 1e-4  # mm; a shorter segment has no direction in a file's numbers
 _TIP_SCALES = 0.0005, 0.004, 0.03  # mm to each side of a vertex, over which the loop may turn back
 _NARROW = 0.6  # mm of width for each mm of length: a wedge of 35°
@@ -47,6 +49,8 @@ def mended(loop: Stroke, join: float, ledger: Ledger) -> tuple[list[Stroke], lis
             sound.append(loop)
         elif stretches := list(_slips(loop, meetings, join, ledger)):
             pending.append((_without(loop, stretches), turn + 1))
+        elif len(meetings) > MOST_MEETINGS:
+            raise _crossing(complex(loop.points_at(np.array([meetings[0][0]]))[0]))
         else:
             pending += ((piece, turn) for piece in _parted(loop, *meetings[0]))
     return sound, slits
@@ -166,4 +170,8 @@ def _parted(loop: Stroke, first: float, last: float) -> list[Stroke]:
     is_beside, is_within = shared < _OVERLAP_SHARE, shared > 1 - _OVERLAP_SHARE
     if is_traced_twice or (is_within and (is_at_vertex or not same_way)) or (is_beside and same_way):
         return [one, other]
-    raise PitchlineError(f"a contour crosses itself near {at_xy(one.start)}. Redraw it there.", where=one.start)
+    raise _crossing(one.start)
+
+
+def _crossing(where: complex) -> PitchlineError:
+    return PitchlineError(f"a contour crosses itself near {at_xy(where)}. Redraw it there.", where=where)

@@ -1,7 +1,8 @@
 """Contours in a hole. Such an *island* is a part, unless that hole is only the edge of a counterbore or pocket.
 
 Then the island is the real hole, and the edge round it is not to be cut through. A counterbore is known by its shape.
-An island that looks like a screw hole, or whose pen marks it or its hole out as something else, leaves a doubt.
+An island that looks like a screw hole, or whose pen marks it or its hole out as something else, leaves a doubt. So
+does a hole that only follows the outline or the island.
 """
 
 from collections.abc import Sequence
@@ -10,13 +11,15 @@ import numpy as np
 
 from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.options import DrawingOptions
-from cam.cad.linework.strokes import Stroke
+from cam.cad.linework.strokes import HAIR, Stroke
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import Containment
 from profiles.geometry.plane import at_xy
 
 _LARGEST_COUNTERBORE = 32.0  # mm across
 _WIDEST_HEAD = 3.0  # times the hole
+_WIDEST_CHAMFER = 2.0  # mm
+_FILLING_SHARE = 0.3  # of a pocket, that its hole takes up at least
 _NUT_SIDES = 6
 _LARGEST_SCREW_HOLE = 12.5  # mm; a plain disc that is larger may well be a part
 _CONCENTRIC = 0.05  # mm
@@ -47,6 +50,8 @@ def without_pockets(
         doubts += [loops[island] for island in islands if loops[island].pen not in outline_pens]
         if holes and loops[host].pen not in {outline.pen, *(hole.pen for hole in holes)}:
             doubts.append(loops[islands[0]])
+        if len(islands) == 1 and _only_follows(loops[host], outline, loops[islands[0]], is_plain=bool(plain)):
+            doubts.append(loops[islands[0]])
         if doubts:
             raise _doubt(doubts[0].start, options)
     if not pockets:
@@ -73,6 +78,16 @@ def _is_counterbore(edge: Stroke, hole: Stroke) -> bool:
     is_head = edge.is_round or len(edge.bulges) == _NUT_SIDES or (is_slot and not hole.is_round)
     has_size = edge.width <= min(_LARGEST_COUNTERBORE, _WIDEST_HEAD * hole.width)
     return bool(has_size and is_head and is_centred and (hole.is_round or is_slot))
+
+
+def _only_follows(edge: Stroke, outline: Stroke, island: Stroke, is_plain: bool) -> bool:
+    """Whether a hole's `edge` follows the outline or the island, as that of a chamfer or a root circle does."""
+    ring = outline.contour.area - edge.contour.area
+    if 2 * ring < _WIDEST_CHAMFER * (outline.length + edge.length) or edge.line.distance(outline.line) < HAIR:
+        return True
+    is_narrow = 4 * edge.contour.area < _LARGEST_COUNTERBORE * edge.length
+    fills_it = island.contour.area > _FILLING_SHARE * edge.contour.area
+    return is_plain and fills_it and (is_narrow or edge.line.distance(island.line) < HAIR)
 
 
 def _doubt(where: complex, options: DrawingOptions) -> PitchlineError:

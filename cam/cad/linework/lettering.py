@@ -1,4 +1,4 @@
-"""Lettering. Some letters close, or nearly, and are still no holes.
+"""Lettering and arrowheads. Some letters close, or nearly, and are still no holes.
 
 A *letter* is all the small strokes that touch each other, and a *word* a row of letters of one height.
 """
@@ -17,7 +17,9 @@ _TALLEST_LETTER = 15.0  # mm
 _LARGEST_WRITING = 50.0  # mm; the largest stroke of a pen that only writes
 _FEWEST_STROKES = 6  # of such a pen
 _ROUND_SHARE = 0.2  # of its strokes may be round, as dots are
+_LONGEST_ARROW = 6.0  # mm
 _SAME_HEIGHT = 0.15  # of a letter's height, within which its top and its foot are level with its neighbour's
+_WIDEST_O = 0.9  # of its height
 _LETTER_SPACE = 1.2  # heights from one letter to the next
 _FEWEST_OPEN_LETTERS = 2  # of different shapes, in a word
 _OPEN_SHARE = 0.8  # of the way round an open letter is drawn at most; a broken hole has more
@@ -62,7 +64,8 @@ def lettering(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
     slack = _SAME_HEIGHT * height[one]
     is_level = (np.abs(foot[one] - foot[other]) < slack) & (np.abs(top[one] - top[other]) < slack)
     has_circle = np.array([any(stroke.is_round for stroke in letter) for letter in letters])
-    in_a_row = is_level & ~has_circle[one] & ~has_circle[other]
+    pens = np.array([str(letter[0].pen) for letter in letters])
+    in_a_row = is_level & ~has_circle[one] & ~has_circle[other] & (pens[one] == pens[other])
     word = group_numbers(np.column_stack([one, other])[in_a_row], len(blots))
 
     found: set[Stroke] = set()
@@ -70,9 +73,20 @@ def lettering(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
         own = np.flatnonzero(word == number).tolist()
         # Centre marks in a row are all alike, and letters are not.
         shapes = {_signature(blots[letter]) for letter in own if _is_open(letters[letter], blots[letter])}
-        if len(shapes) >= _FEWEST_OPEN_LETTERS:
-            found.update(stroke for letter in own for stroke in letters[letter])
+        if len(shapes) < _FEWEST_OPEN_LETTERS:
+            continue
+        # A plain loop is an O or a D only if it is narrow, and not one of a row of vents.
+        plain = [letter for letter in own if len(letters[letter]) == 1 and letters[letter][0].is_closed]
+        holes = [one for one in plain if len(plain) > len(own) / 2 or right[one] - left[one] > _WIDEST_O * height[one]]
+        found.update(stroke for letter in own if letter not in holes for stroke in letters[letter])
     return found
+
+
+def arrowheads(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
+    """The small triangles that touch an open line, as those of a leader or an exploded dimension do."""
+    leaders = shapely.STRtree(lines_of(lines))
+    triangles = (loop for loop in loops if len(loop.bulges) == 3 and not loop.bulges.any())
+    return {one for one in triangles if one.width <= _LONGEST_ARROW and leaders.query(one.line, "dwithin", HAIR).size}
 
 
 def _signature(blot: Geometry) -> tuple[int, ...]:

@@ -13,6 +13,8 @@ from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import OUTERMOST, Containment, Geometry
 from profiles.geometry.plane import Vectors, at_xy, to_xy
 
+MOST_CELLS = 20_000  # areas between open lines, which are each tested for a broken contour
+
 # What nearly closes.
 _WIDEST_SHARE = 0.17  # of one line's length, that its gap may be; the letters C and U have more
 _GAPS_SHARE = 0.12  # of the way round several lines, that their gaps may be; a dashed line has more
@@ -21,6 +23,8 @@ _USED_SHARE = 0.7  # of those lines' length must lie on the way round
 _GAP_STEPS = 0.25, 1, 4, 16, 64  # mm; gaps up to each are tried in turn, so that a wide one hides no narrow one
 _NEAREST_ENDS = 3  # to which each end is tried
 _SMALLEST_AREA = 0.2  # mm²
+_MOST_CROSSED = 8  # other lines, by one straight side of a contour
+_LINK_SHARE = 0.5  # of the longer of two lines, that a gap between them may be
 _OPEN_SHARE = 0.25  # of the way round must be open lines, where the rest is a contour
 _TOUCH_LENGTH = 0.05  # mm
 # What is the outline of a part, with a side missing.
@@ -42,13 +46,15 @@ def require_meant_open(lines: Sequence[Stroke], loops: Sequence[Stroke], options
     """
     containment = Containment([loop.contour for loop in loops])
     edges = shapely.STRtree(lines_of(loops))
+    walls = shapely.STRtree([]) if options.dividers == "leave" else edges
     # A straight line across a contour is a centre line.
     lines = [line for line in lines if not (line.is_straight and edges.query(line.line, "crosses").size)]
+    lines = _without_hatching(lines)
     gaps = [(line.end, line.start) for line in lines if _nearly_closes(line)]
-    gaps = gaps or list(_gaps_between(lines, edges))
+    gaps = gaps or list(_gaps_between(lines, walls))
     bent = [line for line in lines if not line.is_straight]
     if len(bent) < len(lines):  # a centre mark across a broken hole can hide it
-        gaps = gaps or list(_gaps_between(bent, edges))
+        gaps = gaps or list(_gaps_between(bent, walls))
     gaps = gaps or [(line.end, line.start) for line in lines if _is_outline(line, loops, containment)]
     if gaps:
         raise open_contour(*min(gaps, key=lambda gap: round(abs(gap[1] - gap[0]), 6)), options)
@@ -65,6 +71,15 @@ def open_contour(one: complex, other: complex, options: DrawingOptions) -> Pitch
     else:
         advice = f"Gaps up to {options.join:g} mm are joined. Close it, give a larger {options.named('join')}"
     return PitchlineError(f"{gap} {advice}, or pick the layer to cut with {options.named('layer')}.", where=one)
+
+
+def _without_hatching(lines: list[Stroke]) -> list[Stroke]:
+    """The lines, but for straight ones that cross many others."""
+    drawn = lines_of(lines)
+    crossings = np.bincount(shapely.STRtree(drawn).query(drawn, "crosses")[0], minlength=len(lines))
+    return [
+        line for line, count in zip(lines, crossings, strict=True) if count <= _MOST_CROSSED or not line.is_straight
+    ]
 
 
 def _nearly_closes(line: Stroke) -> bool:
@@ -100,10 +115,17 @@ def _gaps_between(lines: Sequence[Stroke], edges: shapely.STRtree) -> Iterator[t
     tree = shapely.STRtree(drawn)
     ended_on = edges.geometries[np.unique(edges.query(shapely.points(to_xy(ends)), "dwithin", TOUCHING)[1])]
     walls = shapely.union_all(ended_on)
+    lengths = shapely.length(drawn)
+    links_tried = -1
     for widest in _GAP_STEPS:
         one, column = np.nonzero((distances > 0) & (distances <= widest))
         other = nearest[one, column]
-        links = shapely.linestrings(np.stack([to_xy(ends[one]), to_xy(ends[other])], axis=1)[one // 2 != other // 2])
+        is_link = distances[one, column] <= _LINK_SHARE * np.maximum(lengths[one // 2], lengths[other // 2])
+        is_link &= one // 2 != other // 2
+        if is_link.sum() == links_tried:
+            continue
+        links_tried = is_link.sum()
+        links = shapely.linestrings(np.stack([to_xy(ends[one]), to_xy(ends[other])], axis=1)[is_link])
         gaps = [gap for area in _areas([*drawn, *links]) if (gap := _widest_gap(area, tree, ends, None))]
         if not gaps and len(ended_on):
             gaps = [gap for area in _areas([*drawn, *links, walls]) if (gap := _widest_gap(area, tree, ends, walls))]
@@ -115,6 +137,8 @@ def _gaps_between(lines: Sequence[Stroke], edges: shapely.STRtree) -> Iterator[t
 def _areas(lines: list[Geometry]) -> list[Geometry]:
     """The areas that lines enclose: each group of cells as a whole, and each cell."""
     cells = shapely.get_parts(shapely.polygonize([shapely.union_all(lines, grid_size=TOUCHING)]))
+    if len(cells) > MOST_CELLS:
+        raise PitchlineError(f"its open lines enclose over {MOST_CELLS:,} areas. Put them on a layer of their own.")
     return [*shapely.get_parts(shapely.union_all(cells)), *cells]
 
 

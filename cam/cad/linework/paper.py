@@ -16,7 +16,7 @@ from cam.cad.linework.ledger import Ledger
 from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, Stroke, lines_of
 from profiles.base.errors import PitchlineError
-from profiles.geometry.containment import Containment, Geometry, polygon_of
+from profiles.geometry.containment import Containment, Geometry
 from profiles.geometry.plane import Vectors, at_xy, to_xy
 
 PAPER = "the frame and any title block"
@@ -36,6 +36,8 @@ _SAME_SIZE = 0.6  # mm
 _SMALLEST_SHEET = 150.0  # mm long; a smaller rectangle with something in its windows is a part
 _WIDEST_MARGIN = 26.0  # mm between the two lines of a double frame
 _SMALLEST_TITLE = 300.0  # mm²
+_ROUNDED_SHARE = 0.97  # of its bounding box, that a frame with round corners fills
+_SIGN_SHARE = 0.02  # of the largest part; a smaller outline without holes may be a symbol
 _FIELD_SHARE = 0.5  # of a frame, that is left for the drawing beside its title block
 _LARGEST_SCREW_HOLE = 20.0  # mm
 _LARGEST_HOLE_SHARE = 0.25  # of its part, that a hole takes up; what takes up more is rather a part in a window
@@ -49,12 +51,20 @@ class _Sheet(NamedTuple):
     field: Geometry
     has_title: bool
 
+    @property
+    def has_only_a_strip(self) -> bool:
+        """Whether its title block runs along a whole side, so that the field is a rectangle."""
+        return bool(self.field.envelope.area - self.field.area < _SMALLEST_TITLE)
+
 
 def without_paper(
     loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors, options: DrawingOptions, ledger: Ledger
 ) -> tuple[list[Stroke], list[Stroke]]:
     """The loops, largest first, and the other strokes, without any frame and title block. `texts` are places."""
-    if options.frame == "part" or len(loops) < 2 or not _is_rectangle(loops[0]):
+    if options.frame == "part" or len(loops) < 2:
+        return list(loops), list(loose)
+    is_rounded = loops[0].contour.area > _ROUNDED_SHARE * loops[0].line.envelope.area
+    if not (_is_rectangle(loops[0]) or (is_rounded and options.frame)):
         return list(loops), list(loose)
     if not shapely.covers(loops[0].line.envelope.buffer(HAIR), lines_of(loops)).all():
         return list(loops), list(loose)
@@ -72,8 +82,12 @@ def without_paper(
         f"The rectangle of {width:g} × {height:g} mm round the drawing is taken as its frame, and is not cut. "
         f"If it is a part, give {options.named('frame', 'part')}."
     )
-    if not options.frame and not options.part and sheet.has_title:
-        _require_one_view(drawn, options)
+    if (
+        not options.frame
+        and not options.part
+        and (sheet.has_title or len(sheet.border) > 1 or _has_paper_size(loops[0]))
+    ):
+        _require_only_parts(drawn, texts, options)
     return drawn, kept
 
 
@@ -95,10 +109,17 @@ def _has_paper_size(loop: Stroke) -> bool:
 def _sheet(loops: Sequence[Stroke], loose: Sequence[Stroke], texts: Vectors) -> _Sheet:
     """What would be paper, if the largest loop were a frame."""
     border = [loops[0]]
+    has_round_holes = any(loop.is_round and not loops[1].line.envelope.covers(loop.line) for loop in loops[2:])
     margins = np.abs(np.subtract(loops[1].line.bounds, loops[0].line.bounds))
     holds_the_rest = len(loops) > 2 and loops[1].line.envelope.covers(loops[2].line)
     is_sheet = _has_paper_size(loops[0]) or _PAPER_LAYER.search(loops[1].pen.layer)
-    if is_sheet and _is_rectangle(loops[1]) and margins.max() <= _WIDEST_MARGIN and holds_the_rest:
+    if (
+        is_sheet
+        and _is_rectangle(loops[1])
+        and margins.max() <= _WIDEST_MARGIN
+        and holds_the_rest
+        and not has_round_holes
+    ):
         border.append(loops[1])
     page = border[-1].line.envelope
 
@@ -181,8 +202,11 @@ def _is_paper(sheet: _Sheet, drawn: list[Stroke], options: DrawingOptions, ledge
     has_own_layer = layer not in contents.layers and not all(map(_HOLE_LAYER.search, contents.layers))
     is_named = has_own_layer and bool(_PAPER_LAYER.search(layer))
     is_plainly_named = is_named and (layer.upper() not in _PART_LAYER_TOO or has_paper_size or contents.mostly_parts)
+    # A bend line with its note, or a box round a part's number, looks like a title block.
+    is_titled = sheet.has_title and (contents.mostly_parts or (has_paper_size and not sheet.has_only_a_strip))
     is_marked = sheet.has_title or len(sheet.border) > 1 or is_plainly_named
-    if is_marked and not (is_bolted and contents.only_screw_holes):
+    is_clear = is_plainly_named or len(sheet.border) > 1 or is_titled
+    if is_clear and (not is_bolted or (is_plainly_named and not contents.only_screw_holes)):
         return True
     if is_named and layer.upper() == "BORDER" and not contents.screw_holes:
         return True
@@ -190,7 +214,9 @@ def _is_paper(sheet: _Sheet, drawn: list[Stroke], options: DrawingOptions, ledge
     where = complex(*frame.line.bounds[:2])
     flags = f"Give {options.named('frame', 'paper')} or {options.named('frame', 'part')}"
     holds_parts = contents.mostly_parts and not is_bolted
-    is_nest = holds_parts and (has_paper_size or (is_sheet_sized and contents.parts_with_holes > 1))
+    is_nest = (
+        holds_parts and not sheet.has_title and (has_paper_size or (is_sheet_sized and contents.parts_with_holes > 1))
+    )
     may_be_nest = holds_parts and (is_sheet_sized or contents.parts_have_screw_holes)
     if not is_nest and (is_marked or is_named or may_be_nest or (has_paper_size and not is_bolted)):
         width, height = _sides(frame)
@@ -206,19 +232,30 @@ def _is_paper(sheet: _Sheet, drawn: list[Stroke], options: DrawingOptions, ledge
     return is_nest
 
 
-def _require_one_view(drawn: list[Stroke], options: DrawingOptions) -> None:
-    """Refuse a drawing in which one outline lines up with another as its side view does."""
-    depths = Containment([loop.contour for loop in drawn]).depths
-    outlines = [loop for loop, depth in zip(drawn, depths, strict=True) if depth == 0]
-    front = np.reshape(polygon_of(outlines[0].contour).bounds, (2, 2))
-    for other in outlines[1:]:
-        side = np.reshape(other.line.bounds, (2, 2))
-        is_in_line = np.abs(side - front).max(axis=0) < HAIR
-        if is_in_line.any() and _is_ruled(other) and other.contour.area < outlines[0].contour.area - 1:
-            where = complex(*side[0])
-            raise PitchlineError(
-                f"the outline from {at_xy(where)} may be a side view of the part, and no part itself. Cut the largest "
-                f"alone with {options.named('part', '1')}, or all with {options.named('frame', 'paper')}.",
-                option="part",
-                where=where,
-            )
+def other_view(loops: Sequence[Stroke], texts: Vectors | None = None) -> Stroke | None:
+    """An outline that lines up with the largest as its side view would. The `loops` come largest first.
+
+    With the places of `texts`, a plain box round some of those counts too, and so does an outline as small as a symbol.
+    """
+    containment = Containment([loop.contour for loop in loops])
+    front = np.reshape(loops[0].line.bounds, (2, 2))
+    for number in np.flatnonzero(containment.depths == 0)[1:].tolist():
+        loop = loops[number]
+        is_in_line = (np.abs(np.reshape(loop.line.bounds, (2, 2)) - front).max(axis=0) < HAIR).any()
+        if is_in_line and _is_ruled(loop) and loop.contour.area < loops[0].contour.area - 1:
+            return loop
+        if texts is not None:
+            is_box = number not in containment.parents and _holds_text(containment.polygons[number], texts)
+            if is_box or loop.contour.area < _SIGN_SHARE * loops[0].contour.area:
+                return loop
+    return None
+
+
+def _require_only_parts(drawn: list[Stroke], texts: Vectors, options: DrawingOptions) -> None:
+    if other := other_view(drawn, texts):
+        raise PitchlineError(
+            f"the outline through {at_xy(other.start)} may be a side view or a symbol, and no part. Cut the largest "
+            f"alone with {options.named('part', '1')}, or all with {options.named('frame', 'paper')}.",
+            option="part",
+            where=other.start,
+        )

@@ -63,7 +63,10 @@ def _remark_on(shapes: list[Shape], ledger: Ledger) -> None:
     inner = [shape for shape in shapes if shape.host]
     if inner:
         which = "1 part lies" if len(inner) == 1 else f"{len(inner)} parts lie"
-        ledger.remarks.append(f"{which} in a hole of another, from {at_xy(inner[0].outer.start[0])}, to be cut first.")
+        ledger.remarks.append(
+            f"{which} in a hole of another, from {at_xy(inner[0].outer.start[0])}, to be cut first. "
+            "If that hole is only a pocket, give --islands holes."
+        )
     thin = [one for one in shapes if one.holes and 2 * one.area < _NARROWEST_RING * one.perimeter]
     for shape in thin[:1]:
         where = complex(shape.outer.start[0])

@@ -21,11 +21,11 @@ from cam.cad.linework.dividers import with_dividers_settled
 from cam.cad.linework.flaws import mended
 from cam.cad.linework.islands import without_pockets
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.lettering import lettering, written_with_one_pen
+from cam.cad.linework.lettering import arrowheads, lettering, written_with_one_pen
 from cam.cad.linework.network import merged
 from cam.cad.linework.open_lines import apart_from, require_meant_open
 from cam.cad.linework.options import DrawingOptions
-from cam.cad.linework.paper import without_paper
+from cam.cad.linework.paper import other_view, without_paper
 from cam.cad.linework.strokes import Stroke, ends_of
 from profiles.base.errors import PitchlineError
 from profiles.geometry.contour import Contour
@@ -61,7 +61,7 @@ def sort_strokes(
     loops = without_copies(_without_specks(loops, _CLOSED_SPECK, ledger), ledger)
     loops, loose = without_paper(loops, loose, texts, options, ledger)
 
-    letters = lettering(loops, loose) | written_with_one_pen(loops, loose)
+    letters = _letters(loops, loose, options, ledger)
     words = [stroke for stroke in (*loose, *loops) if stroke in letters]
     loops, slits = _all_mended([loop for loop in loops if loop not in letters], options.join, ledger)
     loose = [stroke for stroke in loose if stroke not in letters]
@@ -85,8 +85,34 @@ def sort_strokes(
         ledger.leave("the edges of counterbores and pockets", pockets)
     ledger.keep_repairs_on(joined([loop.path for loop in loops]))
     _remark_on_pens(loops, options, ledger)
+    _warn_of_views(loops, options, ledger)
     engravings = [*merged(drawn_once(marks)[0]), *_to_engrave(lines, options, ledger)]
     return DrawnContours([loop.contour for loop in loops], [line.path for line in engravings], ledger)
+
+
+def _letters(loops: Sequence[Stroke], loose: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> set[Stroke]:
+    """The strokes that are lettering or arrowheads. Where the user has named the layers to cut, no loop is."""
+    letters = lettering(loops, loose) | written_with_one_pen(loops, loose) | arrowheads(loops, loose)
+    closed = [loop for loop in loops if loop in letters]
+    if options.layer is not None or len(closed) == len(loops):
+        return letters - set(closed)
+    for loop in closed[:1]:
+        problem = (
+            f"The closed contour through {at_xy(loop.start)} is taken as a letter or an arrowhead, and is not cut. "
+            f"To cut all closed contours, name their layers with {options.named('layer')}."
+        )
+        ledger.warn("closed letters", len(closed), problem, loop.start, code="closed-letters")
+    return letters
+
+
+def _warn_of_views(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> None:
+    """A drawing with dimensions may show its part from several sides."""
+    if "DIMENSION" in ledger.left_out and not (options.part or options.frame) and (view := other_view(loops)):
+        problem = (
+            f"The outline through {at_xy(view.start)} may be a side view, and is cut as a part. "
+            f"To cut the largest alone, give {options.named('part', '1')}."
+        )
+        ledger.warn("side views", 1, problem, view.start, code="side-views")
 
 
 def _remark_on_pens(loops: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> None:

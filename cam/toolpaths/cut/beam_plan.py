@@ -94,6 +94,7 @@ class BeamPlan:
         Each stretch between two joints has a pierce and a square lead of its own.
         """
         sites, lead = self._lead_sites(contour, _SQUARE_LEAD_SPREAD, has_islands=True)
+        sites = sites.backed(self.walls)
         gap = self._joint_gap(sites, width)
         joints = _place_joints(sites, count, gap)
         for joint, next_joint in pairwise([*joints, joints[0]]):

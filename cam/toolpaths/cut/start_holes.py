@@ -78,7 +78,7 @@ class StartHolePlanner:
         lead_length = min(self.drill / 2 + _LEAD, _LEAD_SHARE * inscribed_radius)
         retract = min(2 * self.offset + _RETRACT_MARGIN, inscribed_radius)
 
-        sites = LeadSites.of(contour)
+        sites = LeadSites.of(contour).backed(self.walls)
         has_islands = contour in self.islands
         is_island = any(contour in outlines for outlines in self.islands.values())
         edge = None if is_hole or is_island else self.edge

@@ -159,7 +159,7 @@ def test_layers_and_pens_for_lettering_are_not_cut_through():
             rectangle(space, x + 1, 31, 3, 5, color=5)
 
     assert_read(plate_with(lambda space: hole(space, layer="Engrave")), PLATE, warned=["layers-left-out"])
-    assert_read(plate_with(letters), PLATE, warned=["open-lines"])
+    assert_read(plate_with(letters), PLATE, warned=["open-lines", "closed-letters"])
     blue = plate_with(lambda space: hole(space, color=5))
     assert_read(blue, PLATE - HOLE, warned=["colours"])
     assert len(assert_read(blue, PLATE, mark_layer="colour:5").engravings) == 1
@@ -397,8 +397,10 @@ def word(space):
 @pytest.mark.parametrize("marks", [centre_mark, word])
 def test_open_lines_are_left_out_engraved_or_refused(marks):
     draw = plate_with(hole, marks)
-    assert not assert_read(draw, PLATE - HOLE, "open lines", warned=["open-lines"]).engravings
-    engraved = sum(path.length.sum() for path in assert_read(draw, PLATE - HOLE, open_lines="mark").engravings)
+    closed = ["closed-letters"] if marks is word else []
+    assert not assert_read(draw, PLATE - HOLE, "open lines", warned=["open-lines", *closed]).engravings
+    engravings = assert_read(draw, PLATE - HOLE, warned=closed, open_lines="mark").engravings
+    engraved = sum(path.length.sum() for path in engravings)
     assert engraved == pytest.approx(20 if marks is centre_mark else 17 + 10 + 2 * 40**0.5 + 3 + 10 + 20)
     assert refusal(draw, open_lines="refuse").option == "open_lines"
 
@@ -489,3 +491,102 @@ def test_a_file_without_a_header_is_not_taken_to_be_in_metres(tmp_path):
     )
     summary = pitchline.gcode(tmp_path / "p.dxf", pitchline.Beam(kerf=0.1), tmp_path / "p.nc", depth=1)
     assert summary["program"]["area"] == 8
+
+
+def test_exploded_hatching_is_no_broken_contour():
+    def hatching(space):
+        for step in range(12):
+            space.add_line((10 + 2 * step, 5), (10 + 2 * step, 35))
+            space.add_line((8, 7 + 2 * step), (35, 7 + 2 * step))
+
+    assert_read(plate_with(hatching), PLATE, warned=["open-lines"])
+
+
+# Drawings that look like something else
+
+
+def big_plate(space, size=(300, 200)):
+    rectangle(space, 0, 0, *size)
+    rectangle(space, 20, 50, 40, 40)
+    space.add_circle((150, 100), 20)
+
+
+@pytest.mark.parametrize("size", [(300, 200), (297, 210)])
+def test_a_bend_line_with_its_note_is_no_title_block(size):
+    def draw(space):
+        big_plate(space, size)
+        space.add_line((0, 25), (size[0], 25))
+        space.add_text("BEND UP 90").set_placement((50, 10))
+
+    assert refusal(draw).option == "frame"
+    assert_read(draw, np.prod(size) - 1600 - 400 * np.pi, warned=["open-lines"], frame="part", dividers="leave")
+
+
+def test_a_box_or_a_symbol_on_a_sheet_is_asked_about():
+    def box(space):
+        rectangle(space, 100, 60, 30, 8)
+        space.add_text("0.1 A").set_placement((105, 62))
+
+    assert refusal(plate_with(hole, box, lambda space: page(space, "BORDER"))).option == "part"
+
+
+def test_vents_beside_a_label_are_holes_and_closed_letters_always_warn():
+    def vents(space):
+        lines(space, [(3, 34), (5, 36), (5, 30)])
+        lines(space, [(7, 36), (11, 36), (8, 30)])
+        for x in range(13, 50, 6):
+            rectangle(space, x, 30, 4, 6)
+
+    assert_read(plate_with(vents), PLATE - 7 * 24, open_lines="mark")
+    assert_read(plate_with(word), PLATE, warned=["closed-letters"], open_lines="mark")
+    assert workpiece(plate_with(word), layer="0").holes
+
+
+@pytest.mark.parametrize(
+    ("radii", "sides", "area"), [((50, 49, 15), 0, np.pi * (2500 - 225)), ((30, 10), 6, 900 * np.pi - 150 * 3**0.5)]
+)
+def test_a_chamfers_edge_or_a_construction_circle_is_asked_about(radii, sides, area):
+    def draw(space):
+        for radius in radii:
+            space.add_circle((0, 0), radius)
+        if sides:
+            space.add_lwpolyline(xy(10 * np.exp(2j * np.pi * np.arange(sides) / sides)), close=True)
+
+    assert refusal(draw).option == "islands"
+    assert workpiece(draw, islands="holes").area == pytest.approx(area, abs=0.01)
+
+
+@pytest.mark.parametrize("notch", [(10, 0, 30, 10), (0, 0, 30, 10), (50, 5, 10, 30)])
+def test_a_hole_that_lies_along_its_outline_is_a_notch(notch):
+    assert not assert_read(plate_with(lambda space: rectangle(space, *notch)), PLATE - 300, "edge of").holes
+
+
+def test_holes_that_share_an_edge_are_one():
+    work = assert_read(plate_with(lambda space: [rectangle(space, x, x / 2, 10, 10) for x in (10, 20)]), PLATE - 200)
+    assert len(work.holes) == 1
+
+
+@pytest.mark.parametrize(
+    ("draw", "code"),
+    [
+        (lambda space: (rectangle(space, linetype="CENTER"), hole(space)), "outline-left-out"),
+        (plate_with(lambda space: space.add_linear_dim((0, -5), (0, 0), (60, 0), text="120").render()), "out-of-scale"),
+        (plate_with(lambda space: [space.add_circle((9 * z, 9, z), 2) for z in (1, 2)]), "several-heights"),
+        (plate_with(lambda space: (space.doc.layers.add("A", plot=False), hole(space, layer="A"))), "layers-left-out"),
+    ],
+)
+def test_what_casts_doubt_on_a_reading_warns(draw, code):
+    assert warnings(workpiece(draw)) == {code}
+
+
+def test_a_fold_line_that_is_drawn_twice_is_no_shared_edge():
+    def draw(space):
+        lines(space, corners(0, 0, 60, 40), close=True)
+        lines(space, [(30, 0), (30, 40)])
+        space.add_line((30, 40), (30, 0))
+
+    assert refusal(draw).option == "dividers"
+
+
+def test_a_hole_that_would_cut_its_part_in_two_is_refused():
+    assert "into 2 pieces" in str(refusal(plate_with(lambda space: rectangle(space, 20, 0, 5, 40))))

@@ -278,3 +278,13 @@ def test_the_set_up_sheet_shows_what_was_left_out_as_text(tmp_path):
     pitchline.gcode(saved(tmp_path, draw), Beam(kerf=0.2), tmp_path / "p.nc", depth=1)
     sheet = (tmp_path / "p.setup.html").read_text(encoding="utf-8")
     assert re.search(r'<path class="left-out" d="M35[.0]* -20[.0]*A5', sheet) and ">&lt;b&gt;&amp;</text>" in sheet
+
+
+def test_a_tab_is_not_put_where_a_hole_touches_the_outline():
+    def draw(space):
+        rectangle(space, 0, 0, 60, 20)
+        space.add_circle((30, 5), 5)
+        space.add_circle((30, 17), 3)
+
+    program = Wire(**WIRE).program(workpiece(draw))
+    assert program.passed and abs(program.entries[-1].real - 30) > 2

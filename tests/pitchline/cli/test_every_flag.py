@@ -24,7 +24,7 @@ VERIFY, INSPECT = "verify --against small.dxf --depth 0.4 --json", "inspect smal
 LASER = "gcode lines.dxf --depth 1 -o o/p.nc --machine grbl-laser --kerf 0.2"
 UNTIDY = "untidy.dxf --dividers leave --json"
 READING = "--join 0.01|--frame part|--dividers cut|--islands holes|--layout Layout1"
-CUTTING = "--open-lines refuse|--mark-layer FOLD|--part 2"
+CUTTING = "--open-lines refuse|--mark-layer RED|--part 2"
 CASES = [
     (
         PULLEY,
@@ -119,7 +119,7 @@ def untidy(space):
     """A disc of the pulley's size with a gap, a fold line and a part in its hole, on a page."""
     drawings.rectangle(space, -100, -100, 297, 210, layer="BORDER")
     space.add_arc((0, 0), 9.3, 0.2, 360)
-    space.add_line((0, 9.3), (9.3 * 0.6, 9.3 * 0.8), {"layer": "FOLD"})
+    space.add_line((0, 9.3), (9.3 * 0.6, 9.3 * 0.8), {"layer": "RED"})
     space.add_circle((0, 0), 4)
     drawings.rectangle(space, -1, -1, 2, 2)
     space.doc.layout("Layout1").add_circle((0, 0), 9)
