@@ -22,6 +22,7 @@ def chain(strokes: Sequence[Stroke], join: float, ledger: Ledger) -> tuple[list[
     loops = [stroke for stroke in strokes if stroke.is_closed]
     loose, doubled = drawn_once([stroke for stroke in strokes if not stroke.is_closed])
     ledger.leave(DOUBLED, [], count=doubled)
+    loose = _take_loops(loose, loops)
 
     by_pen = defaultdict(list)
     for stroke in loose:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from cam.cad.linework.network import group_numbers, lies_on, split, touches
+from cam.cad.linework.network import clusters, group_numbers, lies_on, merged, split, touches
 from cam.cad.linework.strokes import HAIR, SAME_POINT, TOUCHING, Stroke, ends_of
 from profiles.geometry.plane import to_xy
 from profiles.geometry.segments import joined
@@ -20,10 +20,20 @@ _SAME_END = 3 * HAIR  # mm between the ends of two pieces that overlap
 
 
 def drawn_once(strokes: Sequence[Stroke]) -> tuple[list[Stroke], int]:
-    """The strokes with each stretch once, and the number of copies that were dropped."""
+    """The strokes with each stretch once, and the number of copies that were dropped.
+
+    Those that close exactly come back as loops. They stay whole, however near they run to another, as gears in mesh do.
+    """
     strokes, segments = _without_doubled_segments(strokes)
-    strokes, overlaps = _without_overlaps(strokes)
-    return strokes, segments + overlaps
+    loops, rest = [], []
+    for group in clusters(strokes):
+        whole = merged(group) if len(group) > 1 else group
+        if len(whole) == 1 and whole[0].is_closed and whole[0].contour.area > HAIR * whole[0].length:
+            loops += whole
+        else:
+            rest += group
+    rest, overlaps = _without_overlaps(rest)
+    return [*loops, *rest], segments + overlaps
 
 
 def _without_overlaps(strokes: list[Stroke]) -> tuple[list[Stroke], int]:

@@ -25,7 +25,7 @@ from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, ends_of, lines_of
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import OUTERMOST, Containment
-from profiles.geometry.plane import Floats, Indices, Vectors, at_xy, to_xy
+from profiles.geometry.plane import Floats, Indices, Vectors, at_xy, to_vectors, to_xy
 from profiles.geometry.segments import joined
 
 _STRAIGHT_ON = 0.02  # radians by which an outline may turn where two square parts meet
@@ -109,7 +109,9 @@ def _divisions(
             candidates.append(stroke)
 
     pieces: dict[Stroke, Stroke] = {}  # each piece of a loop between two dividers, with that loop
-    for loop, found in zip(loops, touches(loops, ends_of(candidates)), strict=True):
+    ended_on = [loop for loop, found in zip(loops, touches(loops, ends_of(candidates)), strict=True) if found]
+    nodes = np.concatenate([ends_of(candidates), _meeting_points(ended_on)])
+    for loop, found in zip(ended_on, touches(ended_on, nodes), strict=True):
         if len(found) > 1:
             pieces |= dict.fromkeys(split(replace(loop, copies=1), list(found.values())), loop)
     walls, dangling = enclosing([*pieces, *candidates])
@@ -147,6 +149,14 @@ def _require_no_near_dividers(
                 option="dividers",
                 where=where,
             )
+
+
+def _meeting_points(loops: Sequence[Stroke]) -> Vectors:
+    """One place for each two loops that touch, as a face may be closed there."""
+    lines = lines_of(loops)
+    one, other = shapely.STRtree(lines).query(lines, "dwithin", TOUCHING / 2)
+    across = shapely.shortest_line(lines[one[one < other]], lines[other[one < other]])
+    return to_vectors(shapely.get_coordinates(across)[::2])
 
 
 def _without_stubs(loose: Sequence[Stroke], edges: shapely.STRtree, join: float, ledger: Ledger) -> list[Stroke]:

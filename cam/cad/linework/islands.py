@@ -47,7 +47,7 @@ def without_pockets(
         outline = loops[int(parents[host])]
         holes = [loops[hole] for hole in np.flatnonzero((parents == parents[host]) & ~has_children).tolist()]
         doubts = [island for island in plain if island.is_round and island.width <= _LARGEST_SCREW_HOLE]
-        doubts += [loops[island] for island in islands if loops[island].pen not in outline_pens]
+        doubts += [loops[island] for island in islands if loops[island].pen in {loops[host].pen} - outline_pens]
         if holes and loops[host].pen not in {outline.pen, *(hole.pen for hole in holes)}:
             doubts.append(loops[islands[0]])
         if len(islands) == 1 and _only_follows(loops[host], outline, loops[islands[0]], is_plain=bool(plain)):

@@ -18,6 +18,8 @@ _LARGEST_WRITING = 50.0  # mm; the largest stroke of a pen that only writes
 _FEWEST_STROKES = 6  # of such a pen
 _ROUND_SHARE = 0.2  # of its strokes may be round, as dots are
 _LONGEST_ARROW = 6.0  # mm
+_HAIRLINE = 1.0  # mm of mean width
+_HAIRLINE_SHARE = 0.005  # of the largest part, or of the hole that it lies in
 _SAME_HEIGHT = 0.15  # of a letter's height, within which its top and its foot are level with its neighbour's
 _WIDEST_O = 0.9  # of its height
 _LETTER_SPACE = 1.2  # heights from one letter to the next
@@ -87,6 +89,25 @@ def arrowheads(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
     leaders = shapely.STRtree(lines_of(lines))
     triangles = (loop for loop in loops if len(loop.bulges) == 3 and not loop.bulges.any())
     return {one for one in triangles if one.width <= _LONGEST_ARROW and leaders.query(one.line, "dwithin", HAIR).size}
+
+
+def hairlines(loops: Sequence[Stroke]) -> set[Stroke]:
+    """The outlines, with their holes, of what is too fine to be a part beside the largest, as letters in scrap are.
+
+    The `loops` come largest first.
+    """
+    containment = Containment([loop.contour for loop in loops])
+    parents = containment.parents
+    found = set()
+    for number in np.flatnonzero(containment.depths % 2 == 0).tolist():
+        own = [loops[one] for one in (number, *np.flatnonzero(parents == number).tolist())]
+        area = 2 * own[0].contour.area - sum(loop.contour.area for loop in own)
+        surroundings = loops[max(int(parents[number]), 0)].contour.area
+        is_fine = 2 * area < _HAIRLINE * sum(loop.length for loop in own)
+        is_washer = own[0].is_round
+        if is_fine and own[0].contour.area < _HAIRLINE_SHARE * surroundings and not is_washer:
+            found.update(own)
+    return found
 
 
 def _signature(blot: Geometry) -> tuple[int, ...]:

@@ -21,7 +21,7 @@ from cam.cad.linework.dividers import with_dividers_settled
 from cam.cad.linework.flaws import mended
 from cam.cad.linework.islands import without_pockets
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.lettering import arrowheads, lettering, written_with_one_pen
+from cam.cad.linework.lettering import arrowheads, hairlines, lettering, written_with_one_pen
 from cam.cad.linework.network import merged
 from cam.cad.linework.open_lines import apart_from, require_meant_open
 from cam.cad.linework.options import DrawingOptions
@@ -93,12 +93,13 @@ def sort_strokes(
 def _letters(loops: Sequence[Stroke], loose: Sequence[Stroke], options: DrawingOptions, ledger: Ledger) -> set[Stroke]:
     """The strokes that are lettering or arrowheads. Where the user has named the layers to cut, no loop is."""
     letters = lettering(loops, loose) | written_with_one_pen(loops, loose) | arrowheads(loops, loose)
+    letters |= hairlines([loop for loop in loops if loop not in letters])
     closed = [loop for loop in loops if loop in letters]
     if options.layer is not None or len(closed) == len(loops):
         return letters - set(closed)
     for loop in closed[:1]:
         problem = (
-            f"The closed contour through {at_xy(loop.start)} is taken as a letter or an arrowhead, and is not cut. "
+            f"The closed contour through {at_xy(loop.start)} is taken as a letter or a sign, and is not cut. "
             f"To cut all closed contours, name their layers with {options.named('layer')}."
         )
         ledger.warn("closed letters", len(closed), problem, loop.start, code="closed-letters")

@@ -20,6 +20,7 @@ HAIR = 0.02  # lines this near to each other are one line, and no tool makes wha
 TRUE_COLOUR = 1000
 
 _ROUNDNESS = 0.96  # of the area of a circle that is as long; a polygon of ten sides has it
+_LEAST_ASPECT = 0.94  # likewise of its longer side, for its shorter one
 _LINE_ACCURACY = 0.001  # of the polylines by which strokes are tested against each other
 
 
@@ -106,7 +107,9 @@ class Stroke:
     @property
     def is_round(self) -> bool:
         """Whether it is a circle, or a polygon that stands for one."""
-        return self.is_closed and self.contour.area > _ROUNDNESS * self.length**2 / (4 * np.pi)
+        left, foot, right, top = self.line.bounds
+        is_oval = min(right - left, top - foot) < _LEAST_ASPECT * self.width
+        return self.is_closed and not is_oval and self.contour.area > _ROUNDNESS * self.length**2 / (4 * np.pi)
 
     def points_at(self, distances: Floats) -> Vectors:
         """The points at those distances from its start."""

@@ -590,3 +590,26 @@ def test_a_fold_line_that_is_drawn_twice_is_no_shared_edge():
 
 def test_a_hole_that_would_cut_its_part_in_two_is_refused():
     assert "into 2 pieces" in str(refusal(plate_with(lambda space: rectangle(space, 20, 0, 5, 40))))
+
+
+def test_outlines_that_run_within_a_hair_of_each_other_stay_as_they_are():
+    def draw(space):
+        lines(space, [(0, 0), (30, 0), (30, 5), (28, 10), (30, 15), (30, 20), (0, 20)], close=True)
+        lines(space, [(30.01, 0), (60, 0), (60, 20), (30.01, 20), (30.01, 15), (30.01, 5)], close=True)
+
+    assert_read(draw, 590 + 599.8, parts=2)
+
+
+def test_a_part_that_is_closed_by_two_others_is_found():
+    def draw(space):
+        rectangle(space, 0, 0, 20, 20)
+        rectangle(space, 20, 20, 20, 20)
+        lines(space, [(20, 5), (35, 5), (35, 20)])
+
+    assert_read(draw, 800 + 225, parts=3, warned=["shared-edges"])
+
+
+def test_hairlines_beside_a_part_are_left_out_unless_their_layer_is_named():
+    draw = plate_with(lambda space: rectangle(space, 0, 50, 0.4, 3))
+    assert_read(draw, PLATE, warned=["closed-letters", "open-lines"])
+    assert_read(draw, PLATE + 1.2, parts=2, layer="0")

@@ -287,4 +287,5 @@ def test_a_tab_is_not_put_where_a_hole_touches_the_outline():
         space.add_circle((30, 17), 3)
 
     program = Wire(**WIRE).program(workpiece(draw))
-    assert program.passed and abs(program.entries[-1].real - 30) > 2
+    (tab,) = re.findall(r"the outline, with a tab of 3.00 mm at \(([\d.]+)", " ".join(program.setup))
+    assert program.passed and abs(float(tab) - 30) > 2
