@@ -18,7 +18,9 @@ _LARGEST_WRITING = 50.0  # mm; the largest stroke of a pen that only writes
 _FEWEST_STROKES = 6  # of such a pen
 _ROUND_SHARE = 0.2  # of its strokes may be round, as dots are
 _LONGEST_ARROW = 6.0  # mm
+_WIDEST_ARROW = 0.55  # of its side, across its base: a point of 32°
 _HAIRLINE = 1.0  # mm of mean width
+_SMALLEST_WASHER = 4.0  # mm; a smaller ring is an o
 _HAIRLINE_SHARE = 0.005  # of the largest part, or of the hole that it lies in
 _SAME_HEIGHT = 0.15  # of a letter's height, within which its top and its foot are level with its neighbour's
 _WIDEST_O = 0.9  # of its height
@@ -85,10 +87,11 @@ def lettering(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
 
 
 def arrowheads(loops: Sequence[Stroke], lines: Sequence[Stroke]) -> set[Stroke]:
-    """The small triangles that touch an open line, as those of a leader or an exploded dimension do."""
+    """The small, slender triangles that touch an open line, as those of a leader or an exploded dimension do."""
     leaders = shapely.STRtree(lines_of(lines))
     triangles = (loop for loop in loops if len(loop.bulges) == 3 and not loop.bulges.any())
-    return {one for one in triangles if one.width <= _LONGEST_ARROW and leaders.query(one.line, "dwithin", HAIR).size}
+    slender = (one for one in triangles if one.path.length.min() < _WIDEST_ARROW * np.median(one.path.length))
+    return {one for one in slender if one.width <= _LONGEST_ARROW and leaders.query(one.line, "dwithin", HAIR).size}
 
 
 def hairlines(loops: Sequence[Stroke]) -> set[Stroke]:
@@ -104,7 +107,7 @@ def hairlines(loops: Sequence[Stroke]) -> set[Stroke]:
         area = 2 * own[0].contour.area - sum(loop.contour.area for loop in own)
         surroundings = loops[max(int(parents[number]), 0)].contour.area
         is_fine = 2 * area < _HAIRLINE * sum(loop.length for loop in own)
-        is_washer = own[0].is_round
+        is_washer = own[0].is_round and len(own) > 1 and own[0].width >= _SMALLEST_WASHER
         if is_fine and own[0].contour.area < _HAIRLINE_SHARE * surroundings and not is_washer:
             found.update(own)
     return found

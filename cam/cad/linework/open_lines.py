@@ -10,7 +10,7 @@ from cam.cad.linework.network import clusters
 from cam.cad.linework.options import DrawingOptions
 from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, ends_of, lines_of
 from profiles.base.errors import PitchlineError
-from profiles.geometry.containment import OUTERMOST, Containment, Geometry
+from profiles.geometry.containment import OUTERMOST, Containment, Geometry, first_point
 from profiles.geometry.plane import Vectors, at_xy, to_xy
 
 MOST_CELLS = 20_000  # areas between open lines, which are each tested for a broken contour
@@ -21,6 +21,7 @@ _GAPS_SHARE = 0.12  # of the way round several lines, that their gaps may be; a 
 _WIDEST_OF_WIDTH = 0.9  # of the mean width between several lines, that a gap may be; hatching has all of it
 _USED_SHARE = 0.7  # of those lines' length must lie on the way round
 _GAP_STEPS = 0.25, 1, 4, 16, 64  # mm; gaps up to each are tried in turn, so that a wide one hides no narrow one
+_TAIL_STEPS = 31  # lengths of tail that are tried
 _NEAREST_ENDS = 3  # to which each end is tried
 _SMALLEST_AREA = 0.2  # mm²
 _MOST_CROSSED = 8  # other lines, by one straight side of a contour
@@ -50,11 +51,12 @@ def require_meant_open(lines: Sequence[Stroke], loops: Sequence[Stroke], options
     # A straight line across a contour is a centre line.
     lines = [line for line in lines if not (line.is_straight and edges.query(line.line, "crosses").size)]
     lines = _without_hatching(lines)
-    gaps = [(line.end, line.start) for line in lines if _nearly_closes(line)]
+    gaps = [gap for line in lines if (gap := _own_gap(line))]
     gaps = gaps or list(_gaps_between(lines, walls))
     bent = [line for line in lines if not line.is_straight]
     if len(bent) < len(lines):  # a centre mark across a broken hole can hide it
         gaps = gaps or list(_gaps_between(bent, walls))
+    gaps = gaps or [gap for line in bent if (gap := _gap_to_wall(line, walls))]
     gaps = gaps or [(line.end, line.start) for line in lines if _is_outline(line, loops, containment)]
     if gaps:
         raise open_contour(*min(gaps, key=lambda gap: round(abs(gap[1] - gap[0]), 6)), options)
@@ -82,13 +84,34 @@ def _without_hatching(lines: list[Stroke]) -> list[Stroke]:
     ]
 
 
-def _nearly_closes(line: Stroke) -> bool:
-    return abs(line.end - line.start) <= _WIDEST_SHARE * line.length and _area_within(line) > _SMALLEST_AREA
+def _own_gap(line: Stroke) -> tuple[complex, complex] | None:
+    """The gap by which one line misses closing, with or without a tail at either end; None if it is wide."""
+    if line.is_straight:
+        return None
+    shares = np.linspace(1, _USED_SHARE, _TAIL_STEPS)
+    for stroke in (line, line.reversed()):
+        points = stroke.points_at(shares * line.length)
+        gap_shares = np.abs(points - stroke.start) / (shares * line.length)
+        nearest = 0 if gap_shares[0] <= _WIDEST_SHARE else gap_shares.argmin()
+        if gap_shares[nearest] <= _WIDEST_SHARE and _area_within(line) > _SMALLEST_AREA:
+            return complex(points[nearest]), stroke.start
+    return None
 
 
 def _area_within(line: Stroke) -> float:
     points = shapely.get_coordinates(line.line)
     return float(shapely.make_valid(shapely.polygons(np.concatenate([points, points[:1], points[:1]]))).area)
+
+
+def _gap_to_wall(line: Stroke, walls: shapely.STRtree) -> tuple[complex, complex] | None:
+    """The gap between a bent line and a contour that it starts on, swings away from, and nearly comes back to."""
+    for start, end in ((line.start, line.end), (line.end, line.start)):
+        for wall in walls.geometries[walls.query(shapely.points(to_xy(start)), "dwithin", TOUCHING)]:
+            across = shapely.shortest_line(wall, shapely.points(to_xy(end)))
+            swing = wall.distance(shapely.points(to_xy(line.middle)))
+            if HAIR < across.length <= min(_WIDEST_SHARE * line.length, swing / 2):
+                return end, first_point(across)
+    return None
 
 
 def _is_outline(line: Stroke, loops: Sequence[Stroke], containment: Containment) -> bool:

@@ -37,6 +37,7 @@ _SMALLEST_SHEET = 150.0  # mm long; a smaller rectangle with something in its wi
 _WIDEST_MARGIN = 26.0  # mm between the two lines of a double frame
 _SMALLEST_TITLE = 300.0  # mm²
 _ROUNDED_SHARE = 0.97  # of its bounding box, that a frame with round corners fills
+_NARROWEST_SIGN = 0.5  # mm
 _SIGN_SHARE = 0.02  # of the largest part; a smaller outline without holes may be a symbol
 _FIELD_SHARE = 0.5  # of a frame, that is left for the drawing beside its title block
 _LARGEST_SCREW_HOLE = 20.0  # mm
@@ -241,6 +242,8 @@ def other_view(loops: Sequence[Stroke], texts: Vectors | None = None) -> Stroke 
     front = np.reshape(loops[0].line.bounds, (2, 2))
     for number in np.flatnonzero(containment.depths == 0)[1:].tolist():
         loop = loops[number]
+        if loop.contour.area < _NARROWEST_SIGN * loop.length / 2:  # a speck or a slit
+            continue
         is_in_line = (np.abs(np.reshape(loop.line.bounds, (2, 2)) - front).max(axis=0) < HAIR).any()
         if is_in_line and _is_ruled(loop) and loop.contour.area < loops[0].contour.area - 1:
             return loop

@@ -270,6 +270,8 @@ def test_a_gap_that_could_be_closed_in_two_ways_is_refused():
     "broken",
     [
         lambda space: space.add_arc((30, 20), 5, 20, 360),
+        lambda space: (space.add_arc((30, 20), 5, 10, 360), space.add_line((35, 20), (42, 18))),
+        lambda space: (rectangle(space, 20, 10, 5, 20), lines(space, [(25, 10), (35, 10), (35, 30), (26, 30)])),
         lambda space: (space.add_arc((30, 20), 5, 3, 177), space.add_arc((30, 20), 5, 183, 357)),
         lambda space: (
             [space.add_line(*ends) for ends in [((9, 10), (21, 10)), ((9, 20), (21, 20))]]
@@ -613,3 +615,15 @@ def test_hairlines_beside_a_part_are_left_out_unless_their_layer_is_named():
     draw = plate_with(lambda space: rectangle(space, 0, 50, 0.4, 3))
     assert_read(draw, PLATE, warned=["closed-letters", "open-lines"])
     assert_read(draw, PLATE + 1.2, parts=2, layer="0")
+
+
+def test_an_arrowhead_is_no_hole_and_a_marked_triangular_hole_is_no_arrowhead():
+    def triangle(base):
+        def draw(space):
+            space.add_lwpolyline([(20, 20), (24, 20 - base / 2), (24, 20 + base / 2)], close=True)
+            space.add_line((22, 20), (40, 20))
+
+        return plate_with(draw)
+
+    assert_read(triangle(1.2), PLATE, warned=["closed-letters", "open-lines"])
+    assert_read(triangle(4), PLATE - 8, warned=["open-lines"])
