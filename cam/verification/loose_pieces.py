@@ -4,13 +4,13 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
 
 from cam.verification.cut_replay import CutRun
 from cam.verification.findings import Hazard
+from profiles.geometry.containment import Geometry
 from profiles.geometry.plane import Vectors, at_xy, to_xy
 from profiles.geometry.segments import Segments
 
@@ -18,8 +18,6 @@ _ACCURACY = 0.004  # mm, of the polylines that stand for paths
 _SPECK = 0.002  # mm²; anything smaller is flushed away
 _TOUCH_SHARE = 0.5  # of the cut's radius; a wire that overlaps the stock by less only brushes it
 _SAME_POINT_DECIMALS = 5
-
-_Geometry = Any  # one of shapely's, which has no types
 
 
 @dataclass
@@ -33,14 +31,14 @@ class PartedStock:
     `freed_parts` holds a point in each part that has come loose.
     """
 
-    held: _Geometry
+    held: Geometry
     part_points: Vectors
     radius: float
     cut_off: float | None
     loose_too_early: list[Hazard] = field(default_factory=list)
     collisions: list[Hazard] = field(default_factory=list)
     freed_parts: list[complex] = field(default_factory=list)
-    _freed_polygons: list[_Geometry] = field(default_factory=list)
+    _freed_polygons: list[Geometry] = field(default_factory=list)
     _stops: int = 0
     _cut_since_stop: float = np.inf
 
@@ -101,7 +99,7 @@ class PartedStock:
                 self.freed_parts.append(_point_in(piece))
                 self._freed_polygons.append(piece.buffer(-_TOUCH_SHARE * self.radius))
 
-    def _note_if_on_loose_part(self, run: CutRun, first: int, centre_line: _Geometry) -> None:
+    def _note_if_on_loose_part(self, run: CutRun, first: int, centre_line: Geometry) -> None:
         if shapely.intersects(self._freed_polygons, centre_line).any():
             description = f"line {run.line[first]} cuts in a part that is loose already"
             self.loose_too_early.append(Hazard(description, run.paths.start[first]))
@@ -115,7 +113,7 @@ class PartedStock:
 
         return int(run.line[first + bisect_left(range(first, last), True, key=has_freed)])
 
-    def _parted_by(self, centre_line: _Geometry) -> tuple[_Geometry, list[_Geometry]]:
+    def _parted_by(self, centre_line: Geometry) -> tuple[Geometry, list[Geometry]]:
         """What would still be held after that cut, and the loose pieces. The clamps hold the one of the largest box."""
         kerf = centre_line.buffer(self.radius, quad_segs=4)
         pieces = shapely.get_parts(self.held.difference(kerf))
@@ -123,12 +121,12 @@ class PartedStock:
         return frame, [piece for piece in others if piece.area > _SPECK]
 
 
-def _centre_line(paths: Segments, first: int, last: int) -> _Geometry:
+def _centre_line(paths: Segments, first: int, last: int) -> Geometry:
     stretch = Segments(paths.start[first:last], paths.end[first:last], paths.bulge[first:last])
     return shapely.LineString(to_xy(stretch.polyline(_ACCURACY))).simplify(_ACCURACY / 4, preserve_topology=False)
 
 
-def _point_in(piece: _Geometry) -> complex:
+def _point_in(piece: Geometry) -> complex:
     return complex(*piece.representative_point().coords[0])
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cam.cad.linework.ledger import Ledger
-from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke, linked
+from cam.cad.linework.strokes import HAIR, TOUCHING, Stroke
 from profiles.base.errors import PitchlineError
 from profiles.geometry.containment import polygon_of
 from profiles.geometry.contour import Contour
@@ -39,7 +39,7 @@ def mended(loop: Stroke, join: float, ledger: Ledger) -> tuple[list[Stroke], lis
     while pending:
         loop, turn = pending.pop()
         loop = loop.without_points(_SHORTEST)
-        if len(loop.bulges) < 2 or _is_hair(loop):
+        if _is_hair(loop):
             slits += [loop] if len(loop.bulges) else []
         elif turn > _MOST_ROUNDS:
             raise PitchlineError(f"the contour through {at_xy(loop.start)} is tangled. Redraw it.", where=loop.start)
@@ -54,10 +54,6 @@ def mended(loop: Stroke, join: float, ledger: Ledger) -> tuple[list[Stroke], lis
         else:
             pending += ((piece, turn) for piece in _parted(loop, *meetings[0]))
     return sound, slits
-
-
-def _as_drawn(loop: Stroke) -> Contour:
-    return Contour.through(loop.vertices[:-1], loop.bulges)
 
 
 def _is_hair(loop: Stroke) -> bool:
@@ -77,7 +73,7 @@ def _widths(contour: Contour, tip: float | Floats, back: float | Floats) -> Floa
 
 def _spikes(loop: Stroke, ledger: Ledger, slits: list[Stroke]) -> Iterator[tuple[float, float]]:
     """The stretches to take out for spikes and cusps, as distances round the loop. They do not overlap."""
-    contour = _as_drawn(loop)
+    contour = loop.as_drawn
     perimeter = loop.length
     positions = np.cumsum(contour.length) - contour.length
     sharpness = np.min([_widths(contour, positions, scale) / scale for scale in _TIP_SCALES], axis=0)
@@ -112,7 +108,7 @@ def _spikes(loop: Stroke, ledger: Ledger, slits: list[Stroke]) -> Iterator[tuple
 
 def _meetings(loop: Stroke) -> list[tuple[float, float]]:
     """The stretches from each place at which a loop meets itself back to that place, shortest first."""
-    contour = _as_drawn(loop)
+    contour = loop.as_drawn
     segment, along = crossings(contour)
     first, last = np.sort(((np.cumsum(contour.length) - contour.length / 2)[segment] + along).reshape(2, -1), axis=0)
     over_seam = last - first > loop.length / 2
@@ -158,12 +154,12 @@ def _without(loop: Stroke, stretches: list[tuple[float, float]]) -> Stroke:
 def _parted(loop: Stroke, first: float, last: float) -> list[Stroke]:
     """The two loops on each side of a place where one touches itself, as a keyhole's does. A crossing is refused."""
     one, other = loop.between(first, last), _without(loop, [(first, last)])
-    one, other = (linked([piece.ending_at(piece.start)]).without_points(_SHORTEST) for piece in (one, other))
+    one, other = (piece.ending_at(piece.start).without_points(_SHORTEST) for piece in (one, other))
     if _is_hair(one) or _is_hair(other):
         return [one, other]
     small, large = sorted((polygon_of(piece.contour) for piece in (one, other)), key=lambda polygon: polygon.area)
     shared = small.intersection(large).area / small.area
-    same_way = _as_drawn(one).area * _as_drawn(other).area > 0
+    same_way = one.as_drawn.area * other.as_drawn.area > 0
     is_traced_twice = same_way and large.difference(small).buffer(-HAIR / 2).is_empty
     # Some programs draw two shapes that share a vertex as one polyline, either way round.
     is_at_vertex = np.count_nonzero(np.abs(loop.vertices[:-1] - one.start) < _SAME_POSITION) > 1

@@ -14,7 +14,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from cam.cad.linework.strokes import HAIR, SAME_POINT, TOUCHING, Stroke, ends_of, entered_by, linked, other_end
-from profiles.geometry.contour import Contour
 from profiles.geometry.intersections import bounding_boxes, crossings
 from profiles.geometry.plane import Indices, Vectors, to_xy
 from profiles.geometry.segments import joined, node_numbers
@@ -217,7 +216,7 @@ def rounds(strokes: Sequence[Stroke], walk: Walk) -> Iterator[Walk]:
 def area_of(strokes: Sequence[Stroke], walk: Walk) -> float:
     """The area that a closed walk encloses, in mm²: negative if it runs clockwise."""
     stroke = followed(strokes, walk)
-    return Contour.through(stroke.vertices[:-1], stroke.bulges).area if len(stroke.bulges) > 1 else 0.0
+    return stroke.as_drawn.area if len(stroke.bulges) > 1 else 0.0
 
 
 def _nodes(strokes: Sequence[Stroke], reach: float = TOUCHING) -> Indices:

@@ -69,9 +69,14 @@ class Stroke:
         return shapely.linestrings(to_xy(self.path.polyline(_LINE_ACCURACY) if self.bulges.any() else self.vertices))
 
     @cached_property
+    def as_drawn(self) -> Contour:
+        """A closed stroke as a contour that runs the way it was drawn."""
+        return Contour.through(self.vertices[:-1], self.bulges)
+
+    @cached_property
     def contour(self) -> Contour:
         """A closed stroke as a counter-clockwise contour."""
-        return Contour.through(self.vertices[:-1], self.bulges).counter_clockwise()
+        return self.as_drawn.counter_clockwise()
 
     @property
     def start(self) -> complex:
